@@ -1,0 +1,139 @@
+// Draws the lights over the picture while their panel is open, with handles for pointer and keyboard.
+
+/** @import {Handle} from './gizmos.js' */
+/** @import {ScreenPoint} from '../viewport/projection.js' */
+import { watch } from '../cell.js';
+import { byId, el, icon, svg } from '../dom.js';
+import { hexOf } from '../forms/color.js';
+import { openPanel, view, viewportSize } from '../state.js';
+import { clamp } from '../vector.js';
+import { targetDistance } from '../viewport/camera.js';
+import { ARROWS } from '../viewport/keys.js';
+import { Projection } from '../viewport/projection.js';
+import { gizmoOf } from './gizmos.js';
+import { lightName, replaceLight, selectedIndex, selection } from './selection.js';
+
+const EDGE_PIXELS = 22;
+const KEY_STEP_PIXELS = 10;
+/** A press that wanders less than this only selects. */
+const DRAG_THRESHOLD_PIXELS = 3;
+
+const currentProjection = () => new Projection(view.get().camera, viewportSize.get());
+
+/**
+ * Where a handle is shown. One outside the picture waits at its edge, from where it can be pulled in.
+ * @param {Handle} handle
+ * @param {Projection} projection
+ */
+function placeOf(handle, projection) {
+  const exact = projection.toScreen(handle.at);
+  const x = clamp(exact.x, EDGE_PIXELS, projection.size.width - EDGE_PIXELS);
+  const y = clamp(exact.y, EDGE_PIXELS, projection.size.height - EDGE_PIXELS);
+  const depth = exact.depth > projection.near ? exact.depth : targetDistance(projection.camera) / 2;
+  return { x, y, depth, isOutside: x !== exact.x || y !== exact.y || depth !== exact.depth };
+}
+
+/**
+ * @param {number} index The light's.
+ * @param {Handle['role']} role
+ */
+function handleButton(index, role) {
+  const element = el('button', { type: 'button', class: 'handle', onfocus: () => selection.set(index) });
+
+  /** Takes hold of the handle where it is now, and gives the function that moves it by some pixels from there. */
+  function grab() {
+    const projection = currentProjection();
+    const handle = gizmoOf(view.get().lights[index], projection).handles.find((each) => each.role === role);
+    /** @type {(right: number, down: number, inDepth: boolean) => void} */
+    return (right, down, inDepth) => {
+      if (!handle) return;
+      const { x, y, depth } = placeOf(handle, projection);
+      const deeper = depth - (down * 2) / projection.pixelsPerUnit(depth);
+      /** @type {ScreenPoint} */
+      const point = inDepth
+        ? { x, y, depth: Math.max(deeper, projection.near * 2) }
+        : { x: x + right, y: y + down, depth };
+      replaceLight(index, handle.movedTo(point));
+    };
+  }
+
+  element.onpointerdown = (start) => {
+    selection.set(index);
+    element.setPointerCapture(start.pointerId);
+    const move = grab();
+    let isDragging = false;
+    element.onpointermove = ({ clientX, clientY, shiftKey }) => {
+      const [right, down] = [clientX - start.clientX, clientY - start.clientY];
+      isDragging ||= Math.hypot(right, down) > DRAG_THRESHOLD_PIXELS;
+      if (isDragging) move(right, down, shiftKey);
+    };
+  };
+  element.onpointerup = element.onpointercancel = () => (element.onpointermove = null);
+  element.onkeydown = (event) => {
+    const arrow = ARROWS[event.key];
+    if (!arrow) return;
+    event.preventDefault();
+    grab()(arrow[0] * KEY_STEP_PIXELS, arrow[1] * KEY_STEP_PIXELS, event.shiftKey);
+  };
+  return element;
+}
+
+/**
+ * Handles are kept between drawings, since a new one would lose the drag and the focus.
+ * @param {HTMLElement} layer
+ * @param {Map<string, HTMLElement>} buttons
+ * @param {Projection} projection
+ */
+function placeHandles(layer, buttons, projection) {
+  const stale = new Map(buttons);
+  view.get().lights.forEach((light, index) => {
+    gizmoOf(light, projection).handles.forEach((handle, order) => {
+      const label = `${handle.role === 'move' ? 'Move' : 'Aim'} ${lightName(light, index)}`;
+      let element = buttons.get(label);
+      if (!element) {
+        element = layer.appendChild(handleButton(index, handle.role));
+        element.ariaLabel = element.title = label;
+        if (order === 0) element.append(icon(light.type ?? 'point'));
+        buttons.set(label, element);
+      }
+      stale.delete(label);
+      const { x, y, isOutside } = placeOf(handle, projection);
+      const isSelected = index === selectedIndex();
+      element.hidden = order > 0 && !isSelected;
+      element.classList.toggle('selected', isSelected);
+      element.classList.toggle('outside', isOutside);
+      element.style.translate = `${x}px ${y}px`;
+      element.style.setProperty('--light', hexOf(light.color));
+    });
+  });
+  for (const [label, element] of stale) {
+    element.remove();
+    buttons.delete(label);
+  }
+}
+
+/** @param {Projection} projection */
+function shapes(projection) {
+  return view.get().lights.map((light, index) => {
+    const gizmo = gizmoOf(light, projection);
+    const parts = /** @type {const} */ (['cone', 'guides', 'lines']);
+    const paths = parts.map((part) => gizmo[part] && svg('path', { class: part, d: gizmo[part] }));
+    return svg('g', { color: hexOf(light.color), class: index === selectedIndex() && 'selected' }, ...paths);
+  });
+}
+
+export function startLightOverlay() {
+  const drawing = svg('svg', { 'aria-hidden': 'true' });
+  const layer = el('div', { class: 'light-overlay', role: 'group', 'aria-label': 'Lights in the picture' }, drawing);
+  byId('surface').after(layer);
+  /** @type {Map<string, HTMLElement>} */
+  const buttons = new Map();
+
+  watch([view, viewportSize, selection, openPanel], () => {
+    layer.hidden = openPanel.get() !== 'lights';
+    if (layer.hidden) return;
+    const projection = currentProjection();
+    drawing.replaceChildren(...shapes(projection));
+    placeHandles(layer, buttons, projection);
+  });
+}

@@ -1,0 +1,21 @@
+import { followAddress } from './scenes/address.js';
+import { acceptDrops } from './scenes/drop.js';
+import { refreshScenes } from './scenes/session.js';
+import { getJson } from './server/api.js';
+import { startHeader } from './shell/header.js';
+import { attempt } from './shell/notices.js';
+import { startSidebar } from './shell/sidebar.js';
+import { serverInfo, techniques } from './state.js';
+import { startViewport } from './viewport/viewport.js';
+
+startHeader();
+startSidebar();
+startViewport();
+acceptDrops();
+
+await attempt('The server did not answer', async () => {
+  const [info, catalogue] = await Promise.all([getJson('info'), getJson('techniques'), refreshScenes()]);
+  serverInfo.set(info);
+  techniques.set(catalogue);
+});
+await followAddress();

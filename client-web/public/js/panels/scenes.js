@@ -1,0 +1,56 @@
+import { watch } from '../cell.js';
+import { button, el, icon, section } from '../dom.js';
+import { counted } from '../format.js';
+import { createGallery } from '../scenes/gallery.js';
+import { refreshScenes } from '../scenes/session.js';
+import { pickAndUpload, zIsUp } from '../scenes/upload.js';
+import { sceneRoute, send } from '../server/api.js';
+import { attempt, bullets, notify } from '../shell/notices.js';
+import { openingView, scene, view } from '../state.js';
+
+function uploadBox() {
+  const zUp = el('input', { type: 'checkbox', role: 'switch', onchange: () => zIsUp.set(zUp.checked) });
+  return el(
+    'div',
+    { class: 'upload' },
+    icon('upload'),
+    el('strong', {}, 'Drop a model anywhere'),
+    el('p', { class: 'note' }, 'Its files, its folder or a zip'),
+    el(
+      'div',
+      { class: 'buttons' },
+      button('Choose files', () => pickAndUpload({ multiple: true })),
+      button('Choose folder', () => pickAndUpload({ webkitdirectory: true })),
+    ),
+    el('label', { class: 'note' }, zUp, 'Z is up in the file'),
+  );
+}
+
+async function saveView() {
+  const id = scene.get()?.id;
+  if (!id) return;
+  const { camera, lights, environment, background } = view.get();
+  const own = { camera, lights, environment, background };
+  await send('PATCH', sceneRoute(id), own);
+  if (scene.get()?.id === id) openingView.set({ ...openingView.get(), ...own });
+  notify('success', 'The scene now opens with this view and these lights');
+  await refreshScenes();
+}
+
+function openSceneSection() {
+  const save = button('Save view', () => attempt('The view could not be saved', saveView));
+  save.title = "Make this camera, these lights and this environment the scene's own";
+  const reset = button('Reset view', () => view.set(openingView.get()));
+  const warnings = el('details', { class: 'warnings' });
+  watch([scene], () => {
+    const lines = scene.get()?.warnings ?? [];
+    save.hidden = scene.get()?.builtin ?? true;
+    warnings.hidden = lines.length === 0;
+    warnings.replaceChildren(el('summary', {}, counted(lines.length, 'warning')), bullets(lines));
+  });
+  return section('This scene', el('div', { class: 'buttons' }, reset, save), warnings);
+}
+
+export function createPanel() {
+  return [uploadBox(), createGallery(), openSceneSection()];
+}

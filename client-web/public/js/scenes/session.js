@@ -1,0 +1,57 @@
+// Which scene is open, and the view that it opens with.
+
+/** @import {RenderRequest, View} from '../types.js' */
+import { getJson, getScene, resolve } from '../server/api.js';
+import { attempt, notify } from '../shell/notices.js';
+import { openingView, pictureSize, scene, scenes, view } from '../state.js';
+
+let latestOpening = 0;
+
+export async function refreshScenes() {
+  scenes.set(await getJson('scenes'));
+  scene.set(scenes.get().find(({ id }) => id === scene.get()?.id) ?? scene.get());
+}
+
+/**
+ * @param {string} id
+ * @param {RenderRequest} request
+ * @returns {Promise<View>}
+ */
+export async function resolveView(id, request = {}) {
+  const resolved = await resolve(id, { ...request, ...pictureSize() });
+  // The viewport decides size and format, and unless samples are asked for they follow the technique.
+  for (const name of /** @type {const} */ (['width', 'height', 'format', 'quality'])) delete resolved[name];
+  return { ...resolved, samples: request.samples };
+}
+
+/**
+ * @param {string} id
+ * @param {RenderRequest} changes Departures from the scene's own view.
+ */
+export async function openScene(id, changes = {}) {
+  const opening = ++latestOpening;
+  const [summary, own] = await Promise.all([getScene(id), resolveView(id)]);
+  let wanted = own;
+  if (Object.keys(changes).length > 0) {
+    await attempt("The link's view cannot be shown", async () => (wanted = await resolveView(id, changes)));
+  }
+  // The user may have chosen another scene in the meantime.
+  if (opening !== latestOpening) return;
+  openingView.set(own);
+  view.set(wanted);
+  scene.set(summary);
+}
+
+export async function openFirstScene() {
+  await refreshScenes();
+  await openScene(scenes.get()[0].id);
+}
+
+/** @param {string} id A scene that turned out to be deleted. */
+export function leaveDeletedScene(id) {
+  const open = scene.get();
+  if (open?.id !== id) return;
+  notify('success', `${open.name} was deleted`);
+  scene.set(null);
+  attempt('No other scene could be opened', openFirstScene);
+}

@@ -1,0 +1,39 @@
+/** @import {Schema} from '../types.js' */
+import { getJson } from './api.js';
+
+/** @type {Schema | undefined} */
+let known;
+
+/** @param {string} reference */
+export const referencedName = (reference) => reference.slice(reference.lastIndexOf('/') + 1);
+
+/**
+ * @param {Schema} variant
+ * @returns {string | undefined} The value of `type` that selects this variant of a tagged union.
+ */
+export const tagOf = (variant) => variant.properties?.type?.enum?.[0];
+
+/**
+ * @param {Schema} schema
+ * @param {Record<string, Schema>} components
+ * @returns {Schema}
+ */
+function inline({ $ref, ...schema }, components) {
+  if ($ref) return inline({ ...components[referencedName($ref)], ...schema }, components);
+  const fields = Object.entries(schema.properties ?? {}).map(([name, field]) => [name, inline(field, components)]);
+  return {
+    ...schema,
+    properties: schema.properties && Object.fromEntries(fields),
+    items: schema.items && inline(schema.items, components),
+    oneOf: schema.oneOf?.map((variant) => inline(variant, components)),
+  };
+}
+
+/** The schema of each field of a render request, with no references left in it. */
+export async function requestFields() {
+  if (!known) {
+    const { schemas } = (await getJson('openapi.json')).components;
+    known = inline(schemas.RenderRequest, schemas);
+  }
+  return known.properties ?? {};
+}

@@ -1,0 +1,27 @@
+import { watch } from '../cell.js';
+import { button, byId } from '../dom.js';
+import { counted } from '../format.js';
+import { copyAsCurl, savePng } from '../scenes/share.js';
+import { scene, serverInfo } from '../state.js';
+import { attempt } from './notices.js';
+import { themeSwitch } from './theme.js';
+
+export function startHeader() {
+  const save = button('Save PNG', () => attempt('The picture could not be saved', savePng), 'download');
+  save.classList.add('primary');
+  byId('actions').append(themeSwitch(), button('Copy as curl', copyAsCurl, 'terminal'), save);
+
+  watch([scene], () => {
+    const open = scene.get();
+    if (!open) return;
+    document.title = `${open.name} · Farlight`;
+    byId('scene-name').textContent = open.name;
+    byId('scene-facts').textContent = counted(open.triangles, 'triangle');
+  });
+  watch([serverInfo], () => {
+    const adapter = serverInfo.get()?.adapter;
+    const badge = byId('software-badge');
+    badge.hidden = !adapter?.software;
+    badge.title = `The server has no GPU and renders with ${adapter?.name}, so pictures take longer.`;
+  });
+}

@@ -1,0 +1,53 @@
+// Everything that more than one part of the page knows.
+
+/** @import {Frame, RenderRequest, Scene, ServerInfo, Size, Technique, View} from './types.js' */
+import { Cell } from './cell.js';
+
+export const serverInfo = new Cell(/** @type {ServerInfo | null} */ (null));
+export const techniques = new Cell(/** @type {Technique[]} */ ([]));
+export const scenes = new Cell(/** @type {Scene[]} */ ([]));
+export const scene = new Cell(/** @type {Scene | null} */ (null));
+
+/** The open scene as the server shows it when asked for nothing. */
+export const openingView = new Cell(
+  /** @type {View} */ ({ camera: { position: [0, 0, 1], target: [0, 0, 0], up: [0, 1, 0], fov_y: 40 }, lights: [] }),
+);
+export const view = new Cell(openingView.get());
+
+/** The viewport in CSS pixels. */
+export const viewportSize = new Cell(/** @type {Size} */ ({ width: 1, height: 1 }));
+export const frame = new Cell(/** @type {Frame | null} */ (null));
+
+/** @typedef {'connecting' | 'rendering' | 'final' | 'refused' | 'paused' | 'offline'} Progress */
+export const progress = new Cell(/** @type {Progress} */ ('connecting'));
+/** Why the server would not render the view. */
+export const refusal = new Cell('');
+
+export const paused = new Cell(false);
+export const flying = new Cell(false);
+export const showStatistics = new Cell(false);
+export const openPanel = new Cell(/** @type {string | null} */ (null));
+
+/** @param {Partial<View>} changes */
+export function changeView(changes) {
+  view.set({ ...view.get(), ...changes });
+}
+
+/** The viewport in picture pixels. More than two to a CSS pixel cost much and show nothing. */
+export function pictureSize() {
+  const { width, height } = viewportSize.get();
+  const maxSide = serverInfo.get()?.limits.max_side ?? Infinity;
+  const scale = Math.min(devicePixelRatio, 2, maxSide / Math.max(width, height));
+  return { width: Math.max(1, Math.round(width * scale)), height: Math.max(1, Math.round(height * scale)) };
+}
+
+/** @returns {RenderRequest} The request for exactly what the viewport shows. */
+export function currentRequest() {
+  return { ...pictureSize(), format: 'png', ...view.get() };
+}
+
+/** The samples a pixel at which refinement ends. */
+export function sampleGoal() {
+  const { samples, technique } = view.get();
+  return samples ?? techniques.get().find(({ type }) => type === technique?.type)?.default_samples;
+}

@@ -1,0 +1,56 @@
+// What gestures and keys do to the view, in orbit mode and in fly mode. Distances are in viewport heights.
+
+/** @import {Camera, RenderRequest, Vector} from '../types.js' */
+import { resolve } from '../server/api.js';
+import { attempt } from '../shell/notices.js';
+import { changeView, flying, pictureSize, scene, view } from '../state.js';
+import { boundingSphere, scale } from '../vector.js';
+import { anglesOf, look, orbit, pan, targetDistance, travel, zoom } from './camera.js';
+
+const ORBIT_DEGREES_PER_HEIGHT = 220;
+
+/** @param {(camera: Camera) => Camera} move */
+const moveCamera = (move) => changeView({ camera: move(view.get().camera) });
+
+const sceneRadius = () => boundingSphere(scene.get()).radius;
+
+/** @type {(right: number, down: number) => void} */
+export function turn(right, down) {
+  moveCamera((camera) =>
+    flying.get()
+      ? look(camera, -right * camera.fov_y * 2, down * camera.fov_y * 2)
+      : orbit(camera, -right * ORBIT_DEGREES_PER_HEIGHT, down * ORBIT_DEGREES_PER_HEIGHT),
+  );
+}
+
+/** @type {(right: number, down: number) => void} */
+export function slide(right, down) {
+  moveCamera((camera) => pan(camera, right, down));
+}
+
+/** @param {Vector} step Right, up and forward, in lengths that suit the scene and how close the camera is. */
+export function walk(step) {
+  moveCamera((camera) => travel(camera, scale(step, Math.min(sceneRadius(), targetDistance(camera)))));
+}
+
+/** @param {number} amount The logarithm of the magnification. */
+export function approach(amount) {
+  if (flying.get() && view.get().camera.projection !== 'orthographic') walk([0, 0, amount]);
+  else moveCamera((camera) => zoom(camera, Math.exp(-amount), sceneRadius()));
+}
+
+/** @param {RenderRequest['camera']} wanted A camera for the server to complete. */
+export function goToCamera(wanted) {
+  return attempt('The camera could not be placed', async () => {
+    const id = scene.get()?.id;
+    if (!id) return;
+    const { camera } = await resolve(id, { ...pictureSize(), camera: wanted });
+    if (scene.get()?.id === id) changeView({ camera });
+  });
+}
+
+/** @param {{azimuth: number, elevation: number}} angles Where to see the whole scene from. */
+export function frameAll(angles = anglesOf(view.get().camera)) {
+  const { fov_y, projection, aperture } = view.get().camera;
+  return goToCamera({ ...angles, fov_y, projection, aperture });
+}

@@ -1,0 +1,35 @@
+/** @import {Cell} from '../cell.js' */
+import { watch } from '../cell.js';
+import { byId, iconButton } from '../dom.js';
+import { showHelp } from '../shell/help.js';
+import { changeView, flying, openingView, paused, showStatistics } from '../state.js';
+import { frameAll } from './navigation.js';
+
+/** @typedef {{label: string, icon: string, key: string, run: () => unknown, state?: Cell<boolean>}} Tool */
+
+/** @param {Cell<boolean>} state */
+const toggling = (state) => ({ state, run: () => state.set(!state.get()) });
+
+/** @type {Tool[]} */
+export const TOOLS = [
+  { label: 'Opening view', icon: 'home', key: 'h', run: () => changeView({ camera: openingView.get().camera }) },
+  { label: 'Frame all', icon: 'frame', key: 'f', run: () => frameAll() },
+  { label: 'Fly mode', icon: 'fly', key: 'g', ...toggling(flying) },
+  { label: 'Pause', icon: 'pause', key: ' ', ...toggling(paused) },
+  { label: 'Statistics', icon: 'statistics', key: 'i', ...toggling(showStatistics) },
+  { label: 'Controls', icon: 'help', key: '?', run: showHelp },
+];
+
+/** @param {HTMLElement} surface Gets the focus when flying begins, so that the keys work at once. */
+export function startToolbar(surface) {
+  for (const { label, icon, key, run, state } of TOOLS) {
+    const tool = iconButton(label, run, icon);
+    tool.title = `${label} (${key === ' ' ? 'Space' : key.toUpperCase()})`;
+    if (state) watch([state], () => (tool.ariaPressed = String(state.get())));
+    byId('toolbar').append(tool);
+  }
+  watch([flying], () => {
+    byId('fly-hint').hidden = !flying.get();
+    if (flying.get()) surface.focus();
+  });
+}
