@@ -1,0 +1,45 @@
+//! What Farlight's clients and server say to each other: render requests, scene documents and stream messages.
+//!
+//! Defaults and limits are stated once, on the types. [`schema`] turns them into the JSON Schemas that check
+//! incoming JSON, describe the API and give the web client its controls.
+
+mod camera;
+mod document;
+mod environment;
+mod invalid;
+mod light;
+mod request;
+pub mod schema;
+mod shadows;
+pub mod stream;
+mod technique;
+pub mod text;
+
+pub use camera::{Camera, Projection};
+pub use document::{Geometry, MaterialOverride, SceneDocument, SceneObject, Transform, UpAxis};
+pub use environment::{Backdrop, Background, Environment, Ground, Placement};
+pub use invalid::Invalid;
+pub use light::{Cone, Falloff, Light, LightKind, MAX_LIGHTS};
+pub use request::{Format, Masking, RenderRequest, Shading, ToneMapping};
+pub use schema::Message;
+pub use shadows::{Noise, Pcf, Pcss, ShadowMap, Shadows};
+pub use technique::{Raster, Technique, TechniqueEntry};
+
+/// A point or direction: right-handed, with Y up.
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
+pub struct Vector(pub [f32; 3]);
+
+/// A colour in linear RGB.
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
+pub struct Color(pub [f32; 3]);
+
+impl Color {
+    pub const BLACK: Self = Self([0.0; 3]);
+    pub const WHITE: Self = Self([1.0; 3]);
+}
+
+impl Vector {
+    pub fn is_zero(self) -> bool {
+        self.0 == [0.0; 3]
+    }
+}

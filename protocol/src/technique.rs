@@ -1,0 +1,60 @@
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use utoipa::ToSchema;
+
+use crate::{Shadows, schema};
+
+/// The algorithm that makes the picture.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(tag = "type", rename_all = "snake_case")]
+pub enum Technique {
+    /// Rasterisation on the GPU, with shadow maps and image-based light.
+    Raster(Raster),
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(default)]
+pub struct Raster {
+    pub shadows: Shadows,
+}
+
+/// One line of the catalogue of techniques.
+#[derive(Clone, Debug, Serialize, ToSchema)]
+pub struct TechniqueEntry {
+    #[serde(rename = "type")]
+    pub name: String,
+    pub description: String,
+    /// Samples a pixel when the request names none.
+    pub default_samples: u32,
+    /// JSON Schema of the request's `technique` object, with no references left in it.
+    #[schema(value_type = Object)]
+    pub schema: Value,
+}
+
+impl Default for Technique {
+    fn default() -> Self {
+        Self::Raster(Raster::default())
+    }
+}
+
+impl Technique {
+    pub fn default_samples(&self) -> u32 {
+        match self {
+            Self::Raster(_) => 4,
+        }
+    }
+
+    pub fn catalogue() -> Vec<TechniqueEntry> {
+        let entry = |variant: &Value| {
+            let name = schema::tag_of(variant)?;
+            let default: Self = serde_json::from_value(serde_json::json!({ "type": name })).ok()?;
+            Some(TechniqueEntry {
+                name: name.to_owned(),
+                description: variant["description"].as_str()?.to_owned(),
+                default_samples: default.default_samples(),
+                schema: variant.clone(),
+            })
+        };
+        schema::alternatives(&schema::of::<Self>()).iter().filter_map(entry).collect()
+    }
+}

@@ -1,0 +1,101 @@
+//! The files of one upload. References are resolved here and nowhere else, so none can reach the disk or network.
+
+use std::collections::BTreeMap;
+
+use bytes::Bytes;
+use farlight_protocol::text;
+use unicode_normalization::UnicodeNormalization;
+
+#[derive(Clone, Debug, Default)]
+pub struct Files {
+    by_path: BTreeMap<String, Bytes>,
+    /// Paths by their last part in lower case, since most references that miss have the wrong folder or case.
+    by_name: BTreeMap<String, Vec<String>>,
+}
+
+impl Files {
+    /// Adds a file under its tidied path. What macOS and Windows scatter through folders is left out.
+    pub fn insert(&mut self, path: &str, bytes: Bytes) {
+        let path = tidy(path);
+        let name = file_name(&path).to_lowercase();
+        let is_litter = path.split('/').any(|part| part == "__MACOSX") || name.starts_with("._");
+        if is_litter || matches!(name.as_str(), ".ds_store" | "thumbs.db" | "desktop.ini") {
+            return;
+        }
+        if self.by_path.insert(path.clone(), bytes).is_none() {
+            self.by_name.entry(name).or_default().push(path);
+        }
+    }
+
+    pub fn contains(&self, path: &str) -> bool {
+        self.by_path.contains_key(&tidy(path))
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (&str, &Bytes)> {
+        self.by_path.iter().map(|(path, bytes)| (path.as_str(), bytes))
+    }
+
+    /// The folder that holds a copy of the stored scene `id`, for a document that places it.
+    pub fn folder_of_scene(id: &str) -> String {
+        format!("scenes/{id}")
+    }
+
+    /// The name of the document in such a folder.
+    pub const DOCUMENT: &str = "farlight-scene.json";
+
+    /// The file that `reference` means when it stands in the file at `from`, as the author's machine would have
+    /// found it: whatever the slashes, letter case, code page, or folders that the upload no longer has.
+    pub(crate) fn find(&self, reference: &str, from: &str) -> Option<(&str, &Bytes)> {
+        let folder = from.rsplit_once('/').map_or("", |(folder, _)| folder);
+        let unescaped = percent_encoding::percent_decode_str(reference).decode_utf8_lossy();
+        let literal = [reference.to_owned(), unescaped.into_owned()];
+        let mut spellings = literal.into_iter().chain(text::misreadings(reference));
+        let path =
+            spellings.find_map(|spelling| self.closest(&tidy(&format!("{folder}/{}", spelling.trim_matches('"')))))?;
+        self.by_path.get_key_value(path).map(|(path, bytes)| (path.as_str(), bytes))
+    }
+
+    /// Like [`Self::find`], but a picture that was converted to another format is found too.
+    pub(crate) fn find_picture(&self, reference: &str, from: &str) -> Option<(&str, &Bytes)> {
+        let stem = reference.rsplit_once('.').map_or(reference, |(stem, _)| stem);
+        let converted =
+            || ["png", "jpg", "jpeg"].iter().find_map(|ending| self.find(&format!("{stem}.{ending}"), from));
+        self.find(reference, from).or_else(converted)
+    }
+
+    fn closest<'a>(&'a self, wanted: &str) -> Option<&'a str> {
+        if let Some((path, _)) = self.by_path.get_key_value(wanted) {
+            return Some(path);
+        }
+        let wanted = wanted.to_lowercase();
+        let likeness = |path: &&String| {
+            let path = path.to_lowercase();
+            let same = |(a, b): &(&str, &str)| a == b;
+            let shared_end = path.rsplit('/').zip(wanted.rsplit('/')).take_while(same).count();
+            (path.split('/').zip(wanted.split('/')).take_while(same).count(), shared_end)
+        };
+        self.by_name.get(file_name(&wanted))?.iter().max_by_key(likeness).map(String::as_str)
+    }
+}
+
+pub(crate) fn file_name(path: &str) -> &str {
+    path.rsplit(['/', '\\']).next().unwrap_or(path)
+}
+
+/// The part after the last dot, in lower case.
+pub(crate) fn extension(path: &str) -> String {
+    file_name(path).rsplit_once('.').map_or(String::new(), |(_, ending)| ending.to_lowercase())
+}
+
+/// Forward slashes, no `.` or `..`, and accents composed: macOS stores them apart.
+fn tidy(path: &str) -> String {
+    let mut parts = Vec::new();
+    for part in path.split(['/', '\\']).map(str::trim) {
+        match part {
+            "" | "." => {}
+            ".." => drop(parts.pop()),
+            part => parts.push(part),
+        }
+    }
+    parts.join("/").nfc().collect()
+}

@@ -1,0 +1,126 @@
+//! Turns a scene document's objects into placed graphs.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use farlight_protocol::text::excerpt;
+use farlight_protocol::{Geometry, SceneDocument, SceneObject, UpAxis};
+use glam::{Affine3A, EulerRot, Quat, Vec3A};
+
+use super::format::Format;
+use super::{Import, ImportError, Result, gltf, obj, ply, stl, upload};
+use crate::graph::{Graph, Primitive};
+use crate::scene::Placed;
+use crate::{Files, Material, shapes};
+
+/// Documents that place documents.
+const MAX_NESTING: usize = 8;
+
+struct Placer<'a, 'files> {
+    import: &'a mut Import<'files>,
+    /// Each file or shape is built once, however often it is placed.
+    graphs: HashMap<String, Arc<Graph>>,
+    documents: HashMap<String, Arc<SceneDocument>>,
+}
+
+pub fn place_objects(document: &SceneDocument, import: &mut Import<'_>) -> Result<Vec<Placed>> {
+    Placer { import, graphs: HashMap::new(), documents: HashMap::new() }.place_all(document, "", 0)
+}
+
+impl Placer<'_, '_> {
+    fn place_all(&mut self, document: &SceneDocument, path: &str, depth: usize) -> Result<Vec<Placed>> {
+        let mut all = Vec::new();
+        for (index, object) in document.objects.iter().enumerate() {
+            // Every object counts, so that documents of empty documents cannot multiply without end.
+            self.count(0, 1)?;
+            let mut placed = self.load(object, index, path, depth)?;
+            let transform = transform_of(object);
+            for part in &mut placed {
+                part.world_from_graph = transform * part.world_from_graph;
+                object.material.iter().for_each(|material| part.override_materials(material));
+            }
+            all.append(&mut placed);
+        }
+        Ok(all)
+    }
+
+    fn load(&mut self, object: &SceneObject, index: usize, from: &str, depth: usize) -> Result<Vec<Placed>> {
+        let graph = if let Geometry::Mesh { file, scene, scene_index, .. } = &object.geometry {
+            let copy = scene.as_ref().map(|id| format!("{}/{}", Files::folder_of_scene(id), Files::DOCUMENT));
+            let reference = file.clone().or(copy).unwrap_or_default();
+            let Some((path, bytes)) = self.import.files.find(&reference, from) else {
+                let reason = format!(
+                    "`{}` is not in the upload; send it with the document, as multipart or in a zip",
+                    excerpt(&reference)
+                );
+                return Err(ImportError::broken(reason).at(format!("objects[{index}].file")));
+            };
+            let key = format!("{path}#{scene_index:?}");
+            if !self.graphs.contains_key(&key) {
+                if self.documents.contains_key(path) || Format::of(path, bytes) == Format::Document {
+                    return self.load_document(path, depth);
+                }
+                let graph = read_model(path, bytes, *scene_index, self.import).map_err(|error| error.at(path))?;
+                self.graphs.insert(key.clone(), Arc::new(graph));
+            }
+            self.graphs[&key].clone()
+        } else {
+            let build = || {
+                let primitive =
+                    shapes::mesh(&object.geometry).map(|mesh| Primitive::rigid(mesh, Arc::new(Material::default())));
+                Arc::new(Graph::of_objects([primitive.into_iter().collect()]))
+            };
+            self.graphs.entry(format!("{:?}", object.geometry)).or_insert_with(build).clone()
+        };
+        for node in &graph.nodes {
+            let copies = node.copies.len().max(1) as u64;
+            let triangles: usize = node.primitives.iter().map(|primitive| primitive.mesh.triangle_count()).sum();
+            self.count(copies * triangles as u64, (copies * node.primitives.len() as u64).max(1))?;
+        }
+        Ok(vec![Placed { graph, world_from_graph: Affine3A::IDENTITY, materials: HashMap::new() }])
+    }
+
+    fn load_document(&mut self, path: &str, depth: usize) -> Result<Vec<Placed>> {
+        if depth == MAX_NESTING {
+            return Err(ImportError::broken(format!(
+                "documents are nested more than {MAX_NESTING} deep, or one places itself"
+            ))
+            .at(path));
+        }
+        if !self.documents.contains_key(path) {
+            self.documents.insert(path.to_owned(), Arc::new(upload::read_document(self.import.files, path)?));
+        }
+        self.place_all(&self.documents[path].clone(), path, depth + 1)
+    }
+
+    fn count(&mut self, triangles: u64, instances: u64) -> Result<()> {
+        self.import.check_room(triangles, instances)?;
+        self.import.triangles += triangles;
+        self.import.instances += instances;
+        Ok(())
+    }
+}
+
+fn read_model(path: &str, bytes: &bytes::Bytes, scene_index: Option<u32>, import: &mut Import<'_>) -> Result<Graph> {
+    match Format::of(path, bytes) {
+        Format::Gltf => gltf::read(path, bytes, scene_index, import),
+        Format::Obj => obj::read(path, bytes, import),
+        Format::Ply => ply::read(path, bytes, import),
+        Format::Stl => stl::read(bytes, import),
+        _ => Err(ImportError::unsupported("not a glTF, GLB, OBJ, STL or PLY model")),
+    }
+}
+
+fn transform_of(object: &SceneObject) -> Affine3A {
+    let transform = object.transform.unwrap_or_default();
+    let [x, y, z] = transform.rotation.0.map(f32::to_radians);
+    let rotation = Quat::from_euler(EulerRot::ZYX, z, y, x);
+    let placed =
+        Affine3A::from_scale_rotation_translation(transform.scale.0.into(), rotation, transform.translation.0.into());
+    match object.geometry {
+        Geometry::Mesh { up: Some(UpAxis::Z), .. } => {
+            placed * Affine3A::from_cols(Vec3A::X, Vec3A::NEG_Z, Vec3A::Y, Vec3A::ZERO)
+        }
+        _ => placed,
+    }
+}

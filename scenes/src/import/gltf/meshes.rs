@@ -1,0 +1,197 @@
+//! Meshes: their primitives in every mode, with morph targets and joint weights.
+
+use std::sync::Arc;
+
+use gltf::json::mesh::Mode;
+use gltf::json::validation::Checked::Valid;
+
+use super::draco::Draco;
+use super::json::Json;
+use super::{Reader, item};
+use crate::graph::{Deformation, MorphTarget, Primitive};
+use crate::import::Result;
+use crate::{Mesh, Topology, Vertices, gather};
+
+/// A flat list of components; empty when the attribute is absent.
+type Values = Arc<[f32]>;
+
+/// One primitive's source of attributes.
+struct Source<'a> {
+    attributes: Json<'a>,
+    draco: Option<Draco<'a>>,
+    vertex_count: usize,
+}
+
+impl<'a> Reader<'a, '_> {
+    /// The triangles that a mesh's accessors declare, and its number of primitives. Nothing is read for it.
+    pub(super) fn declared_size(&self, index: usize) -> Result<(u64, u64)> {
+        let mesh = item(&self.root.meshes, "meshes", index)?;
+        let mut triangles = 0u64;
+        for primitive in &mesh.primitives {
+            let counted = primitive.indices.or(primitive.attributes.get(&Valid(gltf::Semantic::Positions)).copied());
+            let corners = counted
+                .and_then(|accessor| self.root.accessors.get(accessor.value()))
+                .map_or(0, |accessor| accessor.count.0);
+            triangles = triangles.saturating_add(match primitive.mode {
+                Valid(Mode::Triangles) => corners / 3,
+                Valid(Mode::Lines) => (corners / 2).saturating_mul(Topology::Lines.cost()),
+                Valid(mode) => corners.saturating_sub(2).saturating_mul(topology(mode).cost()),
+                _ => 0,
+            });
+        }
+        Ok((triangles, mesh.primitives.len() as u64))
+    }
+
+    pub(super) fn mesh(&mut self, index: usize) -> Result<Arc<[Primitive]>> {
+        let mut primitives = Vec::new();
+        for (typed, json) in
+            self.root.meshes[index].primitives.iter().zip(self.json.get("meshes").at(index).get("primitives").items())
+        {
+            let Valid(mode) = typed.mode else { return Err(json.get("mode").fault("must be from 0 to 6")) };
+            primitives.append(&mut self.primitive(&json, mode)?);
+        }
+        Ok(primitives.into())
+    }
+
+    fn primitive(&mut self, json: &Json<'a>, mode: Mode) -> Result<Vec<Primitive>> {
+        let mut source = Source { attributes: json.get("attributes"), draco: self.draco(json)?, vertex_count: 0 };
+        let positions = self.attribute(&source, "POSITION", &[3])?.0;
+        if positions.is_empty() {
+            self.import.warn(format!("{}: {}: has no positions and is left out", self.path, json.path));
+            return Ok(Vec::new());
+        }
+        source.vertex_count = positions.len() / 3;
+        let listed = match (&source.draco, json.get("indices").index()?) {
+            (Some(draco), _) => draco.indices(),
+            (None, Some(accessor)) => self.indices(accessor)?,
+            (None, None) => (0..source.vertex_count as u32).collect(),
+        };
+        for index in listed.iter().map(|index| *index as usize) {
+            match positions.as_chunks::<3>().0.get(index) {
+                Some(position) if position.iter().all(|coordinate| coordinate.is_finite()) => {}
+                Some(_) => {
+                    return Err(source
+                        .attributes
+                        .get("POSITION")
+                        .fault(format!("vertex {index} is not a finite number")));
+                }
+                None => {
+                    return Err(json
+                        .get("indices")
+                        .fault(format!("names vertex {index}, but there are {}", source.vertex_count)));
+                }
+            }
+        }
+        let mode = if source.draco.is_some() { Mode::Triangles } else { mode };
+
+        let normals = self.attribute(&source, "NORMAL", &[3])?.0;
+        let tangents = self.attribute(&source, "TANGENT", &[4])?.0;
+        let uvs = [self.attribute(&source, "TEXCOORD_0", &[2])?.0, self.attribute(&source, "TEXCOORD_1", &[2])?.0];
+        let (colors, color_width) = self.attribute(&source, "COLOR_0", &[4, 3])?;
+        self.import.reserve_geometry(colors.len() as u64 * 4)?;
+        let colors: Vec<[f32; 4]> = colors
+            .chunks(color_width)
+            .map(|color| [color[0], color[1], color[2], *color.get(3).unwrap_or(&1.0)])
+            .collect();
+        let vertices = Vertices {
+            positions: positions.as_chunks().0,
+            normals: normals.as_chunks().0,
+            tangents: tangents.as_chunks().0,
+            uvs: uvs.each_ref().map(|uvs| uvs.as_chunks().0),
+            colors: &colors,
+        };
+
+        // Points and lines have no surface of their own to be lit by.
+        let is_unlit = topology(mode) != Topology::Triangles && normals.is_empty();
+        let material = self.material(json.get("material").index()?, is_unlit, !colors.is_empty())?;
+        let mut variants = Vec::new();
+        for mapping in json.extension("KHR_materials_variants").get("mappings").items() {
+            let material = self.material(mapping.get("material").index()?, is_unlit, false)?;
+            for variant in mapping.get("variants").items() {
+                variants.push((variant.required_index()?, material.clone()));
+            }
+        }
+        let tangent_uv_set = variants
+            .iter()
+            .map(|(_, material)| material)
+            .chain([&material])
+            .find_map(|material| material.tangent_uv_set());
+        let mut primitives = Vec::new();
+        for (mesh, sources) in Mesh::build(vertices, topology(mode), &separate(listed, mode), tangent_uv_set) {
+            let deformation = self.deformation(json, &source, &sources)?;
+            primitives.push(Primitive {
+                mesh: Arc::new(mesh),
+                material: material.clone(),
+                variants: variants.clone(),
+                deformation,
+            });
+        }
+        Ok(primitives)
+    }
+
+    /// `sources` gives the number in the file of each of the mesh's vertices.
+    fn deformation(&mut self, json: &Json<'a>, source: &Source<'a>, sources: &[u32]) -> Result<Deformation> {
+        let mut deformation = Deformation::default();
+        for attributes in json.get("targets").items() {
+            self.import.reserve_geometry(sources.len() as u64 * 24)?;
+            let target = Source { attributes, draco: None, vertex_count: source.vertex_count };
+            let mut read =
+                |name| Result::Ok(gather(self.attribute(&target, name, &[3])?.0.as_chunks::<3>().0, sources));
+            deformation.targets.push(MorphTarget { positions: read("POSITION")?, normals: read("NORMAL")? });
+        }
+        for set in 0..4 {
+            let mut read = |name| {
+                Result::Ok(gather(
+                    self.attribute(source, &format!("{name}_{set}"), &[4])?.0.as_chunks::<4>().0,
+                    sources,
+                ))
+            };
+            let (joints, weights) = (read("JOINTS")?, read("WEIGHTS")?);
+            if !joints.is_empty() && !weights.is_empty() {
+                deformation.influences.push((joints, weights));
+            }
+        }
+        Ok(deformation)
+    }
+
+    fn attribute(&mut self, source: &Source<'a>, name: &str, widths: &[usize]) -> Result<(Values, usize)> {
+        let json = source.attributes.get(name);
+        let Some(index) = json.index()? else { return Ok((Values::default(), widths[0])) };
+        let accessor = item(&self.root.accessors, "accessors", index).map_err(|error| error.at(&json.path))?;
+        let compressed = source.draco.as_ref().map(|draco| draco.attribute(name, accessor)).transpose()?.flatten();
+        let (values, width) =
+            compressed.map_or_else(|| self.floats(index, widths).map_err(|error| error.at(&json.path)), Ok)?;
+        if !widths.contains(&width) || values.len() / width < source.vertex_count {
+            return Err(json.fault(format!(
+                "needs {} elements of {} components, like the positions",
+                source.vertex_count, widths[0]
+            )));
+        }
+        Ok((values, width))
+    }
+}
+
+fn topology(mode: Mode) -> Topology {
+    match mode {
+        Mode::Points => Topology::Points,
+        Mode::Lines | Mode::LineLoop | Mode::LineStrip => Topology::Lines,
+        Mode::Triangles | Mode::TriangleStrip | Mode::TriangleFan => Topology::Triangles,
+    }
+}
+
+/// Spells strips, loops and fans out as separate elements.
+fn separate(mut indices: Vec<u32>, mode: Mode) -> Vec<u32> {
+    if mode == Mode::LineLoop {
+        indices.extend(indices.first().copied());
+    }
+    match mode {
+        Mode::Points | Mode::Lines | Mode::Triangles => indices,
+        Mode::LineLoop | Mode::LineStrip => indices.windows(2).flatten().copied().collect(),
+        Mode::TriangleStrip => indices
+            .windows(3)
+            .enumerate()
+            .flat_map(|(at, three)| [three[0], three[1 + at % 2], three[2 - at % 2]])
+            .collect(),
+        Mode::TriangleFan => indices.windows(2).skip(1).flat_map(|edge| [edge[0], edge[1], indices[0]]).collect(),
+    }
+}

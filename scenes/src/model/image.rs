@@ -1,0 +1,43 @@
+use std::fmt;
+use std::sync::LazyLock;
+
+use super::Identity;
+
+/// Eight-bit RGBA, top row first.
+pub type Pixels = image::RgbaImage;
+
+type Decoder = Box<dyn FnOnce() -> Result<Pixels, String> + Send>;
+
+/// A texture's picture. Decoding waits until it is asked for, so that an upload's sizes are all checked first.
+pub struct Image {
+    pub identity: Identity,
+    pub name: String,
+    /// Width and height as the file declares them.
+    pub(crate) size: [u32; 2],
+    pixels: LazyLock<Result<Pixels, String>, Decoder>,
+}
+
+impl Image {
+    pub fn new(
+        name: impl Into<String>,
+        size: [u32; 2],
+        decode: impl FnOnce() -> Result<Pixels, String> + Send + 'static,
+    ) -> Self {
+        Self { identity: Identity::default(), name: name.into(), size, pixels: LazyLock::new(Box::new(decode)) }
+    }
+
+    /// The pixels, or why the file could not be decoded.
+    pub fn pixels(&self) -> Result<&Pixels, &str> {
+        self.pixels.as_ref().map_err(String::as_str)
+    }
+}
+
+impl fmt::Debug for Image {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "Image({})", self.name)
+    }
+}
+
+pub fn linear_from_srgb(encoded: f32) -> f32 {
+    if encoded <= 0.04045 { encoded / 12.92 } else { ((encoded + 0.055) / 1.055).powf(2.4) }
+}

@@ -1,0 +1,101 @@
+//! Environments as latitude-longitude pictures of radiance.
+
+use std::f32::consts::{PI, TAU};
+use std::io::Cursor;
+
+use glam::Vec3;
+use image::codecs::hdr::HdrDecoder;
+use image::{DynamicImage, ImageDecoder};
+
+use crate::{Identity, ImportError};
+
+/// Wider panoramas are scaled down to this, which is sharp enough for light and cheap to sample.
+const WIDEST_KEPT: u32 = 2048;
+const MOST_PIXELS_READ: u64 = 16384 * 8192;
+/// The largest 16-bit float, in which the GPU holds radiance.
+const BRIGHTEST: f32 = 65504.0;
+
+/// Twice as wide as high, and a power of two. The top row looks along +Y and the middle column along −Z.
+#[derive(Debug)]
+pub struct Panorama {
+    pub identity: Identity,
+    pub width: u32,
+    pub height: u32,
+    pub pixels: Vec<Vec3>,
+}
+
+impl Panorama {
+    pub fn from_fn(width: u32, radiance: impl Fn(Vec3) -> Vec3) -> Self {
+        let height = width / 2;
+        let pixel = |index: u32| {
+            let longitude = (((index % width) as f32 + 0.5) / width as f32 - 0.5) * TAU;
+            let (from_axis, up) = (((index / width) as f32 + 0.5) / height as f32 * PI).sin_cos();
+            radiance(Vec3::new(from_axis * longitude.sin(), up, -from_axis * longitude.cos()))
+        };
+        Self { identity: Identity::default(), width, height, pixels: (0..width * height).map(pixel).collect() }
+    }
+
+    /// Reads a Radiance `.hdr` file.
+    pub fn decode(bytes: &[u8]) -> Result<Self, ImportError> {
+        if !bytes.starts_with(b"#?") {
+            return Err(ImportError::unsupported("not a Radiance picture; save the panorama as .hdr"));
+        }
+        let broken = |error| ImportError::broken(format!("the Radiance picture cannot be read: {error}"));
+        let decoder = HdrDecoder::new_nonstrict(Cursor::new(bytes)).map_err(broken)?;
+        let (width, height) = decoder.dimensions();
+        let count = u64::from(width) * u64::from(height);
+        if count > MOST_PIXELS_READ {
+            return Err(ImportError::too_large(format!(
+                "the panorama has {width}×{height} pixels; the limit is 16384×8192"
+            )));
+        }
+        // Run-length coding packs at most 127 pixels into 8 bytes.
+        if count == 0 || count / 16 > bytes.len() as u64 {
+            return Err(ImportError::broken(format!("the file is too short for its {width}×{height} pixels")));
+        }
+        let picture = DynamicImage::from_decoder(decoder).map_err(broken)?.into_rgb32f();
+        let kept = width.next_power_of_two().clamp(64, WIDEST_KEPT);
+        let source = |x, y| Vec3::from(picture.get_pixel(x, y).0).max(Vec3::ZERO).min(Vec3::splat(BRIGHTEST));
+        Ok(Self::resampled([width, height], kept, source))
+    }
+
+    /// Half as wide and high.
+    pub fn halved(&self) -> Self {
+        Self::resampled([self.width, self.height], self.width / 2, |x, y| self.pixels[(y * self.width + x) as usize])
+    }
+
+    /// The solid angle of each pixel in row `y`.
+    pub fn solid_angle(&self, y: u32) -> f32 {
+        row_area(y, self.height) * TAU / self.width as f32
+    }
+
+    /// Averages by area on the sphere, so that the light that a picture gives stays the same.
+    fn resampled([from_width, from_height]: [u32; 2], width: u32, source: impl Fn(u32, u32) -> Vec3) -> Self {
+        let height = width / 2;
+        let overlaps = |index: u32, from: u32, to: u32| {
+            let edge = |index: u32| f64::from(index) * f64::from(from) / f64::from(to);
+            let (start, end) = (edge(index), edge(index + 1));
+            (start as u32..(end.ceil() as u32).min(from))
+                .map(move |at| (at, (end.min(f64::from(at + 1)) - start.max(f64::from(at))) as f32))
+        };
+        let row_areas: Vec<f32> = (0..from_height).map(|y| row_area(y, from_height)).collect();
+        let pixel = |index: u32| {
+            let (mut sum, mut area) = (Vec3::ZERO, 0.0);
+            for (y, down) in overlaps(index / width, from_height, height) {
+                for (x, across) in overlaps(index % width, from_width, width) {
+                    let weight = across * down * row_areas[y as usize];
+                    sum += source(x, y) * weight;
+                    area += weight;
+                }
+            }
+            sum / area
+        };
+        Self { identity: Identity::default(), width, height, pixels: (0..width * height).map(pixel).collect() }
+    }
+}
+
+/// cos θ at the top of a row less cos θ at its bottom, in a form that keeps its precision at the poles.
+fn row_area(y: u32, height: u32) -> f32 {
+    let step = PI / height as f32;
+    2.0 * ((y as f32 + 0.5) * step).sin() * (step / 2.0).sin()
+}

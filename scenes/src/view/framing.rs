@@ -1,0 +1,160 @@
+//! Fills in a camera so that the scene is in view.
+
+use farlight_protocol::{Camera, Invalid, Projection, Vector};
+use glam::{Vec2, Vec3};
+
+use super::eye::axes;
+use crate::{Bounds, Model, Scene};
+
+const FOV_Y: f32 = 40.0;
+const AZIMUTH: f32 = 30.0;
+const ELEVATION: f32 = 18.0;
+/// The share of the picture that a fitted scene fills.
+const FILL: f32 = 0.88;
+
+/// A few dozen of a scene's outermost points, which frame it far more tightly than its box does.
+#[derive(Debug)]
+pub struct Outline {
+    points: Vec<Vec3>,
+    bounds: Bounds,
+}
+
+impl Outline {
+    pub fn around(model: &Model, others: impl Iterator<Item = Model>) -> Self {
+        let mut points = extremes(model);
+        others.for_each(|model| points.extend(extremes(&model)));
+        Self { bounds: points.iter().copied().collect::<Bounds>().union(model.bounds), points }
+    }
+
+    /// The distance from `target` at which everything fits a view that covers `slope` at a distance of 1.
+    fn distance(&self, target: Vec3, [right, up, forward]: [Vec3; 3], slope: Vec2, is_orthographic: bool) -> f32 {
+        let needed = |point: &Vec3| {
+            let offset = point - target;
+            let across = (Vec2::new(offset.dot(right), offset.dot(up)).abs() / (slope * FILL)).max_element();
+            let before = -offset.dot(forward);
+            if is_orthographic { across } else { across.max(self.bounds.radius() * 0.05) + before }
+        };
+        self.points
+            .iter()
+            .map(needed)
+            .reduce(f32::max)
+            .filter(|distance| *distance > 0.0)
+            .unwrap_or(self.bounds.radius() * 3.0)
+    }
+}
+
+fn extremes(model: &Model) -> Vec<Vec3> {
+    let lattice = (63..125).map(|n| Vec3::new((n / 25) as f32, (n / 5 % 5) as f32, (n % 5) as f32) - 2.0);
+    let size = model.bounds.size().max(Vec3::splat(model.bounds.radius() * 1e-3));
+    let directions: Vec<Vec3> = lattice.map(|direction| direction / size).collect();
+    let mut found = vec![[(f32::MIN, model.bounds.center()); 2]; directions.len()];
+    for instance in &model.instances {
+        // Every eighth vertex of a dense mesh outlines it as well as all do.
+        let stride = (instance.mesh.positions.len() / 50_000).clamp(1, 8);
+        for point in instance
+            .mesh
+            .positions
+            .iter()
+            .step_by(stride)
+            .map(|point| instance.world_from_local.transform_point3(*point))
+        {
+            for (direction, [highest, lowest]) in directions.iter().zip(&mut found) {
+                let reach = direction.dot(point);
+                if reach > highest.0 {
+                    *highest = (reach, point);
+                }
+                if -reach > lowest.0 {
+                    *lowest = (-reach, point);
+                }
+            }
+        }
+    }
+    found.iter().flatten().map(|(_, point)| *point).collect()
+}
+
+/// A camera with a position, target, up direction and lens, and no orbit angles or index.
+pub(super) fn complete_camera(
+    scene: &Scene,
+    model: &Model,
+    asked: Option<&Camera>,
+    aspect: f32,
+) -> Result<Camera, Invalid> {
+    let numbered = |camera: &Camera| match camera.index {
+        None => Ok(camera.clone()),
+        Some(index) => model.cameras.get(index as usize).map(|own| overlay(camera, own)).ok_or_else(|| {
+            Invalid::new(
+                "camera.index",
+                format!("there is no camera {index}; the scene has {}, counted from 0", model.cameras.len()),
+            )
+        }),
+    };
+    let own = scene.document.camera.as_ref().or(model.cameras.first()).map_or(Ok(Camera::default()), numbered)?;
+    let camera = match asked {
+        None => own,
+        Some(asked) if asked.index.is_some() || asked.position.is_some() || asked.orbits() => numbered(asked)?,
+        Some(lens_only) => overlay(lens_only, &own),
+    };
+
+    let outline = scene.outline();
+    let target = camera.target.map_or(outline.bounds.center(), |target| target.0.into());
+    let up = camera.up.map_or(Vec3::Y, |up| up.0.into());
+    let fov_y = camera.fov_y.unwrap_or(FOV_Y);
+    let slope = Vec2::new(aspect, 1.0) * (fov_y / 2.0).to_radians().tan();
+    let is_orthographic = camera.projection == Some(Projection::Orthographic);
+    let outward = |azimuth: f32| {
+        let (azimuth, elevation) = (azimuth.to_radians(), camera.elevation.unwrap_or(ELEVATION).to_radians());
+        Vec3::new(azimuth.sin() * elevation.cos(), elevation.sin(), azimuth.cos() * elevation.cos())
+    };
+    let fit = |azimuth: f32| outline.distance(target, axes(-outward(azimuth), up), slope, is_orthographic);
+    let distance = match (camera.position, camera.distance, camera.azimuth) {
+        (Some(position), ..) => target.distance(position.0.into()),
+        (None, Some(distance), _) => distance,
+        // One distance for every azimuth, so that a turntable does not zoom in and out.
+        (None, None, Some(_)) => (0..72).map(|step| fit(step as f32 * 5.0)).fold(0.0, f32::max),
+        (None, None, None) => fit(AZIMUTH),
+    };
+    // An orthographic picture does not change with distance, so the eye can stand clear of the scene.
+    let clear = outline.bounds.center().distance(target) + outline.bounds.radius() * 1.1;
+    let standoff = if is_orthographic { distance.max(clear) } else { distance };
+    let position = camera
+        .position
+        .map_or(target + outward(camera.azimuth.unwrap_or(AZIMUTH)) * standoff, |position| position.0.into());
+    if position == target {
+        return Err(Invalid::new(
+            "camera.position",
+            "is the point that the camera looks at; move it, or give another `target`",
+        ));
+    }
+    Ok(Camera {
+        index: None,
+        position: Some(Vector(position.into())),
+        target: Some(Vector(target.into())),
+        up: Some(Vector(up.into())),
+        fov_y: Some(fov_y),
+        azimuth: None,
+        elevation: None,
+        distance: None,
+        projection: Some(camera.projection.unwrap_or_default()),
+        view_height: is_orthographic.then(|| camera.view_height.unwrap_or(2.0 * slope.y * distance)),
+        ..camera
+    })
+}
+
+fn overlay(top: &Camera, base: &Camera) -> Camera {
+    let placed = if top.position.is_some() || top.orbits() { top } else { base };
+    Camera {
+        index: None,
+        position: placed.position,
+        azimuth: placed.azimuth,
+        elevation: placed.elevation,
+        distance: placed.distance,
+        target: top.target.or(base.target),
+        up: top.up.or(base.up),
+        fov_y: top.fov_y.or(base.fov_y),
+        projection: top.projection.or(base.projection),
+        view_height: top.view_height.or(base.view_height),
+        near: top.near.or(base.near),
+        aperture: top.aperture.or(base.aperture),
+        focus_distance: top.focus_distance.or(base.focus_distance),
+    }
+}

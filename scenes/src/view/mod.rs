@@ -1,0 +1,166 @@
+//! A request applied to a scene, with every choice that it left open made.
+
+mod eye;
+mod framing;
+
+use std::sync::Arc;
+
+use farlight_protocol::text::excerpt;
+use farlight_protocol::{
+    Background, Color, Environment, Ground, Invalid, Light, LightKind, Placement, RenderRequest, Vector,
+};
+use glam::Vec3;
+
+pub use eye::Eye;
+pub(crate) use framing::Outline;
+
+use crate::graph::Pose;
+use crate::{Model, Panorama, Scene, builtin};
+
+const DEFAULT_BACKGROUND: Color = Color([0.150, 0.165, 0.195]);
+
+#[derive(Clone, Debug)]
+pub struct View {
+    /// The request with size, samples, camera, lights, environment and background filled in.
+    pub request: RenderRequest,
+    pub model: Arc<Model>,
+    pub eye: Eye,
+    /// The environment's picture. Darkness and a uniform colour have none.
+    pub panorama: Option<Arc<Panorama>>,
+    /// How many pixels a simplified mesh may stray by. Zero draws full detail.
+    pub tolerance: f32,
+}
+
+impl View {
+    /// `stored_panorama` looks up the environments that were uploaded apart from any scene.
+    pub fn new(
+        scene: &Scene,
+        request: &RenderRequest,
+        stored_panorama: impl FnOnce(&str) -> Option<Arc<Panorama>>,
+    ) -> Result<Self, Invalid> {
+        let model = scene.posed(pose(scene, request)?);
+        let document = &scene.document;
+        let [width, height] = request.size();
+        let camera = framing::complete_camera(scene, &model, request.camera.as_ref(), width as f32 / height as f32)?;
+        let own_lights = Some(&model.lights).filter(|lights| !lights.is_empty());
+        let mut lights = request
+            .lights
+            .as_ref()
+            .or(document.lights.as_ref())
+            .or(own_lights)
+            .cloned()
+            .unwrap_or_else(|| vec![key_light()]);
+        lights.iter_mut().for_each(|light| aim(light, model.bounds.center()));
+        if let Some(index) = request.debug_light.filter(|index| *index as usize >= lights.len()) {
+            return Err(Invalid::new(
+                "debug_light",
+                format!("there is no light {index}; the view has {}, counted from 0", lights.len()),
+            ));
+        }
+        let environment = request.environment.as_ref().or(document.environment.as_ref()).cloned();
+        let environment = environment.unwrap_or(Environment::Studio(Placement::default()));
+        let panorama = match &environment {
+            Environment::None | Environment::Uniform { .. } => None,
+            Environment::Studio(_) => Some(builtin::studio()),
+            Environment::Sky(_) => Some(builtin::sky()),
+            Environment::Hdr { source, .. } => {
+                Some(scene.panorama(source).or_else(|| stored_panorama(source)).ok_or_else(|| {
+                    Invalid::new(
+                        "environment.source",
+                        format!("there is no panorama `{}`; upload one with POST /environments", excerpt(source)),
+                    )
+                })?)
+            }
+        };
+        let own_background = match request.shading.is_data() {
+            true => Background::Color(Color::BLACK),
+            false => document.background.unwrap_or(Background::Color(DEFAULT_BACKGROUND)),
+        };
+        let eye = Eye::new(&camera);
+        let request = RenderRequest {
+            width: Some(width),
+            height: Some(height),
+            samples: Some(request.sample_count()),
+            camera: Some(camera),
+            lights: Some(lights),
+            environment: Some(environment),
+            background: request.background.or(Some(own_background)),
+            ground: request
+                .ground
+                .map(|ground| Ground { height: ground.height.or(Some(scene.model().bounds.min.y)), ..ground }),
+            ..request.clone()
+        };
+        Ok(Self { request, model, eye, panorama, tolerance: 0.0 })
+    }
+
+    pub fn lights(&self) -> &[Light] {
+        self.request.lights.as_deref().unwrap_or_default()
+    }
+
+    pub fn environment(&self) -> &Environment {
+        self.request.environment.as_ref().unwrap_or(&Environment::None)
+    }
+
+    pub fn background(&self) -> Background {
+        self.request.background.unwrap_or(Background::Color(DEFAULT_BACKGROUND))
+    }
+
+    pub fn aspect(&self) -> f32 {
+        let [width, height] = self.request.size();
+        width as f32 / height as f32
+    }
+
+    /// Where a light stands, which for a headlight is the eye.
+    pub fn position_of(&self, light: &Light) -> Vec3 {
+        match light.kind {
+            LightKind::Headlight => self.eye.position,
+            _ => light.position.unwrap_or_default().0.into(),
+        }
+    }
+
+    /// The unit vector along which a spot or the sun shines.
+    pub fn direction_of(light: &Light) -> Vec3 {
+        light.direction.map_or(Vec3::NEG_Y, |direction| eye::unit(direction.0.into()).unwrap_or(Vec3::NEG_Y))
+    }
+}
+
+fn pose(scene: &Scene, request: &RenderRequest) -> Result<Pose, Invalid> {
+    let animations = || scene.animations().into_iter().map(|animation| animation.name).collect();
+    Ok(Pose {
+        time: request.time,
+        animation: request.animation.as_ref().map(|wanted| choose("animation", wanted, animations())).transpose()?,
+        variant: request.variant.as_ref().map(|wanted| choose("variant", wanted, scene.variants())).transpose()?,
+    })
+}
+
+/// By name, or by number from 0.
+fn choose(field: &str, wanted: &str, names: Vec<String>) -> Result<String, Invalid> {
+    let found = names.iter().find(|name| *name == wanted).or_else(|| names.get(wanted.parse::<usize>().ok()?));
+    found.cloned().ok_or_else(|| {
+        let choices = if names.is_empty() {
+            "none".to_owned()
+        } else {
+            format!("`{}`", names[..names.len().min(30)].join("`, `"))
+        };
+        Invalid::new(field, format!("there is no {field} `{}`; the scene has {choices}", excerpt(wanted)))
+    })
+}
+
+/// From above and to the left of the fitted camera, where the studio's largest soft box hangs.
+fn key_light() -> Light {
+    Light {
+        kind: LightKind::Directional,
+        direction: Some(Vector((-builtin::KEY_DIRECTION).into())),
+        color: Color([1.0, 0.97, 0.93]),
+        intensity: 1.7,
+        radius: 3.0,
+        ..Light::default()
+    }
+}
+
+fn aim(light: &mut Light, center: Vec3) {
+    let towards_center = light.position.and_then(|position| eye::unit(center - Vec3::from(position.0)));
+    if matches!(light.kind, LightKind::Spot | LightKind::Directional) && light.direction.is_none() {
+        light.direction = Some(Vector(towards_center.unwrap_or(Vec3::NEG_Y).into()));
+    }
+}

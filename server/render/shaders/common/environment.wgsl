@@ -1,0 +1,86 @@
+// Light from far away, and its quick, unshadowed use: the split-sum approximation (Karis 2013), which multiplies the
+// environment blurred as a lobe would blur it by how much that lobe reflects.
+
+override HAS_PANORAMA: bool = false;
+
+@group(0) @binding(4) var panorama: texture_2d<f32>;
+// Each mipmap level is blurred for a greater roughness.
+@group(0) @binding(5) var blurred_environment: texture_cube<f32>;
+// The cosine-weighted mean of the radiance around each normal.
+@group(0) @binding(6) var diffuse_environment: texture_cube<f32>;
+@group(0) @binding(7) var panorama_sampler: sampler;
+
+fn environment_from_world(direction: vec3f) -> vec3f {
+    let turn = frame.environment_turn;
+    return vec3f(turn.x * direction.x - turn.y * direction.z, direction.y, turn.y * direction.x + turn.x * direction.z);
+}
+
+fn environment_radiance(direction: vec3f) -> vec3f {
+    if !HAS_PANORAMA {
+        return frame.environment_tint;
+    }
+    let uv = panorama_uv(environment_from_world(direction));
+    return frame.environment_tint * textureSampleLevel(panorama, panorama_sampler, uv, 0.0).rgb;
+}
+
+fn diffuse_radiance(normal: vec3f) -> vec3f {
+    if !HAS_PANORAMA {
+        return frame.environment_tint;
+    }
+    return frame.environment_tint * textureSampleLevel(diffuse_environment, smooth_sampler, environment_from_world(normal), 0.0).rgb;
+}
+
+fn specular_radiance(normal: vec3f, v: vec3f, roughness: f32) -> vec3f {
+    if !HAS_PANORAMA {
+        return frame.environment_tint;
+    }
+    // A rough lobe leans from the mirror direction towards the normal (Lagarde and de Rousiers 2014).
+    let direction = mix(reflect(-v, normal), normal, square(roughness * roughness));
+    let level = roughness * f32(textureNumLevels(blurred_environment) - 1u);
+    return frame.environment_tint * textureSampleLevel(blurred_environment, smooth_sampler, environment_from_world(direction), level).rgb;
+}
+
+// A brushed surface reflects much as a cylinder along its grain does (McAuley 2015).
+fn reflecting_normal(surface: Surface, v: vec3f) -> vec3f {
+    if !uses(HAS_ANISOTROPY) {
+        return surface.normal;
+    }
+    let across = cross(surface.normal, surface.grain);
+    let bent = normalize_or(v - across * dot(v, across), surface.normal);
+    return normalize(mix(bent, surface.normal, square(square(1.0 - surface.anisotropy * (1.0 - surface.roughness)))));
+}
+
+// The radiance that each lobe gathers.
+struct Surroundings {
+    diffuse: vec3f,
+    specular: vec3f,
+    clearcoat: vec3f,
+}
+
+fn environment_around(surface: Surface, v: vec3f) -> Surroundings {
+    var around = Surroundings(diffuse_radiance(surface.normal), vec3f(0.0), vec3f(0.0));
+    if SHADING == PBR {
+        around.specular = specular_radiance(reflecting_normal(surface, v), v, surface.roughness);
+    }
+    if SHADING == PBR && uses(HAS_CLEARCOAT) {
+        around.clearcoat = specular_radiance(surface.clearcoat_normal, v, surface.clearcoat_roughness);
+    }
+    return around;
+}
+
+fn reflected_surroundings(surface: Surface, v: vec3f, around: Surroundings) -> vec3f {
+    if SHADING != PBR {
+        return surface.albedo * around.diffuse * surface.occlusion;
+    }
+    let diffuse = surface.albedo * (body_share(surface) * (1.0 - surface.transmission)) * around.diffuse;
+    var total = diffuse + specular_albedo(surface) * around.specular;
+    if uses(HAS_SHEEN) {
+        total = total * under_sheen(surface) + surface.sheen_color * min(surface.albedos.z, 1.0) * around.diffuse;
+    }
+    return mix(total, around.clearcoat, clearcoat_fresnel(surface, v)) * surface.occlusion;
+}
+
+// Ambient light comes from all around and is never shadowed.
+fn reflected_ambient(surface: Surface, v: vec3f) -> vec3f {
+    return reflected_surroundings(surface, v, Surroundings(frame.ambient, frame.ambient, frame.ambient));
+}

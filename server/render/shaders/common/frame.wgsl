@@ -1,0 +1,93 @@
+// What stays the same for every pixel of one sample: the camera and the request's settings.
+//
+// An `override` is a constant that is set when a pipeline is built, so code that a picture does not need costs nothing.
+
+const PBR = 0u;
+const LAMBERT = 1u;
+const FLAT = 2u;
+const FACE_NORMALS = 3u;
+const NORMALS = 4u;
+const DEPTH = 5u;
+const UV = 6u;
+const ALBEDO = 7u;
+const SHADOW = 8u;
+const LIGHT_DEPTH = 9u;
+const OBJECT_ID = 10u;
+override SHADING: u32 = PBR;
+
+const BACKGROUND_COLOR = 0u;
+const BACKGROUND_TRANSPARENT = 1u;
+const BACKGROUND_ENVIRONMENT = 2u;
+override BACKGROUND: u32 = BACKGROUND_COLOR;
+
+struct Frame {
+    // Takes positions relative to the eye, which keeps their precision far from the origin.
+    clip_from_offset: mat4x4f,
+    eye: vec3f,
+    near: f32,
+    right: vec3f,
+    // Half the picture's extent: at a distance of 1, or everywhere if the camera is orthographic.
+    half_width: f32,
+    up: vec3f,
+    half_height: f32,
+    forward: vec3f,
+    is_orthographic: u32,
+    ambient: vec3f,
+    light_count: u32,
+    // Multiplies the panorama, or is the whole environment when there is none.
+    environment_tint: vec3f,
+    exposure: f32,
+    background: vec3f,
+    scene_radius: f32,
+    picture_size: vec2f,
+    // Where this sample lies within each pixel, and on the lens.
+    pixel_offset: vec2f,
+    lens_offset: vec2f,
+    // Cosine and sine of the environment's rotation.
+    environment_turn: vec2f,
+    // The nearest and farthest depth of the scene.
+    depth_range: vec2f,
+    // A large picture is made in bands of rows.
+    band_top: u32,
+    band_rows: u32,
+    aperture: f32,
+    focus_distance: f32,
+    ground_height: f32,
+    ground_opacity: f32,
+    sample_index: u32,
+    sample_count: u32,
+    seed: u32,
+    // The light that debug views show; -1 for all.
+    debug_light: i32,
+    // Added to the mipmap level: several samples a pixel can resolve finer texels.
+    texture_bias: f32,
+    // How far simplified meshes stray from the real ones.
+    surface_tolerance: f32,
+    // Debug views give plain numbers instead of colours.
+    is_raw: u32,
+    padding: u32,
+}
+
+@group(0) @binding(0) var<uniform> frame: Frame;
+
+struct Ray {
+    origin: vec3f,
+    direction: vec3f,
+}
+
+// The ray through a point of the band, given in pixels, from a point of the lens (a thin lens: all rays for one
+// pixel meet on the plane in focus).
+fn camera_ray(pixel: vec2f, lens: vec2f) -> Ray {
+    let centered = (pixel + vec2f(0.0, f32(frame.band_top))) / frame.picture_size * 2.0 - 1.0;
+    let aside = frame.right * (centered.x * frame.half_width) - frame.up * (centered.y * frame.half_height);
+    if frame.is_orthographic != 0u {
+        return Ray(frame.eye + aside, frame.forward);
+    }
+    let shift = frame.right * lens.x + frame.up * lens.y;
+    return Ray(frame.eye + shift, normalize(frame.forward + aside - shift / frame.focus_distance));
+}
+
+// Different for every pixel and seed, and the same in every band.
+fn pixel_hash(pixel: vec2u) -> u32 {
+    return hash(pixel.x + ((pixel.y + frame.band_top) << 16u) + hash(frame.seed));
+}

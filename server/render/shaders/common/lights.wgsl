@@ -1,0 +1,107 @@
+// Point, spot and directional lights.
+
+const POINT = 0u;
+const SPOT = 1u;
+const SUN = 2u;
+// A bit for each kind of light in the picture.
+override LIGHT_KINDS: u32 = 7u;
+override HAS_ONE_LIGHT: bool = false;
+
+const INVERSE_SQUARE = 0u;
+const LINEAR = 1u;
+const POLYNOMIAL = 2u;
+
+const COSINE = 0u;
+const COSINE_SQUARED = 1u;
+const ANGLE = 2u;
+
+const MAX_LIGHTS = 64u;
+
+struct Light {
+    position: vec3f,
+    kind: u32,
+    // The way the light travels.
+    direction: vec3f,
+    // Of the sphere; for the sun, the sine of the disc's angular radius.
+    radius: f32,
+    intensity: vec3f,
+    // Zero for a light without a range.
+    inverse_range: f32,
+    // Constant, linear and quadratic terms.
+    polynomial: vec3f,
+    falloff: u32,
+    // A spot's outer angle and the angle from there to the inner one, in radians; then the same in cosines.
+    outer_angle: f32,
+    angle_span: f32,
+    outer_cosine: f32,
+    cosine_span: f32,
+    cone: u32,
+    casts_shadows: u32,
+    padding: vec2u,
+}
+
+@group(0) @binding(1) var<uniform> lights: array<Light, MAX_LIGHTS>;
+
+fn is_kind(light: Light, kind: u32) -> bool {
+    return LIGHT_KINDS == (1u << kind) || ((LIGHT_KINDS & (1u << kind)) != 0u && light.kind == kind);
+}
+
+fn falloff_factor(light: Light, d: f32) -> f32 {
+    let reach = d * light.inverse_range;
+    if light.falloff == LINEAR {
+        return max(1.0 - reach, 0.0);
+    }
+    if light.falloff == POLYNOMIAL {
+        return 1.0 / dot(light.polynomial, vec3f(1.0, d, d * d));
+    }
+    // The window of KHR_lights_punctual brings the light smoothly to nothing at its range.
+    return saturate(1.0 - square(reach * reach)) / (d * d);
+}
+
+// `cosine` is that of the angle off the spot's axis.
+fn cone_factor(light: Light, cosine: f32) -> f32 {
+    if light.cone == ANGLE {
+        return saturate((light.outer_angle - precise_acos(cosine)) / light.angle_span);
+    }
+    let t = saturate((cosine - light.outer_cosine) / light.cosine_span);
+    return select(t, t * t, light.cone == COSINE_SQUARED);
+}
+
+// Drivers' acos() can be off by a fraction of a degree, which shows in a narrow cone.
+fn precise_acos(cosine: f32) -> f32 {
+    return atan2(sqrt(max(1.0 - cosine * cosine, 0.0)), cosine);
+}
+
+// A light as seen from one point.
+struct Incident {
+    // L: the unit vector to the light's centre.
+    direction: vec3f,
+    distance: f32,
+    // On a surface that faces the light.
+    irradiance: vec3f,
+    // Sine of the light's angular radius.
+    size: f32,
+}
+
+const FAR_AWAY = 1e30;
+
+fn incident_light(light: Light, position: vec3f) -> Incident {
+    if is_kind(light, SUN) {
+        return Incident(-light.direction, FAR_AWAY, light.intensity, light.radius);
+    }
+    let to_light = light.position - position;
+    // A surface that touches the light would otherwise be infinitely bright.
+    let d = max(length(to_light), 1e-6 * frame.scene_radius);
+    let direction = to_light / d;
+    // Within a sphere of light, it gets no brighter than on the sphere's surface.
+    var factor = falloff_factor(light, max(d, light.radius));
+    if is_kind(light, SPOT) {
+        factor *= cone_factor(light, dot(-direction, light.direction));
+    }
+    return Incident(direction, d, light.intensity * factor, min(light.radius / d, 0.999));
+}
+
+// N·L for a light of some size, which sinks below the horizon gradually rather than all at once.
+fn horizon_cosine(n_dot_l: f32, size: f32) -> f32 {
+    return select(max(n_dot_l, 0.0), square(n_dot_l + size) / (4.0 * size), abs(n_dot_l) < size);
+}

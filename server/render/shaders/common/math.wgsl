@@ -1,0 +1,67 @@
+// Small helpers that every shader may use.
+
+const PI = 3.14159265359;
+const TAU = 6.28318530718;
+
+fn square(x: f32) -> f32 {
+    return x * x;
+}
+
+fn max_component(v: vec3f) -> f32 {
+    return max(v.x, max(v.y, v.z));
+}
+
+fn luminance(color: vec3f) -> f32 {
+    return dot(color, vec3f(0.2126, 0.7152, 0.0722));
+}
+
+// Like normalize(), but a vector of no length gives `fallback` instead of NaN.
+fn normalize_or(v: vec3f, fallback: vec3f) -> vec3f {
+    let length_squared = dot(v, v);
+    return select(fallback, v * inverseSqrt(length_squared), length_squared > 1e-36);
+}
+
+// Two unit vectors at right angles to `n`, and `n` itself, as columns.
+// Duff et al., "Building an Orthonormal Basis, Revisited", 2017.
+fn basis_around(n: vec3f) -> mat3x3f {
+    let s = select(-1.0, 1.0, n.z >= 0.0);
+    let a = -1.0 / (s + n.z);
+    let b = n.x * n.y * a;
+    return mat3x3f(vec3f(1.0 + s * n.x * n.x * a, s * b, -s * n.x), vec3f(b, s + n.y * n.y * a, -n.y), n);
+}
+
+fn on_circle(angle: f32) -> vec2f {
+    return vec2f(cos(angle), sin(angle));
+}
+
+// Mixes the bits of a number thoroughly, by alternating shifts and odd multipliers.
+fn hash(value: u32) -> u32 {
+    var x = (value ^ (value >> 16u)) * 0x7feb352du;
+    x = (x ^ (x >> 15u)) * 0x846ca68bu;
+    return x ^ (x >> 16u);
+}
+
+// The top 24 bits as a number in [0, 1). More bits could round up to 1.
+fn unit_float(bits: u32) -> f32 {
+    return f32(bits >> 8u) / 16777216.0;
+}
+
+fn srgb_from_linear(color: vec3f) -> vec3f {
+    return select(1.055 * pow(color, vec3f(1.0 / 2.4)) - 0.055, 12.92 * color, color <= vec3f(0.0031308));
+}
+
+// Where a direction lies in a latitude-longitude picture: +Y at the top, -Z in the middle.
+fn panorama_uv(direction: vec3f) -> vec2f {
+    return vec2f(0.5 + atan2(direction.x, -direction.z) / TAU, acos(clamp(direction.y, -1.0, 1.0)) / PI);
+}
+
+fn panorama_direction(uv: vec2f) -> vec3f {
+    let around = on_circle((uv.x - 0.5) * TAU);
+    let down = on_circle(uv.y * PI);
+    return vec3f(down.y * around.y, down.x, -down.y * around.x);
+}
+
+// Point `index` of `count` that cover the unit square evenly.
+fn hammersley(index: u32, count: u32) -> vec2f {
+    return vec2f(unit_float(reverseBits(index)), (f32(index) + 0.5) / f32(count));
+}

@@ -1,0 +1,41 @@
+// Pass one of shadow mapping: the depth of the scene as a light sees it.
+
+@group(0) @binding(0) var<uniform> clip_from_world: mat4x4f;
+
+// Only materials with holes in them need this.
+struct Cutout {
+    to_u: vec3f,
+    uv_set: f32,
+    to_v: vec3f,
+    // The least alpha, of texture times vertex colour, that blocks light.
+    threshold: f32,
+}
+
+@group(1) @binding(0) var<uniform> cutout: Cutout;
+@group(1) @binding(1) var base_color: texture_2d<f32>;
+@group(1) @binding(2) var base_color_sampler: sampler;
+
+@vertex
+fn solid_vertex(@location(0) position: vec3f, instance: Instance) -> @builtin(position) vec4f {
+    return clip_from_world * vec4f(world_position(instance, position), 1.0);
+}
+
+struct CutoutFragment {
+    @builtin(position) clip: vec4f,
+    @location(0) uv: vec2f,
+    @location(1) alpha: f32,
+}
+
+@vertex
+fn cutout_vertex(@location(0) position: vec3f, extras: Extras, instance: Instance) -> CutoutFragment {
+    let uv = vec3f(select(extras.uvs.xy, extras.uvs.zw, cutout.uv_set > 0.0), 1.0);
+    let clip = clip_from_world * vec4f(world_position(instance, position), 1.0);
+    return CutoutFragment(clip, vec2f(dot(cutout.to_u, uv), dot(cutout.to_v, uv)), extras.color.a);
+}
+
+@fragment
+fn cutout_fragment(fragment: CutoutFragment) {
+    if textureSample(base_color, base_color_sampler, fragment.uv).a * fragment.alpha < cutout.threshold {
+        discard;
+    }
+}

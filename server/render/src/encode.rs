@@ -1,0 +1,70 @@
+//! Pixels to files.
+
+use farlight_protocol::Format;
+use libjpeg_turbo_rs::{PixelFormat, Subsampling};
+
+use crate::{RenderError, Result};
+
+/// RGBA, top row first: a byte a channel, or a 32-bit float for EXR.
+#[derive(Clone, Debug)]
+pub struct Picture {
+    pub width: u32,
+    pub height: u32,
+    pub samples: u32,
+    pub has_alpha: bool,
+    pub pixels: Vec<u8>,
+}
+
+/// `format` must be the one that the picture was rendered for, except that PNG and JPEG can stand in for each other.
+pub fn encode(picture: &Picture, format: Format, quality: u8) -> Result<Vec<u8>> {
+    match format {
+        Format::Png => png(picture).map_err(|error| error.to_string()),
+        Format::Jpeg => jpeg(picture, quality).map_err(|error| error.to_string()),
+        Format::Exr => exr(picture).map_err(|error| error.to_string()),
+    }
+    .map_err(RenderError::Encoding)
+}
+
+fn png(picture: &Picture) -> Result<Vec<u8>, png::EncodingError> {
+    let mut file = Vec::new();
+    let mut encoder = png::Encoder::new(&mut file, picture.width, picture.height);
+    encoder.set_color(if picture.has_alpha { png::ColorType::Rgba } else { png::ColorType::Rgb });
+    encoder.set_compression(png::Compression::Fast);
+    let mut writer = encoder.write_header()?;
+    if picture.has_alpha {
+        writer.write_image_data(&picture.pixels)?;
+    } else {
+        let opaque: Vec<[u8; 3]> =
+            picture.pixels.as_chunks().0.iter().map(|[red, green, blue, _]| [*red, *green, *blue]).collect();
+        writer.write_image_data(opaque.as_flattened())?;
+    }
+    writer.finish()?;
+    Ok(file)
+}
+
+fn jpeg(picture: &Picture, quality: u8) -> libjpeg_turbo_rs::Result<Vec<u8>> {
+    // Whoever asks for high quality would see colour at half resolution.
+    let subsampling = if quality >= 90 { Subsampling::S444 } else { Subsampling::S420 };
+    libjpeg_turbo_rs::compress(
+        &picture.pixels,
+        picture.width as usize,
+        picture.height as usize,
+        PixelFormat::Rgba,
+        quality,
+        subsampling,
+    )
+}
+
+fn exr(picture: &Picture) -> exr::error::Result<Vec<u8>> {
+    use exr::prelude::*;
+    let (size, pixels) = ((picture.width as usize, picture.height as usize), picture.pixels.as_chunks::<16>().0);
+    let channels = SpecificChannels::rgba(|at: Vec2<usize>| {
+        <(f32, f32, f32, f32)>::from(bytemuck::cast::<_, [f32; 4]>(pixels[at.y() * size.0 + at.x()]))
+    });
+    // Scan lines in order are what every reader understands, and give the same bytes every time.
+    let encoding =
+        Encoding { compression: Compression::ZIP16, blocks: Blocks::ScanLines, line_order: LineOrder::Increasing };
+    let mut file = std::io::Cursor::new(Vec::new());
+    Image::from_encoded_channels(size, encoding, channels).write().to_buffered(&mut file)?;
+    Ok(file.into_inner())
+}

@@ -1,0 +1,101 @@
+//! Sums samples, and develops the sum into the pixels of a file.
+
+use std::rc::Rc;
+
+use farlight_protocol::{Backdrop, Background, Format, Shading, ToneMapping};
+use farlight_scenes::View;
+use glam::{Vec3, Vec4};
+use wgpu::TextureFormat;
+
+use crate::gpu::{Binding, Gpu, Layout, Recipe, Target, TextureSpec};
+use crate::technique::{Band, Exposure};
+use crate::uniforms::gpu_struct;
+use crate::{Result, shaders};
+
+static ACCUMULATE: Layout = Layout { label: "accumulate", bindings: &[Binding::Texels, Binding::Texels] };
+static DEVELOP: Layout = Layout { label: "develop", bindings: &[Binding::Uniform, Binding::Texels] };
+
+gpu_struct! {
+    DEVELOP, Development {
+        background: [f32; 4],
+        inverse_samples: f32,
+        padding: [f32; 3],
+    }
+}
+
+/// The running sum of whole samples.
+pub struct Accumulator {
+    /// The sum so far, and the target that the next one goes into.
+    targets: [Rc<Target>; 2],
+    samples: u32,
+}
+
+impl Accumulator {
+    pub fn new(gpu: &Gpu, band: Band) -> Result<Self> {
+        let spec = TextureSpec::new(band.size(), TextureFormat::Rgba32Float);
+        Ok(Self { targets: [gpu.scratch_target(spec)?, gpu.scratch_target(spec)?], samples: 0 })
+    }
+
+    pub fn add(&mut self, gpu: &Gpu, encoder: &mut wgpu::CommandEncoder, sample: &Target) {
+        let recipe =
+            Recipe::whole_target(&shaders::ACCUMULATE, "accumulate", &[&ACCUMULATE], TextureFormat::Rgba32Float);
+        let recipe = Recipe { constants: vec![("IS_FIRST", (self.samples == 0).into())], ..recipe };
+        let [sum, next] = &self.targets;
+        gpu.fill(encoder, &recipe, Some(&gpu.bind(&ACCUMULATE, &[&sample.view, &sum.view])), &next.view);
+        self.targets.swap(0, 1);
+        self.samples += 1;
+    }
+
+    pub fn exposure(&self) -> Exposure {
+        Exposure { sums: self.targets[0].clone(), samples: self.samples }
+    }
+}
+
+pub fn has_alpha(view: &View) -> bool {
+    view.background() == Background::Named(Backdrop::Transparent) && view.request.format != Format::Jpeg
+}
+
+/// Appends the band's finished rows to `pixels`.
+pub fn develop(gpu: &Gpu, view: &View, band: Band, exposure: &Exposure, pixels: &mut Vec<u8>) -> Result<()> {
+    let request = &view.request;
+    let is_linear = request.format == Format::Exr;
+    let tone_mapping = match request.tone_mapping {
+        _ if is_linear || request.shading.is_data() => 3,
+        _ if matches!(request.shading, Shading::Albedo | Shading::Flat) => 0,
+        ToneMapping::None => 0,
+        ToneMapping::Neutral => 1,
+        ToneMapping::Aces => 2,
+    };
+    let background = match view.background() {
+        Background::Color(color) if request.shading.is_data() && !is_linear => {
+            Vec3::from(color.0).map(srgb_from_linear).extend(1.0)
+        }
+        Background::Color(color) => Vec3::from(color.0).extend(1.0),
+        Background::Named(Backdrop::Environment) => Vec4::W,
+        Background::Named(Backdrop::Transparent) if has_alpha(view) => Vec4::ZERO,
+        // JPEG has no alpha, and white is what a page would have shown through it.
+        Background::Named(Backdrop::Transparent) => Vec4::ONE,
+    };
+    let format = if is_linear { TextureFormat::Rgba32Float } else { TextureFormat::Rgba8Unorm };
+    let recipe = Recipe {
+        constants: vec![("TONE_MAPPING", tone_mapping), ("HAS_STRAIGHT_ALPHA", (has_alpha(view) && !is_linear).into())],
+        ..Recipe::whole_target(&shaders::DEVELOP, "develop", &[&DEVELOP], format)
+    };
+    let (target, uniform) =
+        (gpu.scratch_target(TextureSpec::new(band.size(), format))?, gpu.scratch_uniform::<Development>()?);
+    gpu.write(
+        &uniform,
+        &[Development {
+            background: background.into(),
+            inverse_samples: 1.0 / exposure.samples as f32,
+            padding: [0.0; 3],
+        }],
+    );
+    let bindings = gpu.bind(&DEVELOP, &[&*uniform, &exposure.sums.view]);
+    gpu.submit("develop", |encoder| gpu.fill(encoder, &recipe, Some(&bindings), &target.view));
+    gpu.read_rows(&target, band.kept.0..band.kept.1, pixels)
+}
+
+fn srgb_from_linear(linear: f32) -> f32 {
+    if linear <= 0.003_130_8 { linear * 12.92 } else { 1.055 * linear.powf(1.0 / 2.4) - 0.055 }
+}

@@ -1,0 +1,113 @@
+//! One picture in the making: its bands, its samples, and how much work goes into each step.
+
+use std::time::{Duration, Instant};
+
+use farlight_scenes::View;
+
+use crate::gpu::Gpu;
+use crate::technique::{self, Band, Work};
+use crate::{Picture, Result, film};
+
+/// Larger pictures are made in bands of rows, which bounds their targets' memory. A 4K picture is one band.
+const BAND_PIXELS: u32 = 3840 * 2160;
+/// Short enough not to hold up other viewers; long enough that waiting for the GPU is a small part of it.
+const STEP_TIME: Duration = Duration::from_millis(20);
+
+pub struct Frame {
+    view: View,
+    generation: u64,
+    pub(crate) device_faults: u32,
+    /// The finished rows.
+    pixels: Vec<u8>,
+    rows_done: u32,
+    current: Option<(Band, Box<dyn Work>)>,
+    /// The technique's smallest pieces of work that fit in one step.
+    pieces_in_step: u32,
+}
+
+impl Frame {
+    /// Does the preparation that needs no GPU. It can be slow, so call it off the renderer's thread.
+    pub fn prepare(view: &View) {
+        technique::prepare(view);
+    }
+
+    pub fn new(view: View) -> Self {
+        Self {
+            view,
+            generation: 0,
+            device_faults: 0,
+            pixels: Vec::new(),
+            rows_done: 0,
+            current: None,
+            pieces_in_step: 1,
+        }
+    }
+
+    /// Whether it holds GPU memory.
+    pub fn is_under_way(&self) -> bool {
+        self.current.is_some()
+    }
+
+    /// The samples a pixel that a preview would have.
+    pub fn samples(&self) -> u32 {
+        self.current
+            .as_ref()
+            .filter(|(band, _)| band.rows == self.view.request.size()[1])
+            .map_or(0, |(_, work)| work.samples())
+    }
+
+    pub(crate) fn move_to(&mut self, generation: u64) {
+        if std::mem::replace(&mut self.generation, generation) != generation {
+            self.current = None;
+        }
+    }
+
+    pub(crate) fn advance(&mut self, gpu: &Gpu) -> Result<Option<Picture>> {
+        let (band, mut work) = match self.current.take() {
+            Some(current) => current,
+            None => {
+                let band = self.next_band();
+                (band, technique::begin(gpu, &self.view, band)?)
+            }
+        };
+        let (started, wanted) = (Instant::now(), self.view.request.sample_count());
+        let mut pieces = 0;
+        while pieces < self.pieces_in_step && work.samples() < wanted {
+            pieces += work.advance(gpu, self.pieces_in_step - pieces)?;
+        }
+        if work.samples() < wanted {
+            gpu.wait()?;
+            // At most doubling, since the next rows may cost more than these did.
+            let growth = (STEP_TIME.as_secs_f32() / started.elapsed().as_secs_f32()).min(2.0);
+            self.pieces_in_step = ((pieces as f32 * growth) as u32).max(1);
+            self.current = Some((band, work));
+            return Ok(None);
+        }
+        film::develop(gpu, &self.view, band, &work.exposure(gpu)?, &mut self.pixels)?;
+        self.rows_done = band.top + band.kept.1;
+        let is_done = self.rows_done == self.view.request.size()[1];
+        let pixels = is_done.then(|| std::mem::take(&mut self.pixels));
+        Ok(pixels.map(|pixels| self.picture(pixels, wanted)))
+    }
+
+    pub(crate) fn preview(&mut self, gpu: &Gpu) -> Result<Option<Picture>> {
+        let samples = self.samples();
+        let Some((band, work)) = self.current.as_mut().filter(|_| samples > 0) else { return Ok(None) };
+        let mut pixels = Vec::new();
+        film::develop(gpu, &self.view, *band, &work.exposure(gpu)?, &mut pixels)?;
+        Ok(Some(self.picture(pixels, samples)))
+    }
+
+    fn next_band(&self) -> Band {
+        let [width, height] = self.view.request.size();
+        let end = height.min(self.rows_done + BAND_PIXELS / width);
+        let margin = technique::margin(&self.view);
+        let top = self.rows_done.saturating_sub(margin);
+        Band { width, top, rows: height.min(end + margin) - top, kept: (self.rows_done - top, end - top) }
+    }
+
+    fn picture(&self, pixels: Vec<u8>, samples: u32) -> Picture {
+        let [width, height] = self.view.request.size();
+        Picture { width, height, samples, has_alpha: film::has_alpha(&self.view), pixels }
+    }
+}

@@ -1,0 +1,92 @@
+//! Bind group layouts as short static lists, numbered by position.
+
+use wgpu::{BindingType, BufferBindingType, ShaderStages, TextureSampleType, TextureViewDimension};
+
+use super::Gpu;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Binding {
+    Uniform,
+    Sampler,
+    /// Read through a sampler.
+    Texture,
+    Cube,
+    /// Read texel by texel, so any float or depth format will do.
+    Texels,
+    TexelLayers,
+}
+
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub struct Layout {
+    pub label: &'static str,
+    pub bindings: &'static [Binding],
+}
+
+impl Binding {
+    fn entry(self, binding: u32) -> wgpu::BindGroupLayoutEntry {
+        let texture = |filterable, view_dimension| BindingType::Texture {
+            sample_type: TextureSampleType::Float { filterable },
+            view_dimension,
+            multisampled: false,
+        };
+        let ty = match self {
+            Self::Uniform => BindingType::Buffer {
+                ty: BufferBindingType::Uniform,
+                has_dynamic_offset: false,
+                min_binding_size: None,
+            },
+            Self::Sampler => BindingType::Sampler(wgpu::SamplerBindingType::Filtering),
+            Self::Texture => texture(true, TextureViewDimension::D2),
+            Self::Cube => texture(true, TextureViewDimension::Cube),
+            Self::Texels => texture(false, TextureViewDimension::D2),
+            Self::TexelLayers => texture(false, TextureViewDimension::D2Array),
+        };
+        let shading = ShaderStages::FRAGMENT | ShaderStages::COMPUTE;
+        let visibility = if self == Self::Uniform { shading | ShaderStages::VERTEX } else { shading };
+        wgpu::BindGroupLayoutEntry { binding, visibility, ty, count: None }
+    }
+}
+
+impl Layout {
+    pub(super) fn create(&self, device: &wgpu::Device) -> wgpu::BindGroupLayout {
+        let entries: Vec<_> = (0..).zip(self.bindings).map(|(number, binding)| binding.entry(number)).collect();
+        device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: Some(self.label), entries: &entries })
+    }
+}
+
+/// Anything that can stand in a bind group.
+pub trait Resource {
+    fn resource(&self) -> wgpu::BindingResource<'_>;
+}
+
+impl Resource for wgpu::Buffer {
+    fn resource(&self) -> wgpu::BindingResource<'_> {
+        self.as_entire_binding()
+    }
+}
+
+impl Resource for wgpu::TextureView {
+    fn resource(&self) -> wgpu::BindingResource<'_> {
+        wgpu::BindingResource::TextureView(self)
+    }
+}
+
+impl Resource for wgpu::Sampler {
+    fn resource(&self) -> wgpu::BindingResource<'_> {
+        wgpu::BindingResource::Sampler(self)
+    }
+}
+
+impl Gpu {
+    pub fn bind(&self, layout: &'static Layout, resources: &[&dyn Resource]) -> wgpu::BindGroup {
+        let entries: Vec<_> = (0..)
+            .zip(resources)
+            .map(|(binding, item)| wgpu::BindGroupEntry { binding, resource: item.resource() })
+            .collect();
+        self.device.create_bind_group(&wgpu::BindGroupDescriptor {
+            label: Some(layout.label),
+            layout: &self.layout(layout),
+            entries: &entries,
+        })
+    }
+}

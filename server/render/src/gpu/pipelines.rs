@@ -1,0 +1,223 @@
+//! Pipelines, and the other long-lived objects that take no memory to speak of. Each is made once, when first needed.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::hash::Hash;
+
+use farlight_scenes::{Sampling, Wrap};
+use wgpu::{AddressMode, FilterMode};
+
+use super::{Gpu, Layout};
+use crate::shaders::Shader;
+
+/// Values for a shader's `override` declarations.
+pub type Constants = Vec<(&'static str, i32)>;
+
+/// Everything that a render pipeline is built from.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Recipe {
+    pub shader: &'static Shader,
+    pub vertex: &'static str,
+    pub fragment: Option<&'static str>,
+    pub constants: Constants,
+    pub layouts: Vec<&'static Layout>,
+    pub buffers: Vec<Option<wgpu::VertexBufferLayout<'static>>>,
+    pub target: Option<wgpu::TextureFormat>,
+    pub blend: Option<wgpu::BlendState>,
+    pub depth: Option<Depth>,
+    pub primitive: wgpu::PrimitiveState,
+}
+
+/// Depth is reversed throughout: 1 is nearest, and 0 is infinitely far.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Depth {
+    Write,
+    Test,
+}
+
+#[derive(Default)]
+pub(super) struct Cache {
+    modules: RefCell<HashMap<&'static Shader, wgpu::ShaderModule>>,
+    layouts: RefCell<HashMap<&'static Layout, wgpu::BindGroupLayout>>,
+    render: RefCell<HashMap<Recipe, wgpu::RenderPipeline>>,
+    samplers: RefCell<HashMap<(Sampling, u16), wgpu::Sampler>>,
+}
+
+fn cached<Key: Clone + Eq + Hash, Value: Clone>(
+    map: &RefCell<HashMap<Key, Value>>,
+    key: &Key,
+    make: impl FnOnce() -> Value,
+) -> Value {
+    let known = map.borrow().get(key).cloned();
+    known.unwrap_or_else(|| map.borrow_mut().entry(key.clone()).or_insert_with(make).clone())
+}
+
+impl Recipe {
+    pub const DEPTH_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
+
+    /// A pass that runs `fragment` for every pixel of its target.
+    pub fn whole_target(
+        shader: &'static Shader,
+        fragment: &'static str,
+        layouts: &[&'static Layout],
+        target: wgpu::TextureFormat,
+    ) -> Self {
+        Self {
+            shader,
+            vertex: "whole_target",
+            fragment: Some(fragment),
+            constants: Vec::new(),
+            layouts: layouts.to_vec(),
+            buffers: Vec::new(),
+            target: Some(target),
+            blend: None,
+            depth: None,
+            primitive: wgpu::PrimitiveState::default(),
+        }
+    }
+}
+
+impl Gpu {
+    pub fn pipeline(&self, recipe: &Recipe) -> wgpu::RenderPipeline {
+        cached(&self.pipelines.render, recipe, || {
+            let (module, constants) = (self.module(recipe.shader), widen(&recipe.constants));
+            let options = wgpu::PipelineCompilationOptions { constants: &constants, ..Default::default() };
+            let target = recipe.target.map(|format| {
+                Some(wgpu::ColorTargetState { format, blend: recipe.blend, write_mask: wgpu::ColorWrites::ALL })
+            });
+            self.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+                label: Some(recipe.shader.label),
+                layout: Some(&self.pipeline_layout(&recipe.layouts)),
+                vertex: wgpu::VertexState {
+                    module: &module,
+                    entry_point: Some(recipe.vertex),
+                    compilation_options: options.clone(),
+                    buffers: &recipe.buffers,
+                },
+                fragment: recipe.fragment.map(|entry| wgpu::FragmentState {
+                    module: &module,
+                    entry_point: Some(entry),
+                    compilation_options: options,
+                    targets: target.as_slice(),
+                }),
+                primitive: recipe.primitive,
+                depth_stencil: recipe.depth.map(|depth| wgpu::DepthStencilState {
+                    format: Recipe::DEPTH_FORMAT,
+                    depth_write_enabled: Some(depth == Depth::Write),
+                    depth_compare: Some(wgpu::CompareFunction::GreaterEqual),
+                    stencil: Default::default(),
+                    bias: Default::default(),
+                }),
+                multisample: Default::default(),
+                multiview_mask: None,
+                cache: None,
+            })
+        })
+    }
+
+    /// Runs a [`Recipe::whole_target`] pipeline.
+    pub fn fill(
+        &self,
+        encoder: &mut wgpu::CommandEncoder,
+        recipe: &Recipe,
+        bindings: Option<&wgpu::BindGroup>,
+        target: &wgpu::TextureView,
+    ) {
+        let mut pass = begin_pass(encoder, recipe.shader.label, Some(target), None, true);
+        pass.set_pipeline(&self.pipeline(recipe));
+        bindings.into_iter().for_each(|bindings| pass.set_bind_group(0, bindings, &[]));
+        pass.draw(0..3, 0..1);
+    }
+
+    pub fn sampler(&self, wrap: [Wrap; 2]) -> wgpu::Sampler {
+        self.sampler_with(Sampling { wrap, nearest: false }, 1)
+    }
+
+    /// Anisotropic filtering is nearly free on a GPU, and several times slower on a CPU.
+    pub fn material_sampler(&self, sampling: Sampling) -> wgpu::Sampler {
+        self.sampler_with(sampling, if self.adapter.is_software || sampling.nearest { 1 } else { 8 })
+    }
+
+    fn sampler_with(&self, sampling: Sampling, anisotropy_clamp: u16) -> wgpu::Sampler {
+        cached(&self.pipelines.samplers, &(sampling, anisotropy_clamp), || {
+            let [address_mode_u, address_mode_v] = sampling.wrap.map(|wrap| match wrap {
+                Wrap::Repeat => AddressMode::Repeat,
+                Wrap::Mirror => AddressMode::MirrorRepeat,
+                Wrap::Clamp => AddressMode::ClampToEdge,
+            });
+            self.device.create_sampler(&wgpu::SamplerDescriptor {
+                address_mode_u,
+                address_mode_v,
+                mag_filter: if sampling.nearest { FilterMode::Nearest } else { FilterMode::Linear },
+                min_filter: FilterMode::Linear,
+                mipmap_filter: wgpu::MipmapFilterMode::Linear,
+                anisotropy_clamp,
+                ..Default::default()
+            })
+        })
+    }
+
+    pub(super) fn layout(&self, layout: &'static Layout) -> wgpu::BindGroupLayout {
+        cached(&self.pipelines.layouts, &layout, || layout.create(&self.device))
+    }
+
+    fn pipeline_layout(&self, layouts: &[&'static Layout]) -> wgpu::PipelineLayout {
+        let groups: Vec<_> = layouts.iter().map(|layout| self.layout(layout)).collect();
+        let bind_group_layouts: Vec<_> = groups.iter().map(Some).collect();
+        self.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+            label: None,
+            bind_group_layouts: &bind_group_layouts,
+            immediate_size: 0,
+        })
+    }
+
+    fn module(&self, shader: &'static Shader) -> wgpu::ShaderModule {
+        cached(&self.pipelines.modules, &shader, || {
+            let descriptor = wgpu::ShaderModuleDescriptor {
+                label: Some(shader.label),
+                source: wgpu::ShaderSource::Wgsl(shader.source().into()),
+            };
+            // The counter that wgpu adds to every loop keeps drivers from unrolling it.
+            let checks =
+                wgpu::ShaderRuntimeChecks { force_loop_bounding: false, ..wgpu::ShaderRuntimeChecks::checked() };
+            // SAFETY: these are the project's own shaders, in which every loop ends. Bounds checks stay on.
+            #[allow(unsafe_code)]
+            unsafe {
+                self.device.create_shader_module_trusted(descriptor, checks)
+            }
+        })
+    }
+}
+
+fn widen(constants: &Constants) -> Vec<(&'static str, f64)> {
+    constants.iter().map(|(name, value)| (*name, f64::from(*value))).collect()
+}
+
+/// With `clears`, the pass starts from nothing: transparent black, infinitely far away.
+pub fn begin_pass<'a>(
+    encoder: &'a mut wgpu::CommandEncoder,
+    label: &str,
+    color: Option<&wgpu::TextureView>,
+    depth: Option<&wgpu::TextureView>,
+    clears: bool,
+) -> wgpu::RenderPass<'a> {
+    fn operations<Value: Default>(clears: bool) -> wgpu::Operations<Value> {
+        wgpu::Operations {
+            load: if clears { wgpu::LoadOp::Clear(Value::default()) } else { wgpu::LoadOp::Load },
+            store: wgpu::StoreOp::Store,
+        }
+    }
+    let color = color.map(|view| {
+        Some(wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: None, ops: operations(clears) })
+    });
+    encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+        label: Some(label),
+        color_attachments: color.as_slice(),
+        depth_stencil_attachment: depth.map(|view| wgpu::RenderPassDepthStencilAttachment {
+            view,
+            depth_ops: Some(operations(clears)),
+            stencil_ops: None,
+        }),
+        ..Default::default()
+    })
+}

@@ -1,0 +1,210 @@
+//! Draws shadow maps, and keeps them for as long as lights and geometry stand still.
+
+use std::cell::{Cell, RefCell};
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+use bytemuck::Zeroable;
+use farlight_protocol::{self as protocol, MAX_LIGHTS, Shading};
+use farlight_scenes::View;
+use glam::Mat4;
+
+use super::batches::{Batches, may_be_seen, vertex_buffers};
+use super::materials::{CUTOUT_LAYOUT, Shadow};
+use super::shadow_layout::{self, ShadowMap};
+use crate::gpu::{Binding, Constants, Depth, Gpu, Key, Layout, Recipe, Target, TextureSpec, begin_pass};
+use crate::uniforms::{direct_lights, gpu_struct};
+use crate::{RenderError, Result, shaders};
+
+const DEFAULT_SIZE: u32 = 2048;
+/// When the request names no size, maps shrink until together they take no more than this.
+const DEFAULT_BYTES: u64 = 256 << 20;
+/// wgpu's default limit on an array texture.
+const MOST_LAYERS: usize = 256;
+
+static LAYER_LAYOUT: Layout = Layout { label: "shadow layer", bindings: &[Binding::Uniform] };
+
+gpu_struct! {
+    RASTER, Shadows {
+        map_size: f32,
+        constant_bias: f32,
+        slope_bias: f32,
+        normal_bias: f32,
+        kernel_size: u32,
+        sigma: f32,
+        search_radius: f32,
+        search_samples: u32,
+        filter_samples: u32,
+        padding: [u32; 3],
+        maps: [ShadowMap; MAX_LIGHTS],
+    }
+}
+
+/// What a frame needs in order to look shadows up.
+pub struct Shadowing {
+    pub uniform: Rc<wgpu::Buffer>,
+    pub constants: Constants,
+    /// The light whose map the `light_depth` view shows.
+    pub shown_light: Option<usize>,
+    maps: Option<Rc<Maps>>,
+    no_maps: Rc<Target>,
+}
+
+/// The layers of all lights, for one model.
+struct Maps {
+    depths: Target,
+    /// `clip_from_world` of what each layer holds.
+    drawn: RefCell<Vec<Mat4>>,
+    /// These lights have been asked for more than once. Maps that have not are those of a light being dragged, and
+    /// are drawn over instead of filling the memory.
+    is_settled: Cell<bool>,
+}
+
+/// The sets of layers that were lately drawn over.
+#[derive(Default)]
+struct Overdrawn(RefCell<VecDeque<Vec<Mat4>>>);
+
+impl Shadowing {
+    pub fn prepare(gpu: &Gpu, view: &View, batches: &Batches, method: protocol::Shadows) -> Result<Self> {
+        let shading = view.request.shading;
+        let common =
+            method.map().filter(|_| shading.is_lit() || matches!(shading, Shading::Shadow | Shading::LightDepth));
+        let casting =
+            batches.all.iter().filter(|batch| common.is_some() && !matches!(batch.material.shadow, Shadow::None));
+        let casters: Vec<_> = casting.map(|batch| batch.bounds).collect();
+        let (mut uniform, number) = settings(method);
+        let (mut layers, mut kinds) = (Vec::new(), 0);
+        for (map, (_, light)) in uniform.maps.iter_mut().zip(direct_lights(view)) {
+            let (planned, mut own_layers) = shadow_layout::plan(view, light, &casters);
+            *map = ShadowMap { first_layer: layers.len() as u32, ..planned };
+            kinds |= 1 << map.kind;
+            layers.append(&mut own_layers);
+        }
+        if layers.len() > MOST_LAYERS {
+            let advice = "a point light takes up to 6. Set `cast_shadows` to false on some";
+            return Err(RenderError::Unsuitable(format!(
+                "`lights`: they need {} shadow maps and the limit is {MOST_LAYERS}; {advice}",
+                layers.len()
+            )));
+        }
+        let spec = |size: u32| TextureSpec::new([size; 2], Recipe::DEPTH_FORMAT).layered(layers.len() as u32);
+        let automatic = std::iter::successors(Some(DEFAULT_SIZE), |size| Some(size / 2))
+            .find(|size| spec(*size).bytes() <= DEFAULT_BYTES);
+        let size = common.and_then(|common| common.map_size).or(automatic).unwrap_or(DEFAULT_SIZE);
+        uniform.map_size = size as f32;
+
+        let shown_light = (shading == Shading::LightDepth).then(|| shown_light(view, &uniform)).transpose()?;
+        let maps = (!layers.is_empty()).then(|| Maps::holding(gpu, view, batches, spec(size), &layers)).transpose()?;
+        let buffer = gpu.scratch_uniform::<Shadows>()?;
+        gpu.write(&buffer, &[uniform]);
+        let constants = vec![("SHADOW_METHOD", if maps.is_some() { number } else { 0 }), ("MAP_KINDS", kinds)];
+        Ok(Self { uniform: buffer, constants, shown_light, maps, no_maps: gpu.placeholder(|plain| plain.layered(1))? })
+    }
+
+    pub fn depths(&self) -> &wgpu::TextureView {
+        self.maps.as_ref().map_or(&self.no_maps.view, |maps| &maps.depths.view)
+    }
+}
+
+/// The method's parameters, and its number in `shadow_filters.wgsl`.
+fn settings(method: protocol::Shadows) -> (Shadows, i32) {
+    use protocol::Shadows::{Hard, Noise, Pcf, Pcss, PcssNoise};
+    let protocol::ShadowMap { constant_bias, slope_bias, normal_bias, .. } = method.map().unwrap_or_default();
+    let base = Shadows { constant_bias, slope_bias, normal_bias, ..Shadows::zeroed() };
+    match method {
+        protocol::Shadows::None => (base, 0),
+        Hard(_) => (base, 1),
+        Pcf(pcf) => (Shadows { kernel_size: pcf.kernel_size, ..base }, 2),
+        Noise(noise) => (Shadows { sigma: noise.sigma, filter_samples: noise.filter_samples, ..base }, 3),
+        Pcss(soft) | PcssNoise(soft) => {
+            let protocol::Pcss { search_radius, search_samples, filter_samples, .. } = soft;
+            (
+                Shadows { search_radius, search_samples, filter_samples, ..base },
+                if matches!(method, Pcss(_)) { 4 } else { 5 },
+            )
+        }
+    }
+}
+
+fn shown_light(view: &View, shadows: &Shadows) -> Result<usize> {
+    let is_wanted = |number: usize| view.request.debug_light.is_none_or(|wanted| wanted as usize == number);
+    direct_lights(view)
+        .zip(&shadows.maps)
+        .position(|((number, _), map)| is_wanted(number) && map.layer_count > 0)
+        .ok_or_else(|| {
+            let advice = "choose a point, spot or directional light with `debug_light`, and shadows other than `none`";
+            RenderError::Unsuitable(format!("`shading`: `light_depth` has no shadow map to show; {advice}"))
+        })
+}
+
+impl Maps {
+    fn holding(gpu: &Gpu, view: &View, batches: &Batches, spec: TextureSpec, layers: &[Mat4]) -> Result<Rc<Self>> {
+        let key = Key::of("the shadow maps", &view.model.identity, spec);
+        if let Some(maps) = gpu.memory.find(&key, |maps: &Self, _| *maps.drawn.borrow() == layers) {
+            maps.is_settled.set(true);
+            return Ok(maps);
+        }
+        let blank = || {
+            Ok(Self {
+                depths: gpu.texture("shadow maps", spec),
+                drawn: RefCell::default(),
+                is_settled: Cell::new(false),
+            })
+        };
+        let spare = gpu.memory.find(&key, |maps: &Self, is_idle| is_idle && !maps.is_settled.get());
+        let maps = spare.map_or_else(|| gpu.memory.insert(&key, spec.bytes(), blank), Ok)?;
+
+        // Viewers who take turns with different lights would otherwise draw over each other's maps for ever.
+        let overdrawn = gpu.memory.shared(&key, 0, || Ok(Overdrawn::default()))?;
+        let (mut overdrawn, before) = (overdrawn.0.borrow_mut(), maps.drawn.take());
+        maps.is_settled.set(overdrawn.iter().any(|earlier| earlier == layers));
+        for (layer, clip_from_world) in
+            layers.iter().enumerate().filter(|(layer, wanted)| before.get(*layer) != Some(wanted))
+        {
+            draw_layer(gpu, batches, &maps.depths.slice(layer as u32, 0), *clip_from_world)?;
+        }
+        maps.drawn.replace(layers.to_vec());
+        overdrawn.truncate(63);
+        overdrawn.push_front(before);
+        Ok(maps)
+    }
+}
+
+/// Both sides of every face cast shadows, as they do for rays.
+fn draw_layer(gpu: &Gpu, batches: &Batches, target: &wgpu::TextureView, clip_from_world: Mat4) -> Result<()> {
+    let solid = Recipe {
+        vertex: "solid_vertex",
+        fragment: None,
+        buffers: vertex_buffers(false, false),
+        target: None,
+        depth: Some(Depth::Write),
+        ..Recipe::whole_target(&shaders::SHADOW_PASS, "", &[&LAYER_LAYOUT], Recipe::DEPTH_FORMAT)
+    };
+    let cutout = Recipe {
+        vertex: "cutout_vertex",
+        fragment: Some("cutout_fragment"),
+        layouts: vec![&LAYER_LAYOUT, &CUTOUT_LAYOUT],
+        buffers: vertex_buffers(false, true),
+        ..solid.clone()
+    };
+    let (mut solid_pipeline, mut cutout_pipeline) = (None, None);
+    let uniform = gpu.scratch_uniform::<Mat4>()?;
+    gpu.write(&uniform, &[clip_from_world]);
+    gpu.submit("shadow map", |encoder| {
+        let mut pass = begin_pass(encoder, "shadow map", None, Some(target), true);
+        pass.set_bind_group(0, &gpu.bind(&LAYER_LAYOUT, &[&*uniform]), &[]);
+        for batch in batches.all.iter().filter(|batch| may_be_seen(batch.bounds, clip_from_world)) {
+            match &batch.material.shadow {
+                Shadow::None => continue,
+                Shadow::Cutout(group) if batch.mesh.extras.is_some() => {
+                    pass.set_pipeline(cutout_pipeline.get_or_insert_with(|| gpu.pipeline(&cutout)));
+                    pass.set_bind_group(1, group, &[]);
+                }
+                _ => pass.set_pipeline(solid_pipeline.get_or_insert_with(|| gpu.pipeline(&solid))),
+            }
+            batches.draw(&mut pass, batch, None);
+        }
+    });
+    gpu.shadow_passes.update(|count| count + 1);
+    Ok(())
+}

@@ -1,0 +1,105 @@
+use crate::frame::Frame;
+use crate::gpu::Gpu;
+use crate::{AdapterDescription, MemoryUse, Picture, RenderError, Result};
+
+/// A frame that loses the device this often is taken to be the cause.
+const MOST_RESTARTS: u32 = 2;
+
+#[derive(Clone, Debug)]
+pub struct Settings {
+    /// Part of an adapter's name, or its number in [`crate::adapters`]. By default the best one.
+    pub adapter: Option<String>,
+    /// Bytes of GPU memory that scenes, shadow maps and targets may take together.
+    pub memory_budget: u64,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Statistics {
+    pub memory: MemoryUse,
+    /// Layers of shadow maps drawn on this device.
+    pub shadow_passes: u64,
+    pub devices_lost: u64,
+}
+
+pub struct Renderer {
+    settings: Settings,
+    gpu: Gpu,
+    /// Counts devices, so that a frame can tell that its work was lost with an earlier one.
+    generation: u64,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { adapter: None, memory_budget: 4 << 30 }
+    }
+}
+
+impl Renderer {
+    pub fn new(settings: Settings) -> Result<Self> {
+        Ok(Self { gpu: Gpu::open(&settings)?, settings, generation: 0 })
+    }
+
+    pub fn adapter(&self) -> &AdapterDescription {
+        &self.gpu.adapter
+    }
+
+    pub fn statistics(&self) -> Statistics {
+        Statistics {
+            memory: self.gpu.memory.usage(),
+            shadow_passes: self.gpu.shadow_passes.get(),
+            devices_lost: self.generation,
+        }
+    }
+
+    /// Does a short piece of a frame's work. Gives the picture after the last piece.
+    pub fn advance(&mut self, frame: &mut Frame) -> Result<Option<Picture>> {
+        self.with_device(frame, Frame::advance)
+    }
+
+    /// The picture with the samples so far, if there is a whole one yet.
+    pub fn preview(&mut self, frame: &mut Frame) -> Result<Option<Picture>> {
+        self.with_device(frame, Frame::preview)
+    }
+
+    /// Makes a whole frame without pausing.
+    pub fn render(&mut self, mut frame: Frame) -> Result<Picture> {
+        loop {
+            if let Some(picture) = self.advance(&mut frame)? {
+                return Ok(picture);
+            }
+        }
+    }
+
+    /// Frees what belonged to scenes that no longer exist, and targets that have long been idle.
+    pub fn tidy(&mut self) {
+        self.gpu.memory.tidy();
+        // wgpu releases what was dropped only when it is polled. A fault shows at the next frame.
+        self.gpu.wait().ok();
+    }
+
+    /// Destroys the device as a driver reset would, to try out the recovery from one.
+    pub fn lose_device(&self) {
+        self.gpu.device.destroy();
+    }
+
+    /// A lost device is replaced, and the frame starts again on the new one.
+    fn with_device(
+        &mut self,
+        frame: &mut Frame,
+        work: fn(&mut Frame, &Gpu) -> Result<Option<Picture>>,
+    ) -> Result<Option<Picture>> {
+        if self.gpu.wait().is_err() {
+            self.gpu = Gpu::open(&self.settings)?;
+            self.generation += 1;
+        }
+        frame.move_to(self.generation);
+        match work(frame, &self.gpu) {
+            Err(RenderError::Device(reason)) if frame.device_faults < MOST_RESTARTS => {
+                tracing::warn!(reason, "the GPU device failed and will be rebuilt");
+                frame.device_faults += 1;
+                Ok(None)
+            }
+            outcome => outcome,
+        }
+    }
+}

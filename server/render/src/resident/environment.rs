@@ -1,0 +1,110 @@
+//! Panoramas with their blurred copies, and the table that image-based lighting multiplies them by.
+
+use std::rc::Rc;
+
+use farlight_protocol::Masking;
+use farlight_scenes::{Panorama, Wrap};
+use half::f16;
+use wgpu::TextureFormat::Rgba16Float;
+
+use crate::gpu::{Binding, Gpu, Key, Layout, Recipe, Target, TextureSpec};
+use crate::uniforms::gpu_struct;
+use crate::{Result, shaders};
+
+const SPECULAR_SIZE: u32 = 256;
+/// For each level of the specular cube, whose roughness rises in even steps from 0 to 1.
+const SPECULAR_SAMPLES: [u32; 6] = [1, 24, 96, 256, 512, 512];
+const DIFFUSE_SIZE: u32 = 16;
+const TABLE_SIZE: u32 = 32;
+
+static PREFILTER: Layout =
+    Layout { label: "prefilter", bindings: &[Binding::Uniform, Binding::Texture, Binding::Sampler] };
+
+gpu_struct! {
+    PREFILTER, Job {
+        face: u32,
+        size: f32,
+        roughness: f32,
+        sample_count: u32,
+    }
+}
+
+pub struct ResidentEnvironment {
+    pub panorama: Target,
+    pub specular: Target,
+    pub diffuse: Target,
+}
+
+impl ResidentEnvironment {
+    pub fn get(gpu: &Gpu, panorama: &Panorama) -> Result<Rc<Self>> {
+        let specs = [
+            // The smallest level is 4 by 2.
+            TextureSpec {
+                levels: panorama.height.ilog2(),
+                ..TextureSpec::new([panorama.width, panorama.height], Rgba16Float)
+            },
+            TextureSpec {
+                levels: SPECULAR_SAMPLES.len() as u32,
+                ..TextureSpec::new([SPECULAR_SIZE; 2], Rgba16Float).cube()
+            },
+            TextureSpec::new([DIFFUSE_SIZE; 2], Rgba16Float).cube(),
+        ];
+        gpu.memory.shared(
+            &Key::of("the environment", &panorama.identity, ()),
+            specs.iter().map(TextureSpec::bytes).sum(),
+            || {
+                let [picture, specular, diffuse] = specs.map(|spec| gpu.texture("environment", spec));
+                upload(gpu, &picture, panorama, 0);
+                let resident = Self { panorama: picture, specular, diffuse };
+                for (level, sample_count) in (0..).zip(SPECULAR_SAMPLES) {
+                    let roughness = level as f32 / (SPECULAR_SAMPLES.len() - 1) as f32;
+                    resident.blur(gpu, "specular", &resident.specular, level, roughness, sample_count)?;
+                }
+                resident.blur(gpu, "diffuse", &resident.diffuse, 0, 1.0, 0)?;
+                Ok(resident)
+            },
+        )
+    }
+
+    fn blur(
+        &self,
+        gpu: &Gpu,
+        entry: &'static str,
+        cube: &Target,
+        level: u32,
+        roughness: f32,
+        sample_count: u32,
+    ) -> Result<()> {
+        let job = gpu.scratch_uniform::<Job>()?;
+        let recipe = Recipe::whole_target(&shaders::PREFILTER, entry, &[&PREFILTER], Rgba16Float);
+        let bindings = gpu.bind(&PREFILTER, &[&*job, &self.panorama.view, &gpu.sampler([Wrap::Repeat, Wrap::Clamp])]);
+        for face in 0..6 {
+            gpu.write(&job, &[Job { face, size: (cube.texture.width() >> level) as f32, roughness, sample_count }]);
+            gpu.submit("prefilter", |encoder| gpu.fill(encoder, &recipe, Some(&bindings), &cube.slice(face, level)));
+        }
+        gpu.wait()
+    }
+}
+
+/// Levels are made on the CPU, where they can be averaged by area on the sphere.
+fn upload(gpu: &Gpu, target: &Target, panorama: &Panorama, level: u32) {
+    let texels: Vec<[f16; 4]> =
+        panorama.pixels.iter().map(|radiance| radiance.extend(1.0).to_array().map(f16::from_f32)).collect();
+    gpu.write_texture(target, 0, level, bytemuck::cast_slice(&texels));
+    if level + 1 < target.texture.mip_level_count() {
+        upload(gpu, target, &panorama.halved(), level + 1);
+    }
+}
+
+pub fn lobe_albedos(gpu: &Gpu, masking: Masking) -> Result<Rc<Target>> {
+    let spec = TextureSpec::new([TABLE_SIZE; 2], Rgba16Float);
+    static TABLES: std::sync::LazyLock<farlight_scenes::Identity> = std::sync::LazyLock::new(Default::default);
+    gpu.memory.shared(&Key::of("a lookup table", &TABLES, masking), spec.bytes(), || {
+        let table = gpu.texture("lobe albedos", spec);
+        let recipe = Recipe::whole_target(&shaders::LOBE_ALBEDOS, "lobe_albedos", &[], Rgba16Float);
+        let recipe =
+            Recipe { constants: vec![("USES_SCHLICK_MASKING", (masking == Masking::SchlickGgx).into())], ..recipe };
+        gpu.submit("lobe albedos", |encoder| gpu.fill(encoder, &recipe, None, &table.view));
+        Ok(table)
+    })
+}

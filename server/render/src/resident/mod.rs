@@ -1,0 +1,30 @@
+//! The GPU's copies of the parts of scenes. Each is uploaded once, shared by all who draw it, and uploaded again
+//! unnoticed if it was evicted.
+
+mod environment;
+mod material;
+mod mesh;
+
+use std::collections::HashSet;
+
+use farlight_scenes::Model;
+
+pub use environment::{ResidentEnvironment, lobe_albedos};
+pub use material::{Material, TexturePlacement, flags, image_spec, resident_image, texture_slots};
+pub use mesh::{Extras, ResidentMesh};
+
+/// The GPU memory that a model's meshes and textures take.
+pub fn gpu_bytes(model: &Model) -> u64 {
+    let (mut seen, mut bytes) = (HashSet::new(), 0);
+    for instance in &model.instances {
+        if seen.insert(instance.mesh.identity.key()) {
+            bytes += ResidentMesh::bytes(&instance.mesh);
+        }
+        for (slot, texture, pixels) in instance.material.usable_textures() {
+            if seen.insert(texture.image.identity.key()) {
+                bytes += image_spec(pixels, slot).bytes();
+            }
+        }
+    }
+    bytes
+}

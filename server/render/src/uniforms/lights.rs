@@ -1,0 +1,69 @@
+//! The request's lights as shaders read them.
+
+use farlight_protocol::{self as protocol, LightKind};
+use farlight_scenes::View;
+use glam::Vec3;
+
+use super::gpu_struct;
+
+gpu_struct! {
+    RASTER, Light {
+        position: Vec3,
+        kind: u32,
+        direction: Vec3,
+        radius: f32,
+        intensity: Vec3,
+        inverse_range: f32,
+        polynomial: Vec3,
+        falloff: u32,
+        outer_angle: f32,
+        angle_span: f32,
+        outer_cosine: f32,
+        cosine_span: f32,
+        cone: u32,
+        casts_shadows: u32,
+        padding: [u32; 2],
+    }
+}
+
+/// The lights that have a direction, with their numbers in the request. Shaders number them in this order.
+pub fn direct_lights(view: &View) -> impl Iterator<Item = (usize, &protocol::Light)> {
+    view.lights().iter().enumerate().filter(|(_, light)| light.kind != LightKind::Ambient)
+}
+
+pub(super) fn ambient(view: &View) -> Vec3 {
+    view.lights().iter().filter(|light| light.kind == LightKind::Ambient).map(intensity).sum()
+}
+
+pub(super) fn pack(view: &View) -> Vec<Light> {
+    let pack_one = |(_, light): (usize, &protocol::Light)| {
+        let (inner, outer) = (light.inner_angle.to_radians(), light.outer_angle.to_radians());
+        Light {
+            position: view.position_of(light),
+            kind: match light.kind {
+                LightKind::Spot => 1,
+                LightKind::Directional => 2,
+                _ => 0,
+            },
+            direction: View::direction_of(light),
+            radius: if light.kind == LightKind::Directional { light.radius.to_radians().sin() } else { light.radius },
+            intensity: intensity(light),
+            inverse_range: light.range.map_or(0.0, f32::recip),
+            polynomial: Vec3::new(light.constant, light.linear, light.quadratic),
+            falloff: light.falloff as u32,
+            outer_angle: outer,
+            // Equal angles make a hard edge, not a division by zero.
+            angle_span: (outer - inner).max(1e-7),
+            outer_cosine: outer.cos(),
+            cosine_span: (inner.cos() - outer.cos()).max(1e-7),
+            cone: light.cone as u32,
+            casts_shadows: light.cast_shadows.into(),
+            padding: [0; 2],
+        }
+    };
+    direct_lights(view).map(pack_one).collect()
+}
+
+fn intensity(light: &protocol::Light) -> Vec3 {
+    Vec3::from(light.color.0) * light.intensity
+}

@@ -1,0 +1,5 @@
+mod doctor;
+mod serve;
+
+pub use doctor::doctor;
+pub use serve::serve;

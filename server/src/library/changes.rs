@@ -1,0 +1,171 @@
+//! Adding, changing and removing scenes. Nothing is stored until the whole scene has been imported and checked.
+
+use std::collections::HashSet;
+
+use axum::http::StatusCode;
+use farlight_protocol::text::excerpt;
+use farlight_protocol::{
+    Background, Camera, Environment, Geometry, Invalid, Light, Message, RenderRequest, SceneDocument, SceneObject,
+};
+use farlight_scenes::{Files, Scene, UploadOptions, describe_upload};
+use serde::Deserialize;
+use utoipa::ToSchema;
+
+use super::{Library, lock};
+use crate::problem::{Problem, Result};
+use crate::store::{Facts, Summary, new_id};
+
+pub struct Upload {
+    pub files: Files,
+    pub name: Option<String>,
+    pub options: UploadOptions,
+}
+
+/// Each field given replaces that part of the scene's document.
+#[derive(Deserialize, ToSchema)]
+pub struct SceneChange {
+    /// If given, the change is refused with 409 unless the scene is still at this revision.
+    revision: Option<u64>,
+    /// Replaces the whole document, before the other fields are applied.
+    document: Option<SceneDocument>,
+    #[schema(min_length = 1, max_length = 200)]
+    name: Option<String>,
+    #[schema(max_items = 10000)]
+    objects: Option<Vec<SceneObject>>,
+    #[schema(max_items = 64)]
+    lights: Option<Vec<Light>>,
+    camera: Option<Camera>,
+    environment: Option<Environment>,
+    background: Option<Background>,
+}
+
+impl Message for SceneChange {
+    /// The document that results is checked instead.
+    fn check(&self) -> Result<(), Invalid> {
+        Ok(())
+    }
+}
+
+impl SceneChange {
+    fn applied_to(self, current: &SceneDocument) -> SceneDocument {
+        let base = self.document.unwrap_or_else(|| current.clone());
+        SceneDocument {
+            name: self.name.or(base.name).or_else(|| current.name.clone()),
+            objects: self.objects.unwrap_or(base.objects),
+            lights: self.lights.or(base.lights),
+            camera: self.camera.or(base.camera),
+            environment: self.environment.or(base.environment),
+            background: self.background.or(base.background),
+        }
+    }
+}
+
+impl Library {
+    /// Imports an upload without keeping it. Gives its unpacked files too.
+    pub fn import(&self, Upload { mut files, name, options }: Upload) -> Result<(Scene, Facts, Files)> {
+        let (mut document, mut warnings) = describe_upload(&mut files, &options, &self.limits)?;
+        document.name = name.or(document.name);
+        self.copy_placed_scenes(&document, &mut files)?;
+        let scene = Scene::load(document, &files, &self.limits)?;
+        self.check_usable(&scene)?;
+        let facts = Facts::of(&scene);
+        warnings.extend(facts.warnings);
+        Ok((scene, Facts { warnings, ..facts }, files))
+    }
+
+    pub fn create(&self, upload: Upload) -> Result<Summary> {
+        let (scene, facts, files) = self.import(upload)?;
+        let summary = Summary::new(new_id()?, 1, scene.document.clone(), facts);
+        self.store.save_scene(&summary, &files)?;
+        self.keep(&summary.id, scene);
+        Ok(summary)
+    }
+
+    pub fn change(&self, id: &str, change: SceneChange) -> Result<Summary> {
+        let gate = self.gate_for_change(id)?;
+        let _turn = lock(&gate.turn);
+        let current = self.summary(id)?;
+        if let Some(expected) = change.revision.filter(|expected| *expected != current.revision) {
+            let detail = format!(
+                "`revision`: the scene is at revision {}, not {expected}; fetch it and try again",
+                current.revision
+            );
+            return Err(Problem::new(StatusCode::CONFLICT, detail));
+        }
+        let document = change.applied_to(&current.document);
+        document.check()?;
+        let (scene, facts, files) = match self.load(id)?.restaged(&document) {
+            Some(scene) => (scene, current.facts, Files::default()),
+            None => {
+                let mut files = self.store.scene_files(id)?;
+                self.copy_placed_scenes(&document, &mut files)?;
+                let scene = Scene::load(document.clone(), &files, &self.limits)?;
+                let facts = Facts::of(&scene);
+                (scene, facts, files)
+            }
+        };
+        self.check_usable(&scene)?;
+        let summary = Summary::new(current.id, current.revision + 1, document, facts);
+        self.store.save_scene(&summary, &files)?;
+        self.keep(id, scene);
+        gate.changed.send_replace(());
+        Ok(summary)
+    }
+
+    pub fn delete(&self, id: &str) -> Result<()> {
+        let gate = self.gate_for_change(id)?;
+        let _turn = lock(&gate.turn);
+        let deleted = self.store.delete_scene(id);
+        self.scenes.remove(id);
+        gate.changed.send_replace(());
+        deleted?;
+        lock(&self.gates).remove(id);
+        Ok(())
+    }
+
+    /// Adds the files and documents of the stored scenes that `document` places. On disk the copies are shared.
+    fn copy_placed_scenes(&self, document: &SceneDocument, files: &mut Files) -> Result<()> {
+        let (mut seen, mut bytes) = (HashSet::new(), 0);
+        for (index, object) in document.objects.iter().enumerate() {
+            let Geometry::Mesh { scene: Some(id), .. } = &object.geometry else { continue };
+            let folder = Files::folder_of_scene(id);
+            if !seen.insert(id) || files.contains(&format!("{folder}/{}", Files::DOCUMENT)) {
+                continue;
+            }
+            let Some(source) = self.builtin(id).map(|(summary, _)| summary.clone()).or(self.store.scene(id)?) else {
+                return Err(Invalid::new(
+                    format!("objects[{index}].scene"),
+                    format!("there is no scene `{}`", excerpt(id)),
+                )
+                .into());
+            };
+            for (path, contents) in self.store.scene_files(id)?.iter() {
+                bytes += contents.len() as u64;
+                files.insert(&format!("{folder}/{path}"), contents.clone());
+            }
+            if bytes > self.limits.max_bytes {
+                return Err(Problem::too_large(format!(
+                    "the scenes placed have more than {} bytes of files, the limit on an upload",
+                    self.limits.max_bytes
+                )));
+            }
+            files.insert(
+                &format!("{folder}/{}", Files::DOCUMENT),
+                serde_json::to_vec(&source.document).map_err(Problem::internal)?.into(),
+            );
+        }
+        Ok(())
+    }
+
+    /// Refuses a scene of which no picture could be made.
+    fn check_usable(&self, scene: &Scene) -> Result<()> {
+        let needed = farlight_render::gpu_bytes(scene.model());
+        if needed > self.gpu_memory {
+            let (needed, budget) = (needed.div_ceil(1 << 20), self.gpu_memory >> 20);
+            return Err(Problem::too_large(format!(
+                "the scene needs {needed} MiB of GPU memory and the budget is {budget} MiB; simplify it, or raise --gpu-memory"
+            )));
+        }
+        self.view(scene, &RenderRequest::default()).map(drop)
+    }
+}

@@ -1,0 +1,130 @@
+//! The scenes and panoramas that the server knows, built in or stored, and the parsed ones that it keeps at hand.
+//!
+//! Everything here may block on the disk or on an import.
+
+mod changes;
+mod panoramas;
+mod recent;
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use axum::http::StatusCode;
+use farlight_protocol::RenderRequest;
+use farlight_protocol::text::excerpt;
+use farlight_scenes::{Files, Limits, Panorama, Scene, View, builtin};
+use tokio::sync::watch;
+
+pub use self::changes::{SceneChange, Upload};
+use self::recent::Recent;
+use crate::problem::{Problem, Result};
+use crate::store::{Facts, Store, Summary};
+
+const PANORAMA_MEMORY: u64 = 256 << 20;
+
+pub struct Library {
+    store: Store,
+    limits: Limits,
+    gpu_memory: u64,
+    builtins: Vec<(Summary, Arc<Scene>)>,
+    scenes: Recent<Scene>,
+    panoramas: Recent<Panorama>,
+    gates: Mutex<HashMap<String, Arc<Gate>>>,
+}
+
+/// One for each stored scene that has been used.
+#[derive(Default)]
+struct Gate {
+    /// Held while the scene is imported or changed, so that each happens once at a time.
+    turn: Mutex<()>,
+    changed: watch::Sender<()>,
+}
+
+impl Library {
+    pub fn new(store: Store, limits: Limits, scene_memory: u64, gpu_memory: u64) -> anyhow::Result<Self> {
+        let mut builtins = Vec::new();
+        for (id, document) in builtin::scenes() {
+            let scene = Scene::load(document.clone(), &Files::default(), &Limits::default())?;
+            let summary = Summary { builtin: true, ..Summary::new(id.into(), 1, document, Facts::of(&scene)) };
+            builtins.push((summary, Arc::new(scene)));
+        }
+        let (scenes, panoramas) = (Recent::new(scene_memory), Recent::new(PANORAMA_MEMORY));
+        Ok(Self { store, limits, gpu_memory, builtins, scenes, panoramas, gates: Mutex::default() })
+    }
+
+    /// Uploads, the newest first, and then the built-in scenes.
+    pub fn list(&self) -> Result<Vec<Summary>> {
+        Ok(self.store.scenes()?.into_iter().chain(self.builtins.iter().map(|(summary, _)| summary.clone())).collect())
+    }
+
+    pub fn summary(&self, id: &str) -> Result<Summary> {
+        if let Some((summary, _)) = self.builtin(id) {
+            return Ok(summary.clone());
+        }
+        self.store.scene(id)?.ok_or_else(|| {
+            Problem::not_found(format!("there is no scene `{}`; GET /api/v1/scenes lists them", excerpt(id)))
+        })
+    }
+
+    pub fn scene(&self, id: &str) -> Result<Arc<Scene>> {
+        if let Some(loaded) = self.builtin(id).map(|(_, loaded)| loaded.clone()).or_else(|| self.scenes.get(id)) {
+            return Ok(loaded);
+        }
+        let gate = self.gate(id)?;
+        let _turn = lock(&gate.turn);
+        self.load(id)
+    }
+
+    /// Fills in what the request leaves open.
+    pub fn view(&self, scene: &Scene, request: &RenderRequest) -> Result<View> {
+        let mut failure = None;
+        let view =
+            View::new(scene, request, |id| self.panorama(id).map_err(|problem| failure = Some(problem)).ok().flatten());
+        failure.map_or(view.map_err(Problem::from), Err)
+    }
+
+    /// Signals every change to the scene, its deletion too.
+    pub fn watch(&self, id: &str) -> Result<watch::Receiver<()>> {
+        Ok(self.gate(id)?.changed.subscribe())
+    }
+
+    /// The caller holds the scene's turn.
+    fn load(&self, id: &str) -> Result<Arc<Scene>> {
+        if let Some(loaded) = self.scenes.get(id) {
+            return Ok(loaded);
+        }
+        let document = self.summary(id)?.document;
+        // What was accepted once stays usable, even if the limits have been lowered since.
+        let unlimited = Limits { max_bytes: u64::MAX, max_triangles: u64::from(u32::MAX), max_texture_bytes: u64::MAX };
+        Ok(self.keep(id, Scene::load(document, &self.store.scene_files(id)?, &unlimited)?))
+    }
+
+    fn keep(&self, id: &str, scene: Scene) -> Arc<Scene> {
+        self.scenes.insert(id, scene.bytes() as u64, scene)
+    }
+
+    fn builtin(&self, id: &str) -> Option<&(Summary, Arc<Scene>)> {
+        self.builtins.iter().find(|(summary, _)| summary.id == id)
+    }
+
+    fn gate(&self, id: &str) -> Result<Arc<Gate>> {
+        self.summary(id)?;
+        Ok(lock(&self.gates).entry(id.to_owned()).or_default().clone())
+    }
+
+    fn gate_for_change(&self, id: &str) -> Result<Arc<Gate>> {
+        if self.builtin(id).is_some() {
+            let advice = "to get a copy of your own, post its `document` to /api/v1/scenes";
+            return Err(Problem::new(
+                StatusCode::FORBIDDEN,
+                format!("`{id}` is built in and cannot be changed or deleted; {advice}"),
+            ));
+        }
+        self.gate(id)
+    }
+}
+
+/// No lock here guards a state that a panic could leave half-changed.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -1,0 +1,68 @@
+//! The database's schema. Its version is SQLite's `user_version`: the number of steps applied.
+
+use anyhow::{Result, ensure};
+use rusqlite::Connection;
+
+/// Add steps at the end. A released step never changes.
+const STEPS: &[&str] = &["
+    CREATE TABLE scenes (
+        id TEXT PRIMARY KEY,
+        revision INTEGER NOT NULL,
+        document TEXT NOT NULL,
+        facts TEXT NOT NULL,
+        created_at INTEGER NOT NULL DEFAULT (unixepoch())
+    ) STRICT;
+    CREATE TABLE scene_files (
+        scene_id TEXT NOT NULL REFERENCES scenes ON DELETE CASCADE,
+        path TEXT NOT NULL,
+        hash TEXT NOT NULL,
+        PRIMARY KEY (scene_id, path)
+    ) STRICT;
+    CREATE TABLE environments (
+        id TEXT PRIMARY KEY,
+        name TEXT NOT NULL,
+        hash TEXT NOT NULL,
+        width INTEGER NOT NULL,
+        height INTEGER NOT NULL,
+        created_at INTEGER NOT NULL DEFAULT (unixepoch())
+    ) STRICT;
+"];
+
+pub fn apply(database: &mut Connection) -> Result<()> {
+    apply_steps(database, STEPS)
+}
+
+/// All missing steps are applied, or none.
+fn apply_steps(database: &mut Connection, steps: &[&str]) -> Result<()> {
+    let transaction = database.transaction()?;
+    let version: u32 = transaction.pragma_query_value(None, "user_version", |row| row.get(0))?;
+    let known = steps.len() as u32;
+    ensure!(
+        version <= known,
+        "the data has schema version {version}, from a newer Farlight; this one knows up to {known}. Upgrade Farlight"
+    );
+    for step in &steps[version as usize..] {
+        transaction.execute_batch(step)?;
+    }
+    transaction.pragma_update(None, "user_version", known)?;
+    Ok(transaction.commit()?)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const FIRST: &str = "CREATE TABLE notes (text TEXT); INSERT INTO notes VALUES ('kept')";
+    const SECOND: &str = "ALTER TABLE notes ADD COLUMN stars INTEGER DEFAULT 3";
+
+    #[test]
+    fn only_missing_steps_run_and_a_failing_one_changes_nothing() {
+        let mut database = Connection::open_in_memory().unwrap();
+        apply_steps(&mut database, &[FIRST]).unwrap();
+        assert!(apply_steps(&mut database, &[FIRST, SECOND, "not SQL"]).is_err());
+        apply_steps(&mut database, &[FIRST, SECOND]).unwrap();
+        let row: (String, u32) = database.query_row("SELECT text, stars FROM notes", [], |row| row.try_into()).unwrap();
+        assert_eq!(row, ("kept".into(), 3));
+        assert!(apply_steps(&mut database, &[FIRST]).unwrap_err().to_string().contains("newer Farlight"));
+    }
+}

@@ -1,0 +1,150 @@
+use anyhow::Result;
+use farlight_protocol::{SceneDocument, Vector};
+use farlight_scenes::{Files, Scene};
+use rusqlite::params;
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::Store;
+
+/// A scene, without its geometry.
+#[derive(Clone, Debug, Serialize, ToSchema)]
+pub struct Summary {
+    pub id: String,
+    pub name: String,
+    /// Starts at 1, and grows with every change.
+    pub revision: u64,
+    /// Built-in scenes cannot be changed or deleted.
+    pub builtin: bool,
+    #[serde(flatten)]
+    pub facts: Facts,
+    pub document: SceneDocument,
+}
+
+/// What importing a scene found. It is stored, so that listing scenes imports none.
+#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
+pub struct Facts {
+    /// Counting every instance.
+    pub triangles: u64,
+    pub bounds: Bounds,
+    /// What was missing from the files, or could not be drawn.
+    pub warnings: Vec<String>,
+    /// How many cameras the files hold, for `camera.index`.
+    pub cameras: u32,
+    pub animations: Vec<Animation>,
+    /// Names for the request's `variant`.
+    pub variants: Vec<String>,
+}
+
+/// The box around the scene at time 0.
+#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
+pub struct Bounds {
+    pub min: Vector,
+    pub max: Vector,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
+pub struct Animation {
+    pub name: String,
+    /// Seconds.
+    pub duration: f32,
+}
+
+impl Summary {
+    pub fn new(id: String, revision: u64, document: SceneDocument, facts: Facts) -> Self {
+        Self {
+            name: document.name.clone().unwrap_or_else(|| id.clone()),
+            id,
+            revision,
+            builtin: false,
+            facts,
+            document,
+        }
+    }
+}
+
+impl Facts {
+    pub fn of(scene: &Scene) -> Self {
+        let model = scene.model();
+        Self {
+            triangles: model.triangles(),
+            bounds: Bounds { min: Vector(model.bounds.min.into()), max: Vector(model.bounds.max.into()) },
+            warnings: scene.warnings().to_vec(),
+            cameras: model.cameras.len() as u32,
+            animations: scene
+                .animations()
+                .into_iter()
+                .map(|found| Animation { name: found.name, duration: found.duration })
+                .collect(),
+            variants: scene.variants(),
+        }
+    }
+}
+
+impl Store {
+    /// Adds the scene, or replaces it. `files` are added to those that it has.
+    pub fn save_scene(&self, summary: &Summary, files: &Files) -> Result<()> {
+        self.writing(|| {
+            let hashed: Vec<(&str, String)> =
+                files.iter().map(|(path, bytes)| Ok((path, self.blobs.write(bytes)?))).collect::<Result<_>>()?;
+            let mut database = self.database();
+            let transaction = database.transaction()?;
+            transaction.execute(
+                "INSERT INTO scenes (id, revision, document, facts) VALUES (?1, ?2, ?3, ?4)
+                 ON CONFLICT DO UPDATE SET revision = ?2, document = ?3, facts = ?4",
+                params![
+                    summary.id,
+                    summary.revision as i64,
+                    serde_json::to_string(&summary.document)?,
+                    serde_json::to_string(&summary.facts)?
+                ],
+            )?;
+            for (path, hash) in hashed {
+                transaction.execute(
+                    "INSERT OR REPLACE INTO scene_files VALUES (?1, ?2, ?3)",
+                    params![summary.id, path, hash],
+                )?;
+            }
+            Ok(transaction.commit()?)
+        })
+    }
+
+    /// The newest first.
+    pub fn scenes(&self) -> Result<Vec<Summary>> {
+        self.select_scenes("ORDER BY rowid DESC", [])
+    }
+
+    pub fn scene(&self, id: &str) -> Result<Option<Summary>> {
+        Ok(self.select_scenes("WHERE id = ?1", [id])?.pop())
+    }
+
+    pub fn scene_files(&self, id: &str) -> Result<Files> {
+        let _guard = self.collecting.read();
+        let rows: Vec<(String, String)> = {
+            let database = self.database();
+            let mut query = database.prepare("SELECT path, hash FROM scene_files WHERE scene_id = ?1 ORDER BY path")?;
+            query.query_map([id], |row| row.try_into())?.collect::<Result<_, _>>()?
+        };
+        let mut files = Files::default();
+        for (path, hash) in rows {
+            files.insert(&path, self.blobs.read(&hash)?.into());
+        }
+        Ok(files)
+    }
+
+    pub fn delete_scene(&self, id: &str) -> Result<()> {
+        self.database().execute("DELETE FROM scenes WHERE id = ?1", [id])?;
+        self.collect_files()
+    }
+
+    fn select_scenes(&self, clause: &'static str, parameters: impl rusqlite::Params) -> Result<Vec<Summary>> {
+        let database = self.database();
+        let mut query =
+            database.prepare_cached(&format!("SELECT id, revision, document, facts FROM scenes {clause}"))?;
+        let rows = query.query_and_then(parameters, |row| {
+            let (id, revision, document, facts): (String, i64, String, String) = row.try_into()?;
+            Ok(Summary::new(id, revision as u64, serde_json::from_str(&document)?, serde_json::from_str(&facts)?))
+        })?;
+        rows.collect()
+    }
+}

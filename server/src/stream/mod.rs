@@ -1,0 +1,268 @@
+//! One viewer's WebSocket.
+//!
+//! A view first gets a quick frame, as coarse as the pace demands. If no newer view comes, it is then rendered in
+//! full, with previews on the way. One frame is encoded while the next is rendered.
+
+mod pace;
+mod window;
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+use std::time::Duration;
+
+use axum::extract::ws::{Message as Packet, WebSocket};
+use axum::http::StatusCode;
+use farlight_protocol::stream::{ClientMessage, FrameHeader, ServerMessage};
+use farlight_protocol::{Format, Message, RenderRequest, schema};
+use futures_util::future::{BoxFuture, FutureExt, OptionFuture};
+use tokio::sync::{mpsc, watch};
+use tokio::time::{Instant, sleep_until, timeout};
+
+use self::pace::Pace;
+use self::window::Window;
+use crate::app::{self, App};
+use crate::problem::{Problem, Result};
+use crate::scheduler::Rendered;
+
+pub const MAX_MESSAGE_BYTES: usize = 1 << 20;
+/// A view that stays for this long is at rest.
+const REST: Duration = Duration::from_millis(120);
+/// Few displays show more than 60 frames a second.
+const LEAST_BETWEEN_FRAMES: Duration = Duration::from_millis(16);
+/// A viewer that takes nothing off its socket for this long is gone.
+const SEND_TIMEOUT: Duration = Duration::from_secs(60);
+const PREVIEW_QUALITY: u8 = 85;
+
+struct Viewer {
+    app: Arc<App>,
+    scene_id: Arc<str>,
+    socket: WebSocket,
+    /// The newest view, and what is still to be started for it.
+    view: Option<(u64, RenderRequest)>,
+    next: Option<Purpose>,
+    viewed_at: Instant,
+    started_at: Instant,
+    rendering: Option<Rendering>,
+    /// Rendered, and waiting for room in the window.
+    waiting: Option<(Label, Rendered)>,
+    encoding: Option<BoxFuture<'static, Result<(FrameHeader, Vec<u8>)>>>,
+    window: Window,
+    pace: Pace,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Purpose {
+    Quick,
+    Full,
+}
+
+/// What a picture will be sent as.
+#[derive(Clone, Copy)]
+struct Label {
+    purpose: Purpose,
+    seq: u64,
+    format: Format,
+    quality: u8,
+    is_final: bool,
+}
+
+struct Rendering {
+    label: Label,
+    preview_label: Label,
+    result: BoxFuture<'static, Result<Rendered>>,
+    previews: mpsc::Receiver<Rendered>,
+}
+
+/// The socket has closed, or must.
+struct Ended;
+
+pub async fn run(app: Arc<App>, scene_id: String, mut changes: watch::Receiver<()>, socket: WebSocket) {
+    app.open_streams.fetch_add(1, Ordering::Relaxed);
+    let scene_id: Arc<str> = scene_id.into();
+    simplify_in_background(&app, &scene_id);
+    let mut viewer = Viewer {
+        app: app.clone(),
+        scene_id,
+        socket,
+        view: None,
+        next: None,
+        viewed_at: Instant::now(),
+        started_at: Instant::now(),
+        rendering: None,
+        waiting: None,
+        encoding: None,
+        window: Window::default(),
+        pace: Pace::default(),
+    };
+    while viewer.handle_next_event(&mut changes).await.is_ok() {}
+    // This also answers a close that the viewer began.
+    viewer.send(Packet::Close(None)).await.ok();
+    app.open_streams.fetch_sub(1, Ordering::Relaxed);
+}
+
+/// Until it is done, quick frames are drawn from the full meshes.
+fn simplify_in_background(app: &Arc<App>, scene_id: &Arc<str>) {
+    let (app, scene_id) = (app.clone(), scene_id.clone());
+    tokio::task::spawn_blocking(move || app.library.scene(&scene_id).map(|scene| scene.simplify()));
+}
+
+impl Viewer {
+    async fn handle_next_event(&mut self, changes: &mut watch::Receiver<()>) -> Result<(), Ended> {
+        if self.encoding.is_none() && self.window.room() > 0 {
+            self.encoding = self.waiting.take().map(|(label, rendered)| encode(label, rendered).boxed());
+        }
+        let (start_at, can_preview) = (self.start_time(), self.waiting.is_none() && self.window.room() > 0);
+        let (result, previews) =
+            self.rendering.as_mut().map(|rendering| (&mut rendering.result, &mut rendering.previews)).unzip();
+        // Starting comes last, so that every view that has arrived is read first and only the newest is rendered.
+        tokio::select! {
+            biased;
+            Some(encoded) = OptionFuture::from(self.encoding.as_mut()) => self.on_encoded(encoded).await,
+            Some(rendered) = OptionFuture::from(result) => self.on_rendered(rendered).await,
+            _ = changes.changed() => self.on_scene_changed().await,
+            packet = self.socket.recv() => self.on_packet(packet.and_then(Result::ok).ok_or(Ended)?).await,
+            Some(Some(preview)) = OptionFuture::from(previews.map(|previews| previews.recv())), if can_preview => {
+                self.waiting = self.rendering.as_ref().map(|rendering| (rendering.preview_label, preview));
+                Ok(())
+            }
+            Some(()) = OptionFuture::from(start_at.map(wait_until)) => {
+                self.start();
+                Ok(())
+            }
+        }
+    }
+
+    /// None while there is nothing to start, or no room for what would come of it.
+    fn start_time(&self) -> Option<Instant> {
+        let has_room = self.window.room() > usize::from(self.encoding.is_some());
+        match self.next.filter(|_| self.rendering.is_none() && self.waiting.is_none() && has_room)? {
+            Purpose::Quick => Some(self.started_at + LEAST_BETWEEN_FRAMES),
+            Purpose::Full => Some(self.viewed_at + REST),
+        }
+    }
+
+    fn start(&mut self) {
+        let (Some(purpose), Some((seq, wanted))) = (self.next, &self.view) else { return };
+        let (request, tolerance) =
+            if purpose == Purpose::Quick { self.pace.coarsen(wanted) } else { (wanted.clone(), 0.0) };
+        let is_final = request == *wanted && tolerance == 0.0;
+        let label = Label { purpose, seq: *seq, format: request.format, quality: request.quality, is_final };
+        let preview_label = Label {
+            format: pace::quick_format(wanted),
+            quality: PREVIEW_QUALITY.min(wanted.quality),
+            is_final: false,
+            ..label
+        };
+        self.next = (!is_final).then_some(Purpose::Full);
+        self.started_at = Instant::now();
+
+        let (sender, previews) = mpsc::channel(1);
+        let sender = (purpose == Purpose::Full && request.format != Format::Exr).then_some(sender);
+        let (app, scene_id) = (self.app.clone(), self.scene_id.clone());
+        let result = async move {
+            let view = app.blocking(move |app| app.prepare(&*app.library.scene(&scene_id)?, &request)).await?;
+            app.scheduler.render(farlight_scenes::View { tolerance, ..view }, sender).await
+        };
+        self.rendering = Some(Rendering { label, preview_label, result: result.boxed(), previews });
+    }
+
+    /// A quick frame is let finish: under a steady flow of views, none would ever be shown otherwise.
+    fn restart(&mut self) {
+        self.rendering.take_if(|rendering| rendering.label.purpose == Purpose::Full);
+        self.waiting.take_if(|(label, _)| label.purpose == Purpose::Full);
+        self.next = self.view.is_some().then_some(Purpose::Quick);
+        self.viewed_at = Instant::now();
+    }
+
+    async fn on_packet(&mut self, packet: Packet) -> Result<(), Ended> {
+        let text = match packet {
+            Packet::Text(text) => text,
+            Packet::Binary(_) => {
+                return self.report(None, Problem::bad_request("send JSON as a text message, not a binary one")).await;
+            }
+            Packet::Close(_) => return Err(Ended),
+            Packet::Ping(_) | Packet::Pong(_) => return Ok(()),
+        };
+        let value = schema::parse_json(text.as_bytes());
+        let seq = value.as_ref().ok().and_then(|value| value["seq"].as_u64());
+        let outcome = value.and_then(ClientMessage::from_value).and_then(|message| match message {
+            ClientMessage::Ack { frame } => self
+                .window
+                .acknowledge(frame)
+                .map(|delivery| delivery.into_iter().for_each(|delivery| self.pace.delivered(delivery))),
+            ClientMessage::View { seq, request } => {
+                self.app.check_limits(&request).map_err(|fault| fault.within("request")).map(|()| {
+                    self.view = Some((seq, *request));
+                    self.restart();
+                })
+            }
+        });
+        match outcome {
+            Ok(()) => Ok(()),
+            Err(fault) => self.report(seq, fault.into()).await,
+        }
+    }
+
+    async fn on_scene_changed(&mut self) -> Result<(), Ended> {
+        let scene_id = self.scene_id.clone();
+        if let Err(problem) = self.app.blocking(move |app| app.library.summary(&scene_id)).await {
+            return self.report(None, problem).await.and(Err(Ended));
+        }
+        simplify_in_background(&self.app, &self.scene_id);
+        self.restart();
+        Ok(())
+    }
+
+    async fn on_rendered(&mut self, rendered: Result<Rendered>) -> Result<(), Ended> {
+        let Some(Rendering { label, .. }) = self.rendering.take() else { return Ok(()) };
+        match rendered {
+            Ok(rendered) => {
+                if label.purpose == Purpose::Quick {
+                    self.pace.rendered(rendered.worked);
+                }
+                self.waiting = Some((label, rendered));
+                Ok(())
+            }
+            Err(problem) => {
+                // The full frame would fail alike, unless the server was only busy.
+                self.next.take_if(|next| *next == Purpose::Full && problem.status != StatusCode::SERVICE_UNAVAILABLE);
+                self.report(Some(label.seq), problem).await
+            }
+        }
+    }
+
+    async fn on_encoded(&mut self, encoded: Result<(FrameHeader, Vec<u8>)>) -> Result<(), Ended> {
+        self.encoding = None;
+        match encoded {
+            Ok((header, image)) => {
+                let frame = self.window.record(header.samples == 1 && !header.is_final);
+                self.send(Packet::Binary(FrameHeader { frame, ..header }.pack(&image).into())).await
+            }
+            Err(problem) => self.report(None, problem).await,
+        }
+    }
+
+    async fn report(&mut self, seq: Option<u64>, Problem { status, title, detail, .. }: Problem) -> Result<(), Ended> {
+        let message = ServerMessage::Error { seq, status, title: title.into(), detail };
+        self.send(Packet::Text(serde_json::json!(message).to_string().into())).await
+    }
+
+    async fn send(&mut self, packet: Packet) -> Result<(), Ended> {
+        timeout(SEND_TIMEOUT, self.socket.send(packet)).await.ok().and_then(Result::ok).ok_or(Ended)
+    }
+}
+
+/// Tokio's timers take a millisecond even for a time that has passed.
+async fn wait_until(time: Instant) {
+    if time > Instant::now() {
+        sleep_until(time).await;
+    }
+}
+
+/// The header lacks its frame number, which is given on sending.
+async fn encode(label: Label, rendered: Rendered) -> Result<(FrameHeader, Vec<u8>)> {
+    let (width, height, samples) = (rendered.picture.width, rendered.picture.height, rendered.picture.samples);
+    let Label { seq, format, quality, is_final, .. } = label;
+    let app::Encoded { bytes, timings } = app::encode(rendered, format, quality).await?;
+    Ok((FrameHeader { frame: 0, seq, width, height, format, samples, is_final, timings }, bytes))
+}

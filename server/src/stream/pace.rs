@@ -1,0 +1,128 @@
+//! How coarse a moving view's frames must be, given how long the last ones took to render and to deliver.
+
+use std::time::Duration;
+
+use farlight_protocol::{Backdrop, Background, Format, RenderRequest};
+
+use super::window::Delivery;
+
+/// What each of rendering and delivery may take, for about 25 frames a second.
+const BUDGET: Duration = Duration::from_millis(40);
+
+/// For a slow renderer: the share of the width, and how many pixels a simplified mesh may stray by.
+const RENDER_STEPS: [(f32, f32); 7] =
+    [(1.0, 0.0), (1.0, 0.5), (0.75, 0.6), (0.5, 0.7), (0.375, 0.8), (0.25, 0.8), (0.25, 1.5)];
+/// For a slow link: the share of the width, and the JPEG quality.
+const LINK_STEPS: [(f32, u8); 7] = [(1.0, 80), (1.0, 60), (0.75, 60), (0.5, 60), (0.375, 55), (0.25, 55), (0.25, 35)];
+
+#[derive(Default)]
+pub struct Pace {
+    render: Ladder,
+    link: Ladder,
+    /// The quickest delivery so far stands for the round trip, which smaller frames would not shorten.
+    round_trip: Option<Duration>,
+}
+
+/// A place on a list of steps, each of which costs about half of the one before.
+#[derive(Default)]
+struct Ladder {
+    step: usize,
+    /// The last cost measured on this step.
+    previous: Option<Duration>,
+}
+
+impl Ladder {
+    fn observe(&mut self, cost: Duration, steps: usize) {
+        // Two measurements must agree: one frame can be slow because a shader had to be compiled for it.
+        let Some(previous) = self.previous.replace(cost) else { return };
+        let excess = cost.min(previous).as_secs_f32() / BUDGET.as_secs_f32();
+        let step = match excess {
+            _ if excess > 1.2 => (self.step + excess.log2().ceil() as usize).min(steps - 1),
+            _ if cost.max(previous) < BUDGET / 2 => self.step.saturating_sub(1),
+            _ => self.step,
+        };
+        if step != self.step {
+            *self = Self { step, previous: None };
+        }
+    }
+}
+
+impl Pace {
+    /// The request for a quick frame of `wanted`, and the tolerance for its meshes.
+    pub fn coarsen(&self, wanted: &RenderRequest) -> (RenderRequest, f32) {
+        let ((for_render, tolerance), (for_link, quality)) =
+            (RENDER_STEPS[self.render.step], LINK_STEPS[self.link.step]);
+        let mut request =
+            RenderRequest { format: quick_format(wanted), quality: quality.min(wanted.quality), ..wanted.clone() };
+        if wanted.sample_count() > 1 {
+            request.samples = Some(1);
+        }
+        let scale = for_render.min(for_link);
+        if scale < 1.0 {
+            [request.width, request.height] = wanted.size().map(|side| Some((side as f32 * scale).ceil() as u32));
+        }
+        (request, tolerance)
+    }
+
+    pub fn rendered(&mut self, took: Duration) {
+        self.render.observe(took, RENDER_STEPS.len());
+    }
+
+    pub fn delivered(&mut self, delivery: Delivery) {
+        let round_trip = self.round_trip.map_or(delivery.took, |known| known.min(delivery.took));
+        self.round_trip = Some(round_trip);
+        if delivery.is_quick {
+            self.link.observe(delivery.took - round_trip, LINK_STEPS.len());
+        }
+    }
+}
+
+/// JPEG, unless there is transparency to keep.
+pub fn quick_format(wanted: &RenderRequest) -> Format {
+    let is_transparent = wanted.background == Some(Background::Named(Backdrop::Transparent));
+    if is_transparent && wanted.format != Format::Jpeg { Format::Png } else { Format::Jpeg }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn request() -> RenderRequest {
+        RenderRequest { width: Some(1280), height: Some(720), ..RenderRequest::default() }
+    }
+
+    /// The quick request after many frames, where `cost` gives the milliseconds of rendering and delivery for a
+    /// share of the full frame's pixels.
+    fn settled(pace: &mut Pace, cost: impl Fn(f32) -> (f32, f32)) -> (RenderRequest, f32) {
+        for frame in 0..40 {
+            let (render, link) = cost((pace.coarsen(&request()).0.size()[0] as f32 / 1280.0).powi(2));
+            // From the second frame on, each also waits behind the one before it.
+            let took = Duration::from_secs_f32((80.0 + link * if frame == 0 { 1.0 } else { 2.0 }) / 1e3);
+            pace.rendered(Duration::from_secs_f32(render / 1e3));
+            pace.delivered(Delivery { took, is_quick: true });
+        }
+        pace.coarsen(&request())
+    }
+
+    #[test]
+    fn a_fast_machine_on_a_distant_link_keeps_full_frames() {
+        let (quick, tolerance) = settled(&mut Pace::default(), |share| (5.0 * share, 2.0 * share));
+        assert_eq!((quick.size(), quick.quality, quick.samples, tolerance), ([1280, 720], 80, Some(1), 0.0));
+    }
+
+    #[test]
+    fn a_slow_renderer_gets_fewer_pixels_and_triangles_until_it_recovers() {
+        let mut pace = Pace::default();
+        let (quick, tolerance) = settled(&mut pace, |share| (500.0 + 900.0 * share, 0.0));
+        assert_eq!((quick.size(), quick.quality), ([320, 180], 80));
+        assert!(tolerance > 0.0);
+        assert_eq!(settled(&mut pace, |_| (3.0, 0.0)).0.size(), [1280, 720]);
+    }
+
+    #[test]
+    fn a_slow_link_gets_smaller_frames_of_lower_quality() {
+        let (quick, tolerance) = settled(&mut Pace::default(), |share| (5.0, 240.0 * share));
+        assert!(quick.size()[0] <= 480 && quick.quality < 80, "{quick:?}");
+        assert_eq!(tolerance, 0.0);
+    }
+}
