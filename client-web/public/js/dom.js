@@ -36,9 +36,15 @@ export function svg(tag, attributes = {}, ...children) {
   return fill(document.createElementNS('http://www.w3.org/2000/svg', tag), attributes, children);
 }
 
+/** Puts the icons into the page. Linked from outside it, their file would be asked for again with each new icon. */
+export async function loadIcons() {
+  const sprite = new DOMParser().parseFromString(await (await fetch('icons.svg')).text(), 'image/svg+xml');
+  document.body.append(el('div', { hidden: true }, sprite.documentElement));
+}
+
 /** @param {string} name A symbol of icons.svg. */
 export function icon(name) {
-  return svg('svg', { class: 'icon', 'aria-hidden': 'true' }, svg('use', { href: `icons.svg#${name}` }));
+  return svg('svg', { class: 'icon', 'aria-hidden': 'true' }, svg('use', { href: `#icon-${name}` }));
 }
 
 /**

@@ -1,3 +1,4 @@
+import { loadIcons } from './dom.js';
 import { followAddress } from './scenes/address.js';
 import { acceptDrops } from './scenes/drop.js';
 import { refreshScenes } from './scenes/session.js';
@@ -8,6 +9,7 @@ import { startSidebar } from './shell/sidebar.js';
 import { serverInfo, techniques } from './state.js';
 import { startViewport } from './viewport/viewport.js';
 
+loadIcons();
 startHeader();
 startSidebar();
 startViewport();

@@ -3,7 +3,7 @@
 /** @typedef {import('../../generated/api.js').components['schemas']} Schemas */
 /** @typedef {Schemas['RenderRequest']} RenderRequest */
 /** @typedef {Schemas['Light']} Light */
-/** @typedef {Schemas['SceneSummary']} Scene */
+/** @typedef {Schemas['Summary']} Scene */
 /** @typedef {Schemas['EnvironmentSummary']} Panorama */
 /** @typedef {Schemas['Info']} ServerInfo */
 /** @typedef {Schemas['FrameHeader']} FrameHeader */

@@ -20,11 +20,11 @@ import { targetDistance } from '../viewport/camera.js';
 
 /**
  * @typedef {{role: 'move' | 'aim', at: Vector, movedTo(point: ScreenPoint): Light}} Handle
- * @typedef {{handles: Handle[], lines?: string, guides?: string, cone?: string}} Gizmo The strings are SVG path data.
+ * @typedef {{handles: Handle[], lines?: string, guides?: string}} Gizmo The strings are SVG path data.
  */
 
 const RING_SEGMENTS = 48;
-const CONE_RIBS = 4;
+const CONE_RIBS = 8;
 /** The sun has no place, so its handle rides on a sphere about the target, of this share of the viewport. */
 const SUN_SPHERE = 0.36;
 
@@ -93,7 +93,6 @@ function spotGizmo(light, position, direction, projection) {
       { role: 'move', at: position, movedTo: (point) => aimed(projection.toScene(point), aim) },
       { role: 'aim', at: aim, movedTo: (point) => aimed(position, projection.toScene(point)) },
     ],
-    cone: rim.map((edge) => projection.triangle([position, ...edge])).join(''),
     lines: drawn([...rim, ...ribs]),
     guides: drawn([...ring(light.inner_angle ?? 0), [position, aim]]) + plumbLine(projection, position),
   };

@@ -14,6 +14,8 @@ import { gizmoOf } from './gizmos.js';
 import { lightName, replaceLight, selectedIndex, selection } from './selection.js';
 
 const EDGE_PIXELS = 22;
+/** The status label and the toolbar take this much of the top and the bottom. */
+const BAR_PIXELS = 72;
 const KEY_STEP_PIXELS = 10;
 /** A press that wanders less than this only selects. */
 const DRAG_THRESHOLD_PIXELS = 3;
@@ -27,10 +29,16 @@ const currentProjection = () => new Projection(view.get().camera, viewportSize.g
  */
 function placeOf(handle, projection) {
   const exact = projection.toScreen(handle.at);
-  const x = clamp(exact.x, EDGE_PIXELS, projection.size.width - EDGE_PIXELS);
-  const y = clamp(exact.y, EDGE_PIXELS, projection.size.height - EDGE_PIXELS);
-  const depth = exact.depth > projection.near ? exact.depth : targetDistance(projection.camera) / 2;
-  return { x, y, depth, isOutside: x !== exact.x || y !== exact.y || depth !== exact.depth };
+  const { width, height } = projection.size;
+  const isInFront = exact.depth > projection.near;
+  const isOutside = !isInFront || exact.x !== clamp(exact.x, 0, width) || exact.y !== clamp(exact.y, 0, height);
+  if (!isOutside) return { ...exact, isOutside };
+  return {
+    x: clamp(exact.x, EDGE_PIXELS, width - EDGE_PIXELS),
+    y: clamp(exact.y, BAR_PIXELS, height - BAR_PIXELS),
+    depth: isInFront ? exact.depth : targetDistance(projection.camera) / 2,
+    isOutside,
+  };
 }
 
 /**
@@ -58,7 +66,7 @@ function handleButton(index, role) {
   }
 
   element.onpointerdown = (start) => {
-    selection.set(index);
+    element.focus();
     element.setPointerCapture(start.pointerId);
     const move = grab();
     let isDragging = false;
@@ -112,14 +120,16 @@ function placeHandles(layer, buttons, projection) {
   }
 }
 
-/** @param {Projection} projection */
+/**
+ * Only the selected light is drawn in full, and only in outline: the picture under it is what is being judged.
+ * @param {Projection} projection
+ */
 function shapes(projection) {
-  return view.get().lights.map((light, index) => {
-    const gizmo = gizmoOf(light, projection);
-    const parts = /** @type {const} */ (['cone', 'guides', 'lines']);
-    const paths = parts.map((part) => gizmo[part] && svg('path', { class: part, d: gizmo[part] }));
-    return svg('g', { color: hexOf(light.color), class: index === selectedIndex() && 'selected' }, ...paths);
-  });
+  const light = view.get().lights[selectedIndex()];
+  if (!light) return [];
+  const { lines, guides } = gizmoOf(light, projection);
+  const stroke = hexOf(light.color);
+  return [svg('path', { class: 'guides', d: guides, stroke }), svg('path', { class: 'lines', d: lines, stroke })];
 }
 
 export function startLightOverlay() {

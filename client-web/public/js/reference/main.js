@@ -1,7 +1,7 @@
 // Renders the API reference from the server's OpenAPI document.
 
 /** @import {Schema} from '../types.js' */
-import { byId, el } from '../dom.js';
+import { byId, el, loadIcons } from '../dom.js';
 import { getJson } from '../server/api.js';
 import { themeSwitch } from '../shell/theme.js';
 import { describe, fieldList, paragraphs, prose, typeOf } from './schema.js';
@@ -75,6 +75,7 @@ function render({ info, paths, components }) {
   document.getElementById(location.hash.slice(1))?.scrollIntoView();
 }
 
+loadIcons();
 byId('actions').prepend(themeSwitch());
 await getJson('openapi.json').then(render, ({ message }) =>
   byId('content').append(el('p', { role: 'alert' }, message)),

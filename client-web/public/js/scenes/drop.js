@@ -38,12 +38,18 @@ async function droppedFiles(transfer) {
 /** Lets files and folders be dropped anywhere on the page. */
 export function acceptDrops() {
   const veil = byId('drop-veil');
-  addEventListener('dragover', (event) => {
-    if (!event.dataTransfer?.types.includes('Files')) return;
-    event.preventDefault();
-    veil.hidden = false;
-  });
-  veil.addEventListener('dragleave', () => (veil.hidden = true));
+  /** @type {EventTarget | null} */
+  let entered = null;
+  for (const type of /** @type {const} */ (['dragenter', 'dragover'])) {
+    addEventListener(type, (event) => {
+      if (!event.dataTransfer?.types.includes('Files')) return;
+      event.preventDefault();
+      entered = event.target;
+      veil.hidden = false;
+    });
+  }
+  // The next element is entered before the last is left, so leaving the latest one means leaving the page.
+  addEventListener('dragleave', (event) => (veil.hidden ||= event.target === entered));
   addEventListener('drop', (event) => {
     veil.hidden = true;
     const transfer = event.dataTransfer;

@@ -59,15 +59,4 @@ export class Projection {
     }
     return `M${nearer.x} ${nearer.y}L${farther.x} ${farther.y}`;
   }
-
-  /**
-   * SVG path data for a triangle. All are wound alike, so that overlapping ones fill evenly.
-   * @param {Vector[]} corners
-   */
-  triangle(corners) {
-    const [a, b, c] = corners.map((corner) => this.toScreen(corner));
-    if (Math.min(a.depth, b.depth, c.depth) < this.near) return '';
-    const [second, third] = (b.x - a.x) * (c.y - a.y) > (b.y - a.y) * (c.x - a.x) ? [b, c] : [c, b];
-    return `M${a.x} ${a.y}L${second.x} ${second.y}L${third.x} ${third.y}Z`;
-  }
 }
