@@ -23,7 +23,7 @@ pub use light::{Cone, Falloff, Light, LightKind, MAX_LIGHTS};
 pub use request::{Format, Masking, RenderRequest, Shading, ToneMapping};
 pub use schema::Message;
 pub use shadows::{Noise, Pcf, Pcss, ShadowMap, Shadows};
-pub use technique::{Raster, Technique, TechniqueEntry};
+pub use technique::{Pathtrace, Raster, Raytrace, Technique, TechniqueEntry};
 
 /// A point or direction: right-handed, with Y up.
 #[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]

@@ -10,12 +10,36 @@ use crate::{Shadows, schema};
 pub enum Technique {
     /// Rasterisation on the GPU, with shadow maps and image-based light.
     Raster(Raster),
+    /// Ray tracing on the GPU: exact shadows, soft where a light has a radius, with mirrors and glass.
+    Raytrace(Raytrace),
+    /// Path tracing on the GPU: adds indirect light, glowing meshes and the environment's shadows.
+    Pathtrace(Pathtrace),
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(default)]
 pub struct Raster {
     pub shadows: Shadows,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(default)]
+pub struct Raytrace {
+    /// The most reflections along a ray. Passing through glass does not count.
+    #[schema(maximum = 32)]
+    pub bounces: u32,
+    /// Smooths the noise of soft shadows and blurred reflections, and keeps edges and textures.
+    pub denoise: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(default)]
+pub struct Pathtrace {
+    /// Indirect bounces: 0 gives direct light only. Passing through glass does not count.
+    #[schema(maximum = 64)]
+    pub bounces: u32,
+    /// Smooths noise, and keeps edges and textures.
+    pub denoise: bool,
 }
 
 /// One line of the catalogue of techniques.
@@ -37,10 +61,24 @@ impl Default for Technique {
     }
 }
 
+impl Default for Raytrace {
+    fn default() -> Self {
+        Self { bounces: 3, denoise: true }
+    }
+}
+
+impl Default for Pathtrace {
+    fn default() -> Self {
+        Self { bounces: 4, denoise: true }
+    }
+}
+
 impl Technique {
     pub fn default_samples(&self) -> u32 {
         match self {
             Self::Raster(_) => 4,
+            Self::Raytrace(_) => 16,
+            Self::Pathtrace(_) => 32,
         }
     }
 

@@ -69,7 +69,7 @@ fn shadow_study() -> Value {
             "type": "spot", "position": [-5.2, 5.2, 2.6], "direction": [5.2, -5.2, -2.6], "color": [1.0, 0.92, 0.8],
             "intensity": 230, "radius": 0.3, "inner_angle": 22, "outer_angle": 36,
         }],
-        "camera": { "position": [2.2, 3.7, 7.2], "target": [0.0, 0.2, 0.15], "fov_y": 36 },
+        "camera": { "azimuth": 17, "elevation": 27, "target": [0.0, 0.05, 0.0], "fov_y": 32 },
         "environment": { "type": "sky", "intensity": 0.32, "rotation": -42 },
         "background": [0.028, 0.036, 0.055],
     })
@@ -101,7 +101,7 @@ fn pbr_spheres() -> Value {
         "name": "PBR spheres",
         "objects": objects,
         "lights": [{ "type": "directional", "direction": [0.25, -0.45, -0.86], "intensity": 1.2, "radius": 2, "cast_shadows": false }],
-        "camera": { "azimuth": 0, "elevation": 0, "distance": 13, "fov_y": 22 },
+        "camera": { "azimuth": 0, "elevation": 0, "fov_y": 22 },
         "environment": { "type": "studio", "intensity": 1.25 },
         "background": [0.022, 0.025, 0.032],
     })
@@ -131,7 +131,7 @@ fn cornell_box() -> Value {
             "type": "spot", "position": [0, 1.86, 0.1], "direction": [0, -1, 0], "color": [1.0, 0.87, 0.68],
             "intensity": 3.6, "radius": 0.12, "inner_angle": 35, "outer_angle": 115,
         }],
-        "camera": { "position": [0, 1, 4.1], "target": [0, 1, 0], "fov_y": 38 },
+        "camera": { "azimuth": 0, "elevation": 0, "fov_y": 38 },
         "environment": { "type": "uniform", "color": [0.16, 0.14, 0.115] },
         "background": [0.012, 0.012, 0.015],
     })

@@ -2,7 +2,7 @@ use std::sync::OnceLock;
 
 use glam::{Vec2, Vec3, Vec4};
 
-use super::{Bounds, Identity, Level, stand_ins, tangents};
+use super::{Bounds, Bvh, Identity, Level, stand_ins, tangents};
 
 /// Larger meshes are cut up, so that no GPU buffer passes wgpu's default limit of 256 MiB.
 const MAX_TRIANGLES: usize = 1 << 20;
@@ -23,6 +23,7 @@ pub struct Mesh {
     pub indices: Vec<u32>,
     pub bounds: Bounds,
     pub(super) levels: OnceLock<Vec<Level>>,
+    pub(super) bvh: OnceLock<Bvh>,
 }
 
 /// What the file described. Points and lines become small solids, so that every technique can draw them.
@@ -129,7 +130,7 @@ impl Mesh {
 
     /// A copy whose vertices the caller moves. Bounds are found again afterwards.
     pub(crate) fn deformed(&self, deform: impl FnOnce(&mut Self)) -> Self {
-        let mut mesh = Self { levels: OnceLock::new(), ..self.clone() };
+        let mut mesh = Self { levels: OnceLock::new(), bvh: OnceLock::new(), ..self.clone() };
         deform(&mut mesh);
         mesh.bounds = mesh.positions.iter().copied().collect();
         mesh

@@ -1,6 +1,7 @@
 //! A scene at one moment, flattened for drawing: meshes and materials, placed by instances.
 
 mod bounds;
+mod bvh;
 mod detail;
 mod identity;
 mod image;
@@ -9,13 +10,14 @@ mod mesh;
 mod stand_ins;
 mod tangents;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use farlight_protocol::{Camera, Light};
-use glam::Affine3A;
+use glam::{Affine3A, DMat4, Mat4};
 
 pub use self::image::{Image, Pixels, linear_from_srgb};
 pub use bounds::Bounds;
+pub use bvh::Bvh;
 pub use detail::Level;
 pub use identity::{Identity, Watch};
 pub use material::{AlphaMode, Material, Sampling, Slot, Texture, Wrap};
@@ -30,6 +32,7 @@ pub struct Model {
     pub lights: Vec<Light>,
     pub cameras: Vec<Camera>,
     pub bounds: Bounds,
+    bvh: OnceLock<Bvh>,
 }
 
 #[derive(Clone, Debug)]
@@ -56,6 +59,18 @@ impl Instance {
     pub fn is_mirrored(&self) -> bool {
         let axes = self.world_from_local.matrix3;
         axes.x_axis.as_dvec3().cross(axes.y_axis.as_dvec3()).dot(axes.z_axis.as_dvec3()) < 0.0
+    }
+
+    /// An instance that is scaled flat has no inverse, so it is given a hair's thickness first.
+    pub fn local_from_world(&self) -> Mat4 {
+        let mut matrix = Mat4::from(self.world_from_local).as_dmat4();
+        for axis in 0..3 {
+            if matrix.col(axis).length_squared() == 0.0 {
+                let [first, second] = [1, 2].map(|step| matrix.col((axis + step) % 3).truncate());
+                *matrix.col_mut(axis) = (first.cross(second).normalize_or_zero() * first.length() * 1e-6).extend(0.0);
+            }
+        }
+        Some(matrix.inverse()).filter(DMat4::is_finite).unwrap_or(DMat4::ZERO).as_mat4()
     }
 
     /// The most that the transform stretches any of the mesh's axes.

@@ -1,14 +1,17 @@
 //! Fills in a camera so that the scene is in view.
 
 use farlight_protocol::{Camera, Invalid, Projection, Vector};
-use glam::{Vec2, Vec3};
+use glam::{DVec3, Vec2, Vec3};
 
 use super::eye::axes;
 use crate::{Bounds, Model, Scene};
 
 const FOV_Y: f32 = 40.0;
+/// From the scene's front. A room or a chart is seen more squarely than a solid.
 const AZIMUTH: f32 = 30.0;
+const AZIMUTH_IF_OPEN: f32 = 15.0;
 const ELEVATION: f32 = 18.0;
+const ELEVATION_IF_OPEN: f32 = 6.0;
 /// The share of the picture that a fitted scene fills.
 const FILL: f32 = 0.88;
 
@@ -17,13 +20,20 @@ const FILL: f32 = 0.88;
 pub struct Outline {
     points: Vec<Vec3>,
     bounds: Bounds,
+    /// The azimuth that an open scene faces.
+    opening: Option<f32>,
 }
 
 impl Outline {
     pub fn around(model: &Model, others: impl Iterator<Item = Model>) -> Self {
         let mut points = extremes(model);
         others.for_each(|model| points.extend(extremes(&model)));
-        Self { bounds: points.iter().copied().collect::<Bounds>().union(model.bounds), points }
+        Self { bounds: points.iter().copied().collect::<Bounds>().union(model.bounds), points, opening: opening(model) }
+    }
+
+    /// The azimuth of the side to be shown and lit.
+    pub(super) fn front(&self) -> f32 {
+        self.opening.unwrap_or(0.0)
     }
 
     /// The distance from `target` at which everything fits a view that covers `slope` at a distance of 1.
@@ -41,6 +51,23 @@ impl Outline {
             .filter(|distance| *distance > 0.0)
             .unwrap_or(self.bounds.radius() * 3.0)
     }
+}
+
+/// The areas of a closed surface cancel out. What is left of an open one's points the way that it faces: out of a
+/// room's missing wall, or off the front of a relief.
+fn opening(model: &Model) -> Option<f32> {
+    let (mut sum, mut total) = (DVec3::ZERO, 0.0);
+    for instance in &model.instances {
+        let handedness = if instance.is_mirrored() { -1.0 } else { 1.0 };
+        for triangle in instance.mesh.triangles() {
+            let [a, b, c] = instance.mesh.corners(*triangle);
+            let [first, second] =
+                [b - a, c - a].map(|edge| instance.world_from_local.transform_vector3(edge).as_dvec3());
+            sum += first.cross(second) * handedness;
+            total += first.cross(second).length();
+        }
+    }
+    (sum.x.hypot(sum.z) > 0.08 * total).then(|| (sum.x.atan2(sum.z).to_degrees() / 90.0).round() as f32 * 90.0)
 }
 
 fn extremes(model: &Model) -> Vec<Vec3> {
@@ -102,23 +129,27 @@ pub(super) fn complete_camera(
     let slope = Vec2::new(aspect, 1.0) * (fov_y / 2.0).to_radians().tan();
     let is_orthographic = camera.projection == Some(Projection::Orthographic);
     let outward = |azimuth: f32| {
-        let (azimuth, elevation) = (azimuth.to_radians(), camera.elevation.unwrap_or(ELEVATION).to_radians());
+        let (azimuth, elevation) = (
+            azimuth.to_radians(),
+            camera.elevation.unwrap_or(outline.opening.map_or(ELEVATION, |_| ELEVATION_IF_OPEN)).to_radians(),
+        );
         Vec3::new(azimuth.sin() * elevation.cos(), elevation.sin(), azimuth.cos() * elevation.cos())
     };
+    let azimuth = camera.azimuth.unwrap_or(outline.opening.map_or(AZIMUTH, |front| front + AZIMUTH_IF_OPEN));
     let fit = |azimuth: f32| outline.distance(target, axes(-outward(azimuth), up), slope, is_orthographic);
     let distance = match (camera.position, camera.distance, camera.azimuth) {
         (Some(position), ..) => target.distance(position.0.into()),
         (None, Some(distance), _) => distance,
         // One distance for every azimuth, so that a turntable does not zoom in and out.
-        (None, None, Some(_)) => (0..72).map(|step| fit(step as f32 * 5.0)).fold(0.0, f32::max),
-        (None, None, None) => fit(AZIMUTH),
+        (None, None, Some(_)) if asked.is_some_and(Camera::orbits) => {
+            (0..72).map(|step| fit(step as f32 * 5.0)).fold(0.0, f32::max)
+        }
+        (None, None, _) => fit(azimuth),
     };
     // An orthographic picture does not change with distance, so the eye can stand clear of the scene.
     let clear = outline.bounds.center().distance(target) + outline.bounds.radius() * 1.1;
     let standoff = if is_orthographic { distance.max(clear) } else { distance };
-    let position = camera
-        .position
-        .map_or(target + outward(camera.azimuth.unwrap_or(AZIMUTH)) * standoff, |position| position.0.into());
+    let position = camera.position.map_or(target + outward(azimuth) * standoff, |position| position.0.into());
     if position == target {
         return Err(Invalid::new(
             "camera.position",

@@ -9,7 +9,7 @@ use farlight_protocol::text::excerpt;
 use farlight_protocol::{
     Background, Color, Environment, Ground, Invalid, Light, LightKind, Placement, RenderRequest, Vector,
 };
-use glam::Vec3;
+use glam::{Quat, Vec3};
 
 pub use eye::Eye;
 pub(crate) use framing::Outline;
@@ -42,6 +42,7 @@ impl View {
         let document = &scene.document;
         let [width, height] = request.size();
         let camera = framing::complete_camera(scene, &model, request.camera.as_ref(), width as f32 / height as f32)?;
+        let front = scene.outline().front();
         let own_lights = Some(&model.lights).filter(|lights| !lights.is_empty());
         let mut lights = request
             .lights
@@ -49,7 +50,7 @@ impl View {
             .or(document.lights.as_ref())
             .or(own_lights)
             .cloned()
-            .unwrap_or_else(|| vec![key_light()]);
+            .unwrap_or_else(|| vec![key_light(front)]);
         lights.iter_mut().for_each(|light| aim(light, model.bounds.center()));
         if let Some(index) = request.debug_light.filter(|index| *index as usize >= lights.len()) {
             return Err(Invalid::new(
@@ -58,7 +59,8 @@ impl View {
             ));
         }
         let environment = request.environment.as_ref().or(document.environment.as_ref()).cloned();
-        let environment = environment.unwrap_or(Environment::Studio(Placement::default()));
+        let environment =
+            environment.unwrap_or(Environment::Studio(Placement { rotation: front, ..Placement::default() }));
         let panorama = match &environment {
             Environment::None | Environment::Uniform { .. } => None,
             Environment::Studio(_) => Some(builtin::studio()),
@@ -147,10 +149,10 @@ fn choose(field: &str, wanted: &str, names: Vec<String>) -> Result<String, Inval
 }
 
 /// From above and to the left of the fitted camera, where the studio's largest soft box hangs.
-fn key_light() -> Light {
+fn key_light(front: f32) -> Light {
     Light {
         kind: LightKind::Directional,
-        direction: Some(Vector((-builtin::KEY_DIRECTION).into())),
+        direction: Some(Vector((Quat::from_rotation_y(front.to_radians()) * -builtin::KEY_DIRECTION).into())),
         color: Color([1.0, 0.97, 0.93]),
         intensity: 1.7,
         radius: 3.0,

@@ -10,8 +10,10 @@ use crate::{Picture, Result, film};
 
 /// Larger pictures are made in bands of rows, which bounds their targets' memory. A 4K picture is one band.
 const BAND_PIXELS: u32 = 3840 * 2160;
+/// Rows beyond a band's own, for the passes that look at neighbouring pixels: the denoiser, and the rasteriser's glass.
+const MARGIN: u32 = 64;
 /// Short enough not to hold up other viewers; long enough that waiting for the GPU is a small part of it.
-const STEP_TIME: Duration = Duration::from_millis(20);
+const STEP_TIME: Duration = Duration::from_millis(25);
 
 pub struct Frame {
     view: View,
@@ -100,10 +102,10 @@ impl Frame {
 
     fn next_band(&self) -> Band {
         let [width, height] = self.view.request.size();
-        let end = height.min(self.rows_done + BAND_PIXELS / width);
-        let margin = technique::margin(&self.view);
-        let top = self.rows_done.saturating_sub(margin);
-        Band { width, top, rows: height.min(end + margin) - top, kept: (self.rows_done - top, end - top) }
+        let fitting = BAND_PIXELS / width;
+        let end = if height <= fitting { height } else { height.min(self.rows_done + fitting - 2 * MARGIN) };
+        let top = self.rows_done.saturating_sub(MARGIN);
+        Band { width, top, rows: height.min(end + MARGIN) - top, kept: (self.rows_done - top, end - top) }
     }
 
     fn picture(&self, pixels: Vec<u8>, samples: u32) -> Picture {

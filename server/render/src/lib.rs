@@ -14,6 +14,7 @@ mod resident;
 mod sampling;
 mod shaders;
 mod technique;
+mod trace;
 mod uniforms;
 
 pub use encode::{Picture, encode};

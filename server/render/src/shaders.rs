@@ -19,6 +19,13 @@ pub static RASTER: Shader = shader!("raster":
     "raster/material_textures", "raster/shadow_lookup", "raster/shadow_filters", "raster/direct_light",
     "raster/refraction", "raster/meshes", "raster/backdrops",
 );
+pub static TRACE: Shader = shader!("trace":
+    "common/math", "common/frame", "common/lights", "common/material", "common/microfacets", "common/thin_film",
+    "common/brdf", "common/environment", "common/unlit_views", "trace/loops", "trace/heap", "trace/bvh", "trace/intersect",
+    "trace/hit_point", "trace/random", "trace/scatter", "trace/light_sampling", "trace/connect", "trace/path",
+    "trace/pixels",
+);
+pub static DENOISE: Shader = shader!("denoise": "common/math", "common/whole_target", "trace/denoise");
 pub static SHADOW_PASS: Shader = shader!("shadow pass": "raster/instances", "raster/shadow_pass");
 pub static PREFILTER: Shader =
     shader!("prefilter": "common/math", "common/whole_target", "common/microfacets", "environment/prefilter");
@@ -78,7 +85,9 @@ pub mod tests {
 
     #[test]
     fn every_shader_is_valid_without_optional_capabilities() {
-        for shader in [&RASTER, &SHADOW_PASS, &PREFILTER, &LOBE_ALBEDOS, &ACCUMULATE, &DOWNSAMPLE, &DEVELOP] {
+        for shader in
+            [&RASTER, &TRACE, &DENOISE, &SHADOW_PASS, &PREFILTER, &LOBE_ALBEDOS, &ACCUMULATE, &DOWNSAMPLE, &DEVELOP]
+        {
             assert!(!parse(shader).entry_points.is_empty());
         }
     }

@@ -6,7 +6,7 @@ use farlight_protocol::Technique;
 use farlight_scenes::View;
 
 use crate::gpu::{Gpu, Target};
-use crate::{Result, raster};
+use crate::{Result, raster, trace};
 
 /// The rows of the picture that are being made.
 #[derive(Clone, Copy, Debug)]
@@ -36,16 +36,22 @@ pub trait Work {
 }
 
 pub fn begin(gpu: &Gpu, view: &View, band: Band) -> Result<Box<dyn Work>> {
+    let tracer = |is_path_tracer, bounces, denoise| {
+        trace::Tracer::new(gpu, view, band, trace::Options { is_path_tracer, bounces, denoise })
+    };
     Ok(match &view.request.technique {
         Technique::Raster(options) => Box::new(raster::Rasterizer::new(gpu, view, band, options)?),
+        Technique::Raytrace(options) => Box::new(tracer(false, options.bounces, options.denoise)?),
+        Technique::Pathtrace(options) => Box::new(tracer(true, options.bounces, options.denoise)?),
     })
 }
 
-pub fn prepare(_view: &View) {}
-
-/// Rows that a band needs beyond its own, because the technique looks at neighbouring pixels.
-pub fn margin(_view: &View) -> u32 {
-    64
+/// The work that needs no GPU.
+pub fn prepare(view: &View) {
+    match view.request.technique {
+        Technique::Raster(_) => {}
+        Technique::Raytrace(_) | Technique::Pathtrace(_) => trace::prepare(view),
+    }
 }
 
 impl Band {

@@ -80,7 +80,7 @@ pub async fn render_scene_by_query(
     static BUILD: LazyLock<String> =
         LazyLock::new(|| format!("{:?}", std::env::current_exe().and_then(|path| path.metadata()?.modified())));
     let (request, wanted) = (RenderRequest::from_query(&pairs)?, id.clone());
-    let revision = app.blocking(move |app| Ok(app.library.summary(&wanted)?.revision)).await?;
+    let revision = app.blocking(move |app| Ok(app.library.record(&wanted)?.summary.revision)).await?;
     let validator =
         Validator::new(&Sha256::digest(format!("{} {} {id} {revision} {request:?}", *BUILD, app.scheduler.adapter)));
     match validator.not_modified(&headers) {

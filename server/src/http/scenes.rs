@@ -12,12 +12,12 @@ use super::upload::{Received, UploadQuery};
 use super::{API_PREFIX, AppState};
 use crate::library::SceneChange;
 use crate::problem::Result;
-use crate::store::Summary;
+use crate::store::{SceneRecord, Summary};
 use crate::stream;
 
 /// List scenes
 ///
-/// Uploads, the newest first, and then the built-in scenes.
+/// Uploads, the newest first, and then the built-in scenes. Documents are left out.
 #[utoipa::path(get, path = "/scenes", tag = "Scenes", responses((status = 200, description = "The scenes", body = Vec<Summary>)))]
 pub async fn list_scenes(State(app): AppState) -> Result<Json<Vec<Summary>>> {
     app.blocking(|app| app.library.list()).await.map(Json)
@@ -29,19 +29,19 @@ pub async fn list_scenes(State(app): AppState) -> Result<Json<Vec<Summary>>> {
 #[utoipa::path(
     post, path = "/scenes", tag = "Scenes", params(UploadQuery),
     request_body(content((File = "application/octet-stream"), (Object = "multipart/form-data"), (SceneDocument = "application/json"))),
-    responses((status = 201, description = "The new scene", body = Summary)),
+    responses((status = 201, description = "The new scene", body = SceneRecord)),
 )]
 pub async fn create_scene(State(app): AppState, received: Received) -> Result<Response> {
     let upload = received.into_upload()?;
-    let summary = app.importing(|app| app.library.create(upload)).await?;
-    Ok((StatusCode::CREATED, [(header::LOCATION, format!("{API_PREFIX}/scenes/{}", summary.id))], Json(summary))
+    let record = app.importing(|app| app.library.create(upload)).await?;
+    Ok((StatusCode::CREATED, [(header::LOCATION, format!("{API_PREFIX}/scenes/{}", record.summary.id))], Json(record))
         .into_response())
 }
 
 /// Get a scene's summary and document
-#[utoipa::path(get, path = "/scenes/{id}", tag = "Scenes", responses((status = 200, description = "The scene", body = Summary)))]
-pub async fn get_scene(State(app): AppState, Path(id): Path<String>) -> Result<Json<Summary>> {
-    app.blocking(move |app| app.library.summary(&id)).await.map(Json)
+#[utoipa::path(get, path = "/scenes/{id}", tag = "Scenes", responses((status = 200, description = "The scene", body = SceneRecord)))]
+pub async fn get_scene(State(app): AppState, Path(id): Path<String>) -> Result<Json<SceneRecord>> {
+    app.blocking(move |app| app.library.record(&id)).await.map(Json)
 }
 
 /// Change a scene
@@ -49,13 +49,13 @@ pub async fn get_scene(State(app): AppState, Path(id): Path<String>) -> Result<J
 /// Everyone who is viewing the scene sees the change.
 #[utoipa::path(
     patch, path = "/scenes/{id}", tag = "Scenes", request_body = SceneChange,
-    responses((status = 200, description = "The scene as changed", body = Summary)),
+    responses((status = 200, description = "The scene as changed", body = SceneRecord)),
 )]
 pub async fn change_scene(
     State(app): AppState,
     Path(id): Path<String>,
     Checked(change): Checked<SceneChange>,
-) -> Result<Json<Summary>> {
+) -> Result<Json<SceneRecord>> {
     app.importing(move |app| app.library.change(&id, change)).await.map(Json)
 }
 

@@ -13,7 +13,7 @@ use utoipa::ToSchema;
 
 use super::{Library, lock};
 use crate::problem::{Problem, Result};
-use crate::store::{Facts, Summary, new_id};
+use crate::store::{Facts, SceneRecord, new_id};
 
 pub struct Upload {
     pub files: Files,
@@ -73,18 +73,18 @@ impl Library {
         Ok((scene, Facts { warnings, ..facts }, files))
     }
 
-    pub fn create(&self, upload: Upload) -> Result<Summary> {
+    pub fn create(&self, upload: Upload) -> Result<SceneRecord> {
         let (scene, facts, files) = self.import(upload)?;
-        let summary = Summary::new(new_id()?, 1, scene.document.clone(), facts);
-        self.store.save_scene(&summary, &files)?;
-        self.keep(&summary.id, scene);
-        Ok(summary)
+        let record = SceneRecord::new(new_id()?, 1, scene.document.clone(), facts);
+        self.store.save_scene(&record, &files)?;
+        self.keep(&record.summary.id, scene);
+        Ok(record)
     }
 
-    pub fn change(&self, id: &str, change: SceneChange) -> Result<Summary> {
+    pub fn change(&self, id: &str, change: SceneChange) -> Result<SceneRecord> {
         let gate = self.gate_for_change(id)?;
         let _turn = lock(&gate.turn);
-        let current = self.summary(id)?;
+        let SceneRecord { summary: current, document } = self.record(id)?;
         if let Some(expected) = change.revision.filter(|expected| *expected != current.revision) {
             let detail = format!(
                 "`revision`: the scene is at revision {}, not {expected}; fetch it and try again",
@@ -92,7 +92,7 @@ impl Library {
             );
             return Err(Problem::new(StatusCode::CONFLICT, detail));
         }
-        let document = change.applied_to(&current.document);
+        let document = change.applied_to(&document);
         document.check()?;
         let (scene, facts, files) = match self.load(id)?.restaged(&document) {
             Some(scene) => (scene, current.facts, Files::default()),
@@ -105,11 +105,11 @@ impl Library {
             }
         };
         self.check_usable(&scene)?;
-        let summary = Summary::new(current.id, current.revision + 1, document, facts);
-        self.store.save_scene(&summary, &files)?;
+        let record = SceneRecord::new(current.id, current.revision + 1, document, facts);
+        self.store.save_scene(&record, &files)?;
         self.keep(id, scene);
         gate.changed.send_replace(());
-        Ok(summary)
+        Ok(record)
     }
 
     pub fn delete(&self, id: &str) -> Result<()> {
@@ -132,7 +132,7 @@ impl Library {
             if !seen.insert(id) || files.contains(&format!("{folder}/{}", Files::DOCUMENT)) {
                 continue;
             }
-            let Some(source) = self.builtin(id).map(|(summary, _)| summary.clone()).or(self.store.scene(id)?) else {
+            let Some(source) = self.builtin(id).map(|(record, _)| record.clone()).or(self.store.scene(id)?) else {
                 return Err(Invalid::new(
                     format!("objects[{index}].scene"),
                     format!("there is no scene `{}`", excerpt(id)),

@@ -18,7 +18,7 @@ use tokio::sync::watch;
 pub use self::changes::{SceneChange, Upload};
 use self::recent::Recent;
 use crate::problem::{Problem, Result};
-use crate::store::{Facts, Store, Summary};
+use crate::store::{Facts, SceneRecord, Store, Summary};
 
 const PANORAMA_MEMORY: u64 = 256 << 20;
 
@@ -26,7 +26,7 @@ pub struct Library {
     store: Store,
     limits: Limits,
     gpu_memory: u64,
-    builtins: Vec<(Summary, Arc<Scene>)>,
+    builtins: Vec<(SceneRecord, Arc<Scene>)>,
     scenes: Recent<Scene>,
     panoramas: Recent<Panorama>,
     gates: Mutex<HashMap<String, Arc<Gate>>>,
@@ -45,8 +45,9 @@ impl Library {
         let mut builtins = Vec::new();
         for (id, document) in builtin::scenes() {
             let scene = Scene::load(document.clone(), &Files::default(), &Limits::default())?;
-            let summary = Summary { builtin: true, ..Summary::new(id.into(), 1, document, Facts::of(&scene)) };
-            builtins.push((summary, Arc::new(scene)));
+            let mut record = SceneRecord::new(id.into(), 1, document, Facts::of(&scene));
+            record.summary.builtin = true;
+            builtins.push((record, Arc::new(scene)));
         }
         let (scenes, panoramas) = (Recent::new(scene_memory), Recent::new(PANORAMA_MEMORY));
         Ok(Self { store, limits, gpu_memory, builtins, scenes, panoramas, gates: Mutex::default() })
@@ -54,12 +55,13 @@ impl Library {
 
     /// Uploads, the newest first, and then the built-in scenes.
     pub fn list(&self) -> Result<Vec<Summary>> {
-        Ok(self.store.scenes()?.into_iter().chain(self.builtins.iter().map(|(summary, _)| summary.clone())).collect())
+        let stored = self.store.scenes()?.into_iter().map(|record| record.summary);
+        Ok(stored.chain(self.builtins.iter().map(|(record, _)| record.summary.clone())).collect())
     }
 
-    pub fn summary(&self, id: &str) -> Result<Summary> {
-        if let Some((summary, _)) = self.builtin(id) {
-            return Ok(summary.clone());
+    pub fn record(&self, id: &str) -> Result<SceneRecord> {
+        if let Some((record, _)) = self.builtin(id) {
+            return Ok(record.clone());
         }
         self.store.scene(id)?.ok_or_else(|| {
             Problem::not_found(format!("there is no scene `{}`; GET /api/v1/scenes lists them", excerpt(id)))
@@ -93,7 +95,7 @@ impl Library {
         if let Some(loaded) = self.scenes.get(id) {
             return Ok(loaded);
         }
-        let document = self.summary(id)?.document;
+        let document = self.record(id)?.document;
         // What was accepted once stays usable, even if the limits have been lowered since.
         let unlimited = Limits { max_bytes: u64::MAX, max_triangles: u64::from(u32::MAX), max_texture_bytes: u64::MAX };
         Ok(self.keep(id, Scene::load(document, &self.store.scene_files(id)?, &unlimited)?))
@@ -103,12 +105,12 @@ impl Library {
         self.scenes.insert(id, scene.bytes() as u64, scene)
     }
 
-    fn builtin(&self, id: &str) -> Option<&(Summary, Arc<Scene>)> {
-        self.builtins.iter().find(|(summary, _)| summary.id == id)
+    fn builtin(&self, id: &str) -> Option<&(SceneRecord, Arc<Scene>)> {
+        self.builtins.iter().find(|(record, _)| record.summary.id == id)
     }
 
     fn gate(&self, id: &str) -> Result<Arc<Gate>> {
-        self.summary(id)?;
+        self.record(id)?;
         Ok(lock(&self.gates).entry(id.to_owned()).or_default().clone())
     }
 

@@ -29,7 +29,7 @@ impl Library {
         if let Some(user) = self.store.scenes()?.iter().find(|scene| uses_it(&scene.document.environment)) {
             let detail = format!(
                 "the scene `{}` ({}) is lit by this panorama; give it another environment first",
-                user.name, user.id
+                user.summary.name, user.summary.id
             );
             return Err(Problem::new(axum::http::StatusCode::CONFLICT, detail));
         }

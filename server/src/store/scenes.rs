@@ -7,7 +7,14 @@ use utoipa::ToSchema;
 
 use super::Store;
 
-/// A scene, without its geometry.
+/// A scene's summary with its document.
+#[derive(Clone, Debug, Serialize, ToSchema)]
+pub struct SceneRecord {
+    #[serde(flatten)]
+    pub summary: Summary,
+    pub document: SceneDocument,
+}
+
 #[derive(Clone, Debug, Serialize, ToSchema)]
 pub struct Summary {
     pub id: String,
@@ -18,7 +25,6 @@ pub struct Summary {
     pub builtin: bool,
     #[serde(flatten)]
     pub facts: Facts,
-    pub document: SceneDocument,
 }
 
 /// What importing a scene found. It is stored, so that listing scenes imports none.
@@ -50,16 +56,10 @@ pub struct Animation {
     pub duration: f32,
 }
 
-impl Summary {
+impl SceneRecord {
     pub fn new(id: String, revision: u64, document: SceneDocument, facts: Facts) -> Self {
-        Self {
-            name: document.name.clone().unwrap_or_else(|| id.clone()),
-            id,
-            revision,
-            builtin: false,
-            facts,
-            document,
-        }
+        let name = document.name.clone().unwrap_or_else(|| id.clone());
+        Self { summary: Summary { id, name, revision, builtin: false, facts }, document }
     }
 }
 
@@ -83,7 +83,7 @@ impl Facts {
 
 impl Store {
     /// Adds the scene, or replaces it. `files` are added to those that it has.
-    pub fn save_scene(&self, summary: &Summary, files: &Files) -> Result<()> {
+    pub fn save_scene(&self, SceneRecord { summary, document }: &SceneRecord, files: &Files) -> Result<()> {
         self.writing(|| {
             let hashed: Vec<(&str, String)> =
                 files.iter().map(|(path, bytes)| Ok((path, self.blobs.write(bytes)?))).collect::<Result<_>>()?;
@@ -95,7 +95,7 @@ impl Store {
                 params![
                     summary.id,
                     summary.revision as i64,
-                    serde_json::to_string(&summary.document)?,
+                    serde_json::to_string(document)?,
                     serde_json::to_string(&summary.facts)?
                 ],
             )?;
@@ -110,11 +110,11 @@ impl Store {
     }
 
     /// The newest first.
-    pub fn scenes(&self) -> Result<Vec<Summary>> {
+    pub fn scenes(&self) -> Result<Vec<SceneRecord>> {
         self.select_scenes("ORDER BY rowid DESC", [])
     }
 
-    pub fn scene(&self, id: &str) -> Result<Option<Summary>> {
+    pub fn scene(&self, id: &str) -> Result<Option<SceneRecord>> {
         Ok(self.select_scenes("WHERE id = ?1", [id])?.pop())
     }
 
@@ -137,13 +137,13 @@ impl Store {
         self.collect_files()
     }
 
-    fn select_scenes(&self, clause: &'static str, parameters: impl rusqlite::Params) -> Result<Vec<Summary>> {
+    fn select_scenes(&self, clause: &'static str, parameters: impl rusqlite::Params) -> Result<Vec<SceneRecord>> {
         let database = self.database();
         let mut query =
             database.prepare_cached(&format!("SELECT id, revision, document, facts FROM scenes {clause}"))?;
         let rows = query.query_and_then(parameters, |row| {
             let (id, revision, document, facts): (String, i64, String, String) = row.try_into()?;
-            Ok(Summary::new(id, revision as u64, serde_json::from_str(&document)?, serde_json::from_str(&facts)?))
+            Ok(SceneRecord::new(id, revision as u64, serde_json::from_str(&document)?, serde_json::from_str(&facts)?))
         })?;
         rows.collect()
     }

@@ -205,7 +205,7 @@ impl Viewer {
 
     async fn on_scene_changed(&mut self) -> Result<(), Ended> {
         let scene_id = self.scene_id.clone();
-        if let Err(problem) = self.app.blocking(move |app| app.library.summary(&scene_id)).await {
+        if let Err(problem) = self.app.blocking(move |app| app.library.record(&scene_id)).await {
             return self.report(None, problem).await.and(Err(Ended));
         }
         simplify_in_background(&self.app, &self.scene_id);

@@ -29,6 +29,10 @@ pub struct Map {
 }
 
 impl Definition {
+    fn set(&mut self, keyword: &str, value: Vec3) {
+        self.numbers.insert(keyword.to_owned(), value);
+    }
+
     pub fn color(&self, keyword: &str) -> Option<Vec3> {
         self.numbers.get(keyword).copied()
     }
@@ -70,10 +74,8 @@ pub fn read(path: &str, bytes: &[u8], import: &mut Import<'_>) -> Result<Vec<Def
                 let numbers: Option<Vec<f32>> =
                     words(rest).map(|word| float(word).filter(|number| number.is_finite())).collect();
                 match numbers.as_deref() {
-                    Some([red, green, blue, ..]) => {
-                        drop(current.numbers.insert(keyword.to_owned(), Vec3::new(*red, *green, *blue)))
-                    }
-                    Some([all]) => drop(current.numbers.insert(keyword.to_owned(), Vec3::splat(*all))),
+                    Some([red, green, blue, ..]) => current.set(keyword, Vec3::new(*red, *green, *blue)),
+                    Some([all]) => current.set(keyword, Vec3::splat(*all)),
                     _ => import.warn(format!(
                         "{path}: line {line}: `{keyword} {}` needs one number or three, and is ignored",
                         text::excerpt(rest)

@@ -1,7 +1,7 @@
 // How much of the light from L a surface sends towards V.
 
-@group(0) @binding(2) var lobe_albedo_table: texture_2d<f32>;
-@group(0) @binding(3) var smooth_sampler: sampler;
+@group(0) @binding(1) var lobe_albedo_table: texture_2d<f32>;
+@group(0) @binding(2) var smooth_sampler: sampler;
 
 const CLEARCOAT_F0 = 0.04;
 
@@ -80,7 +80,7 @@ fn brdf(surface: Surface, v: vec3f, l: vec3f, size: f32) -> vec3f {
     let unreflected = (1.0 - mix(surface.dielectric_f0, surface.dielectric_f90, grazing)) * (1.0 - surface.metallic);
     let diffuse = surface.albedo / PI * min(unreflected, body_share(surface)) * (1.0 - surface.transmission);
 
-    var total = specular + diffuse;
+    var total = specular + select(diffuse, vec3f(0.0), surface.is_mirror_only);
     if uses(HAS_SHEEN) {
         let n = surface.normal;
         let sheen = sheen_lobe(facing(n, v), facing(n, l), dot(n, h), surface.sheen_roughness);
@@ -94,7 +94,7 @@ fn brdf(surface: Surface, v: vec3f, l: vec3f, size: f32) -> vec3f {
     return total;
 }
 
-// The share of light from behind that passes through towards V.
-fn transmittance(surface: Surface, v: vec3f) -> vec3f {
-    return surface.albedo * (surface.transmission * body_share(surface) * under_sheen(surface) * (1.0 - clearcoat_fresnel(surface, v)));
+// The share of light from behind that passes through towards V, before the albedo tints it.
+fn passing_share(surface: Surface, v: vec3f) -> f32 {
+    return surface.transmission * body_share(surface) * under_sheen(surface) * (1.0 - clearcoat_fresnel(surface, v));
 }

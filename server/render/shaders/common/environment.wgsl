@@ -3,12 +3,12 @@
 
 override HAS_PANORAMA: bool = false;
 
-@group(0) @binding(4) var panorama: texture_2d<f32>;
+@group(0) @binding(3) var panorama: texture_2d<f32>;
 // Each mipmap level is blurred for a greater roughness.
-@group(0) @binding(5) var blurred_environment: texture_cube<f32>;
+@group(0) @binding(4) var blurred_environment: texture_cube<f32>;
 // The cosine-weighted mean of the radiance around each normal.
-@group(0) @binding(6) var diffuse_environment: texture_cube<f32>;
-@group(0) @binding(7) var panorama_sampler: sampler;
+@group(0) @binding(5) var diffuse_environment: texture_cube<f32>;
+@group(0) @binding(6) var panorama_sampler: sampler;
 
 fn environment_from_world(direction: vec3f) -> vec3f {
     let turn = frame.environment_turn;

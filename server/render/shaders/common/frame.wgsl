@@ -65,7 +65,7 @@ struct Frame {
     surface_tolerance: f32,
     // Debug views give plain numbers instead of colours.
     is_raw: u32,
-    padding: u32,
+    lights: array<Light, MAX_LIGHTS>,
 }
 
 @group(0) @binding(0) var<uniform> frame: Frame;
@@ -85,6 +85,13 @@ fn camera_ray(pixel: vec2f, lens: vec2f) -> Ray {
     }
     let shift = frame.right * lens.x + frame.up * lens.y;
     return Ray(frame.eye + shift, normalize(frame.forward + aside - shift / frame.focus_distance));
+}
+
+// Not above 0 unless the ray comes down on the ground.
+fn distance_to_ground(ray: Ray) -> f32 {
+    // A hair lower, so that a floor at the same height hides it.
+    let drop = ray.origin.y - frame.ground_height + 1e-4 * frame.scene_radius;
+    return select(0.0, -drop / ray.direction.y, ray.direction.y < -1e-4);
 }
 
 // Different for every pixel and seed, and the same in every band.

@@ -40,8 +40,6 @@ struct Light {
     padding: vec2u,
 }
 
-@group(0) @binding(1) var<uniform> lights: array<Light, MAX_LIGHTS>;
-
 fn is_kind(light: Light, kind: u32) -> bool {
     return LIGHT_KINDS == (1u << kind) || ((LIGHT_KINDS & (1u << kind)) != 0u && light.kind == kind);
 }

@@ -99,6 +99,8 @@ struct MeshPoint {
     color: vec4f,
     is_front: bool,
     object: u32,
+    // Where the tracers keep the material.
+    material: u32,
 }
 
 struct Surface {
@@ -124,6 +126,8 @@ struct Surface {
     anisotropy: f32,
     // The direction along which highlights stretch.
     grain: vec3f,
+    // Leaves the diffuse lobe out of brdf().
+    is_mirror_only: bool,
     // The shares of light from V that the lobes reflect in all; see lobe_albedos().
     albedos: vec3f,
 }
@@ -168,8 +172,13 @@ fn mapped_normal(slot: u32, scale: f32, point: MeshPoint) -> vec3f {
     return normalize_or(tangent_frame(point) * (bent * vec3f(scale, scale, 1.0)), point.normal);
 }
 
+// An interpolated or mapped normal can point away from the eye, where no microfacet would be seen.
+fn towards_eye(normal: vec3f, v: vec3f) -> vec3f {
+    return normalize(normal + v * max(0.01 - dot(normal, v), 0.0));
+}
+
 // `v` is the unit vector to the eye.
-fn surface_at(material: Material, point: MeshPoint, v: vec3f) -> Surface {
+fn surface_at(material: Material, point: MeshPoint, v: vec3f, least_roughness: f32) -> Surface {
     var surface: Surface;
     let base_color = base_color_at(material, point);
     surface.albedo = base_color.rgb;
@@ -178,15 +187,16 @@ fn surface_at(material: Material, point: MeshPoint, v: vec3f) -> Surface {
     surface.normal = mapped_normal(NORMAL, material.normal_scale, point);
     surface.occlusion = mix(1.0, texel(OCCLUSION, point).r, material.occlusion_strength);
     if SHADING == PBR {
-        add_reflectance(&surface, material, point, v);
+        add_reflectance(&surface, material, point, v, least_roughness);
     }
     return surface;
 }
 
-fn add_reflectance(surface: ptr<function, Surface>, material: Material, point: MeshPoint, v: vec3f) {
+fn add_reflectance(surface: ptr<function, Surface>, material: Material, point: MeshPoint, v: vec3f, least_roughness: f32) {
     let packed = texel(METALLIC_ROUGHNESS, point);
     surface.metallic = material.metallic * packed.b;
-    surface.roughness = material.roughness * packed.g;
+    surface.roughness = max(material.roughness * packed.g, least_roughness);
+    surface.normal = towards_eye(surface.normal, v);
 
     let specular = material.specular * texel(SPECULAR, point).a;
     let plain_f0 = f0_from_ior(material.ior);
@@ -205,8 +215,8 @@ fn add_reflectance(surface: ptr<function, Surface>, material: Material, point: M
     }
     if uses(HAS_CLEARCOAT) {
         surface.clearcoat = material.clearcoat * texel(CLEARCOAT, point).r;
-        surface.clearcoat_roughness = material.clearcoat_roughness * texel(CLEARCOAT_ROUGHNESS, point).g;
-        surface.clearcoat_normal = mapped_normal(CLEARCOAT_NORMAL, material.clearcoat_normal_scale, point);
+        surface.clearcoat_roughness = max(material.clearcoat_roughness * texel(CLEARCOAT_ROUGHNESS, point).g, least_roughness);
+        surface.clearcoat_normal = towards_eye(mapped_normal(CLEARCOAT_NORMAL, material.clearcoat_normal_scale, point), v);
     }
     if uses(HAS_SHEEN) {
         surface.sheen_color = material.sheen_color * texel(SHEEN_COLOR, point).rgb;

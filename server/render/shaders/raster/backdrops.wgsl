@@ -18,12 +18,11 @@ struct GroundFragment {
 @fragment
 fn ground_fragment(@builtin(position) pixel: vec4f) -> GroundFragment {
     let ray = sample_ray(pixel.xy);
-    // A hair lower, so that a floor at the same height hides it.
-    let drop = ray.origin.y - frame.ground_height + 1e-4 * frame.scene_radius;
-    if drop <= 0.0 || ray.direction.y > -1e-4 {
+    let along = distance_to_ground(ray);
+    if along <= 0.0 {
         discard;
     }
-    let position = ray.origin - ray.direction * (drop / ray.direction.y);
+    let position = ray.origin + ray.direction * along;
     let up = vec3f(0.0, 1.0, 0.0);
     var surface: Surface;
     surface.normal = up;

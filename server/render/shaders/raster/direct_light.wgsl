@@ -26,7 +26,7 @@ fn terminator_slack(at: Shaded, incident: Incident) -> f32 {
 }
 
 fn add_light(sum: DirectLight, index: u32, at: Shaded, surface: Surface, v: vec3f) -> DirectLight {
-    let light = lights[index];
+    let light = frame.lights[index];
     let incident = incident_light(light, at.position);
     let irradiance = incident.irradiance * horizon_cosine(dot(surface.normal, incident.direction), incident.size);
     let is_left_out = SHADING == SHADOW && frame.debug_light >= 0 && u32(frame.debug_light) != index;

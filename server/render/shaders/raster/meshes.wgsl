@@ -70,9 +70,9 @@ fn shade(fragment: FullFragment, is_front: bool) -> vec4f {
     let bend = max(length(dpdx(normal)) / length(across), length(dpdy(normal)) / length(down));
     let position = frame.eye + fragment.from_eye;
 
-    let point = MeshPoint(position, face_normal, normal, fragment.tangent, fragment.uvs, fragment.color, is_front, fragment.object);
+    let point = MeshPoint(position, face_normal, normal, fragment.tangent, fragment.uvs, fragment.color, is_front, fragment.object, 0u);
     let material = bound.material;
-    let surface = surface_at(material, point, v);
+    let surface = surface_at(material, point, v, 0.0);
     var color = vec4f(unlit_view(point, surface), 1.0);
     if needs_lights() {
         // Where the normal does not turn the surface is flat, and has no facets to hide.

@@ -11,7 +11,7 @@ fn seen_through(surface: Surface, material: Material, position: vec3f, thickness
     // The width in pixels of the blur. Glass with the index of air does not blur, however rough.
     let blur = 0.3 * frame.picture_size.y * square(surface.roughness) * saturate(2.0 * material.ior - 2.0);
     let behind = textureSampleLevel(opaque_scene, smooth_sampler, uv, log2(max(blur, 1.0)));
-    let passing = transmittance(surface, v) * exp(-material.absorption * thickness);
+    let passing = surface.albedo * passing_share(surface, v) * exp(-material.absorption * thickness);
     if BACKGROUND == BACKGROUND_TRANSPARENT {
         return vec4f(passing * behind.rgb, 1.0 - luminance(passing) * (1.0 - behind.a));
     }

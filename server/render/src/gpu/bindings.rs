@@ -14,6 +14,9 @@ pub enum Binding {
     /// Read texel by texel, so any float or depth format will do.
     Texels,
     TexelLayers,
+    WordLayers,
+    Storage,
+    WritableStorage,
 }
 
 #[derive(Debug, PartialEq, Eq, Hash)]
@@ -29,11 +32,15 @@ impl Binding {
             view_dimension,
             multisampled: false,
         };
+        let buffer = |ty| BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None };
         let ty = match self {
-            Self::Uniform => BindingType::Buffer {
-                ty: BufferBindingType::Uniform,
-                has_dynamic_offset: false,
-                min_binding_size: None,
+            Self::Uniform => buffer(BufferBindingType::Uniform),
+            Self::Storage => buffer(BufferBindingType::Storage { read_only: true }),
+            Self::WritableStorage => buffer(BufferBindingType::Storage { read_only: false }),
+            Self::WordLayers => BindingType::StorageTexture {
+                access: wgpu::StorageTextureAccess::ReadOnly,
+                format: wgpu::TextureFormat::Rgba32Uint,
+                view_dimension: TextureViewDimension::D2Array,
             },
             Self::Sampler => BindingType::Sampler(wgpu::SamplerBindingType::Filtering),
             Self::Texture => texture(true, TextureViewDimension::D2),

@@ -7,7 +7,7 @@ use std::hash::Hash;
 use farlight_scenes::{Sampling, Wrap};
 use wgpu::{AddressMode, FilterMode};
 
-use super::{Gpu, Layout};
+use super::{Binding, Gpu, Layout};
 use crate::shaders::Shader;
 
 /// Values for a shader's `override` declarations.
@@ -40,6 +40,7 @@ pub(super) struct Cache {
     modules: RefCell<HashMap<&'static Shader, wgpu::ShaderModule>>,
     layouts: RefCell<HashMap<&'static Layout, wgpu::BindGroupLayout>>,
     render: RefCell<HashMap<Recipe, wgpu::RenderPipeline>>,
+    compute: RefCell<HashMap<(&'static str, Constants), wgpu::ComputePipeline>>,
     samplers: RefCell<HashMap<(Sampling, u16), wgpu::Sampler>>,
 }
 
@@ -115,6 +116,27 @@ impl Gpu {
         })
     }
 
+    /// `entry` must be the only one of its name in all shaders.
+    pub fn compute_pipeline(
+        &self,
+        shader: &'static Shader,
+        entry: &'static str,
+        constants: Constants,
+        layouts: &[&'static Layout],
+    ) -> wgpu::ComputePipeline {
+        let widened = widen(&constants);
+        cached(&self.pipelines.compute, &(entry, constants), || {
+            self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+                label: Some(shader.label),
+                layout: Some(&self.pipeline_layout(layouts)),
+                module: &self.module(shader),
+                entry_point: Some(entry),
+                compilation_options: wgpu::PipelineCompilationOptions { constants: &widened, ..Default::default() },
+                cache: None,
+            })
+        })
+    }
+
     /// Runs a [`Recipe::whole_target`] pipeline.
     pub fn fill(
         &self,
@@ -162,6 +184,11 @@ impl Gpu {
     }
 
     fn pipeline_layout(&self, layouts: &[&'static Layout]) -> wgpu::PipelineLayout {
+        // Lavapipe in Mesa 22 writes past an array when a shader branches on a fourth uniform buffer.
+        debug_assert!(
+            layouts.iter().flat_map(|layout| layout.bindings).filter(|binding| **binding == Binding::Uniform).count()
+                <= 3
+        );
         let groups: Vec<_> = layouts.iter().map(|layout| self.layout(layout)).collect();
         let bind_group_layouts: Vec<_> = groups.iter().map(Some).collect();
         self.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {

@@ -175,18 +175,30 @@ impl Gpu {
                 wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
             );
         });
+        pixels.reserve((row_bytes * height) as usize);
+        self.read_mapped(&buffer, |bytes| {
+            bytes.chunks(padded as usize).for_each(|row| pixels.extend_from_slice(&row[..row_bytes as usize]))
+        })
+    }
+
+    /// Waits for the GPU, and gives a buffer's contents.
+    pub fn read_buffer(&self, source: &wgpu::Buffer) -> Result<Vec<u8>> {
+        let buffer = self.scratch_buffer(BufferUsages::MAP_READ, source.size())?;
+        self.submit("read-back", |encoder| encoder.copy_buffer_to_buffer(source, 0, &buffer, 0, source.size()));
+        self.read_mapped(&buffer, <[u8]>::to_vec)
+    }
+
+    fn read_mapped<T>(&self, buffer: &wgpu::Buffer, read: impl FnOnce(&[u8]) -> T) -> Result<T> {
         // A failure to map shows when the range is asked for.
         buffer.map_async(wgpu::MapMode::Read, .., drop);
         self.wait()?;
-        let mapped = buffer.get_mapped_range(..).map_err(|error| self.fail(error))?;
-        pixels.reserve((row_bytes * height) as usize);
-        mapped.chunks(padded as usize).for_each(|row| pixels.extend_from_slice(&row[..row_bytes as usize]));
-        drop(mapped);
+        let value = read(&buffer.get_mapped_range(..).map_err(|error| self.fail(error))?);
         buffer.unmap();
-        Ok(())
+        Ok(value)
     }
 
-    fn scratch_buffer(&self, usage: BufferUsages, size: u64) -> Result<Rc<wgpu::Buffer>> {
+    /// A buffer from the pool, holding whatever its last user left.
+    pub fn scratch_buffer(&self, usage: BufferUsages, size: u64) -> Result<Rc<wgpu::Buffer>> {
         self.memory.exclusive(&Key::scratch("the picture", (usage, size)), size, || {
             Ok(self.empty_buffer("pooled buffer", usage, size))
         })

@@ -1,6 +1,6 @@
 //! The request's lights as shaders read them.
 
-use farlight_protocol::{self as protocol, LightKind};
+use farlight_protocol::{self as protocol, LightKind, MAX_LIGHTS};
 use farlight_scenes::View;
 use glam::Vec3;
 
@@ -35,7 +35,7 @@ pub(super) fn ambient(view: &View) -> Vec3 {
     view.lights().iter().filter(|light| light.kind == LightKind::Ambient).map(intensity).sum()
 }
 
-pub(super) fn pack(view: &View) -> Vec<Light> {
+pub(super) fn pack(view: &View) -> [Light; MAX_LIGHTS] {
     let pack_one = |(_, light): (usize, &protocol::Light)| {
         let (inner, outer) = (light.inner_angle.to_radians(), light.outer_angle.to_radians());
         Light {
@@ -61,7 +61,8 @@ pub(super) fn pack(view: &View) -> Vec<Light> {
             padding: [0; 2],
         }
     };
-    direct_lights(view).map(pack_one).collect()
+    let mut packed = direct_lights(view).map(pack_one);
+    std::array::from_fn(|_| packed.next().unwrap_or_else(bytemuck::Zeroable::zeroed))
 }
 
 fn intensity(light: &protocol::Light) -> Vec3 {

@@ -10,6 +10,7 @@ use farlight_scenes::{View, Wrap};
 use glam::{Vec2, Vec3};
 
 pub use self::camera::{clip_from_offset, depth_range};
+use self::lights::Light;
 pub use self::lights::direct_lights;
 use crate::Result;
 use crate::gpu::Binding::{Cube, Sampler, Texture, Uniform};
@@ -38,7 +39,7 @@ macro_rules! gpu_struct {
 pub(crate) use gpu_struct;
 
 pub static LAYOUT: Layout =
-    Layout { label: "frame", bindings: &[Uniform, Uniform, Texture, Sampler, Texture, Cube, Cube, Sampler] };
+    Layout { label: "frame", bindings: &[Uniform, Texture, Sampler, Texture, Cube, Cube, Sampler] };
 
 gpu_struct! {
     RASTER, Frame {
@@ -76,6 +77,7 @@ gpu_struct! {
         surface_tolerance: f32,
         is_raw: u32,
         padding: u32,
+        lights: [Light; MAX_LIGHTS],
     }
 }
 
@@ -85,16 +87,15 @@ pub struct FrameBindings {
     pub group: wgpu::BindGroup,
     /// What the shared WGSL is specialised with.
     pub constants: Constants,
-    buffers: [Rc<wgpu::Buffer>; 2],
+    buffer: Rc<wgpu::Buffer>,
     _in_use: (Option<Rc<ResidentEnvironment>>, [Rc<Target>; 3]),
 }
 
 impl FrameBindings {
     pub fn new(gpu: &Gpu, view: &View, band: Band) -> Result<Self> {
         let request = &view.request;
-        let lights = lights::pack(view);
-        let buffers = [gpu.scratch_uniform::<Frame>()?, gpu.scratch_uniform::<[lights::Light; MAX_LIGHTS]>()?];
-        gpu.write(&buffers[1], &lights);
+        let (frame, buffer) = (describe(view, band), gpu.scratch_uniform::<Frame>()?);
+        let lights = &frame.lights[..frame.light_count as usize];
 
         let shows_environment =
             view.background() == Background::Named(Backdrop::Environment) && request.shading.is_lit();
@@ -112,16 +113,7 @@ impl FrameBindings {
         let (clamping, wrapping) = (gpu.sampler([Wrap::Clamp; 2]), gpu.sampler([Wrap::Repeat, Wrap::Clamp]));
         let group = gpu.bind(
             &LAYOUT,
-            &[
-                &*buffers[0],
-                &*buffers[1],
-                &table.view,
-                &clamping,
-                &picture.view,
-                &specular.view,
-                &diffuse.view,
-                &wrapping,
-            ],
+            &[&*buffer, &table.view, &clamping, &picture.view, &specular.view, &diffuse.view, &wrapping],
         );
 
         let background = match view.background() {
@@ -137,11 +129,11 @@ impl FrameBindings {
             ("HAS_PANORAMA", environment.is_some().into()),
             ("USES_SCHLICK_MASKING", (request.masking == Masking::SchlickGgx).into()),
         ];
-        Ok(Self { frame: describe(view, band), group, constants, buffers, _in_use: (environment, textures) })
+        Ok(Self { frame, group, constants, buffer, _in_use: (environment, textures) })
     }
 
     pub fn upload(&self, gpu: &Gpu) {
-        gpu.write(&self.buffers[0], &[self.frame]);
+        gpu.write(&self.buffer, &[self.frame]);
     }
 }
 
@@ -188,5 +180,6 @@ fn describe(view: &View, band: Band) -> Frame {
         surface_tolerance: 0.0,
         is_raw: (request.format == Format::Exr).into(),
         padding: 0,
+        lights: lights::pack(view),
     }
 }

@@ -1,0 +1,249 @@
+// Follows one path from the camera. `pathtrace` scatters it at every surface (Kajiya 1986); `raytrace` goes on only
+// at mirrors and glass (Whitted 1980), and takes the environment's light as the rasteriser does.
+
+// Crossings of glass, and reflections within it, do not count as bounces. A ray that is still caught in a glass wall
+// after this many is let go to the environment, or the glass would look black.
+const MOST_CROSSINGS = 24u;
+// After a blurred bounce, surfaces are at least this rough: a sharp caustic would show only as scattered sparks.
+const ROUGHNESS_AFTER_BLUR = 0.25;
+// `raytrace` mirrors surfaces up to the first roughness, and fades to the blurred environment by the second.
+const MIRROR_ROUGHNESS = vec2f(0.25, 0.45);
+
+// What a path adds to its pixel.
+struct Sample {
+    // Light with no noise in it, which the denoiser leaves alone.
+    exact: vec3f,
+    noisy: vec3f,
+    coverage: f32,
+    // The denoiser's guides, from the first surface that is not a mirror.
+    albedo: vec3f,
+    normal: vec3f,
+    depth: f32,
+}
+
+struct Path {
+    ray: Ray,
+    // The share of light from here that reaches the camera.
+    throughput: vec3f,
+    // With which the ray was scattered; 0 if light sampling could not have found its direction.
+    density: f32,
+    // Of the glass that the ray is in.
+    absorption: vec3f,
+    bounces: u32,
+    crossings: u32,
+    is_first: bool,
+    // It has only gone through glass, so it would see the background rather than the environment.
+    sees_background: bool,
+    is_blurred: bool,
+    needs_guides: bool,
+    keeps_normal: bool,
+}
+
+// The nearest surface that is really there: where a material has holes, the ray goes on.
+fn find_surface(path: Path, random: ptr<function, Random>) -> Hit {
+    let near = select(0.0, frame.near / dot(path.ray.direction, frame.forward), path.is_first);
+    var query = Query(path.ray, from_start(near), select(FAR_AWAY, 0.0, path.crossings > MOST_CROSSINGS), path.is_first, false);
+    if !uses(IS_MASKED | IS_BLENDED) {
+        return intersect(query);
+    }
+    // A debug view's numbers cannot be blended, so there a surface is either hit or not.
+    var chance = select(0.5, random_pair(random).x, SHADING <= FLAT || SHADING == ALBEDO);
+    var layers = 0u;
+    for (var turn = 0u; turn < MOST_TURNS; turn++) {
+        query.after = intersect(query);
+        let point = hit_point(query.after, path.ray.direction).point;
+        let material = material_at(point.material);
+        let opacity = opacity_of(material, base_color_at(material, point).a);
+        layers++;
+        if query.after.instance == 0u || chance < opacity || layers == MOST_LAYERS {
+            break;
+        }
+        chance = (chance - opacity) / (1.0 - opacity);
+    }
+    return query.after;
+}
+
+fn add_light(sample: ptr<function, Sample>, path: Path, light: vec3f) {
+    sample.exact += select(vec3f(0.0), light * frame.exposure, path.is_first);
+    sample.noisy += select(path.throughput * light * frame.exposure, vec3f(0.0), path.is_first);
+}
+
+fn escape(sample: ptr<function, Sample>, path: Path) {
+    let shows_background = path.sees_background && BACKGROUND != BACKGROUND_ENVIRONMENT;
+    if shows_background && (path.is_first || BACKGROUND == BACKGROUND_TRANSPARENT) {
+        sample.coverage = select(1.0 - luminance(path.throughput), 0.0, path.is_first);
+    } else if shows_background {
+        add_light(sample, path, frame.background / frame.exposure);
+    } else if HAS_ENVIRONMENT {
+        var share = 1.0;
+        if IS_PATH_TRACER && HAS_PANORAMA && path.density > 0.0 {
+            share = mis_weight(path.density, environment_density(path.ray.direction));
+        }
+        add_light(sample, path, environment_radiance(path.ray.direction) * share);
+    }
+}
+
+// Where the camera's ray meets the ground: a white floor, of which only the shade is kept.
+fn ground_vertex(ray: Ray) -> Vertex {
+    let up = vec3f(0.0, 1.0, 0.0);
+    var ground: Vertex;
+    ground.at.point.position = ray.origin + ray.direction * distance_to_ground(ray);
+    ground.at.point.face_normal = up;
+    ground.at.point.normal = up;
+    ground.surface.normal = up;
+    ground.surface.grain = vec3f(1.0, 0.0, 0.0);
+    ground.surface.albedo = vec3f(1.0);
+    ground.surface.roughness = 1.0;
+    ground.v = -ray.direction;
+    ground.is_thorough = true;
+    ground.is_ground = true;
+    return ground;
+}
+
+fn meets_ground(path: Path, hit: Hit) -> bool {
+    return HAS_GROUND && path.is_first && distance_to_ground(path.ray) > 0.0 && distance_to_ground(path.ray) < hit.distance;
+}
+
+fn vertex_at(hit: Hit, path: Path) -> Vertex {
+    var vertex: Vertex;
+    vertex.at = hit_point(hit, path.ray.direction);
+    vertex.v = -path.ray.direction;
+    let least_roughness = select(0.0, ROUGHNESS_AFTER_BLUR, path.is_blurred);
+    vertex.surface = surface_at(material_at(vertex.at.point.material), vertex.at.point, vertex.v, least_roughness);
+    vertex.lobes = lobe_chances(vertex.surface, vertex.v, vertex.at.point.is_front);
+    vertex.is_thorough = path.is_first && (!IS_PATH_TRACER || frame.light_count <= 8u);
+    return vertex;
+}
+
+// The light that the surface gives off, and that it reflects without any ray being traced for it.
+fn untraced_light(vertex: Vertex, material: Material, path: Path, distance: f32) -> vec3f {
+    if material_is(material, IS_UNLIT) {
+        return vertex.surface.albedo;
+    }
+    var light = reflected_ambient(vertex.surface, vertex.v) * f32(path.bounces <= tracing.bounces);
+    if uses(IS_EMISSIVE) {
+        var share = 1.0 - clearcoat_fresnel(vertex.surface, vertex.v);
+        if HAS_EMITTERS && path.density > 0.0 {
+            share *= mis_weight(path.density, emitter_density(material, vertex.at.point, path.ray.direction, distance));
+        }
+        light += emission_from(material, vertex.at.point) * share;
+    }
+    if !IS_PATH_TRACER && HAS_ENVIRONMENT {
+        var around = environment_around(vertex.surface, vertex.v);
+        let traced = mirrored_share(vertex.surface, path);
+        around.specular *= 1.0 - traced.x;
+        around.clearcoat *= 1.0 - traced.y;
+        light += reflected_surroundings(vertex.surface, vertex.v, around);
+    }
+    return light;
+}
+
+// For `raytrace`: how much of the specular and the clearcoat lobe is followed with a ray.
+fn mirrored_share(surface: Surface, path: Path) -> vec2f {
+    let roughness = vec2f(surface.roughness, surface.clearcoat_roughness);
+    return (1.0 - smoothstep(MIRROR_ROUGHNESS.xx, MIRROR_ROUGHNESS.yy, roughness)) * f32(path.bounces < tracing.bounces);
+}
+
+fn scatter_path(vertex: Vertex, material: Material, path: Path, random: ptr<function, Random>) -> Scattering {
+    let eta = select(material.ior, 1.0 / material.ior, vertex.at.point.is_front);
+    if IS_PATH_TRACER {
+        return scatter(vertex.surface, vertex.lobes, vertex.v, eta, material.thickness > 0.0, random);
+    }
+    // With its diffuse parts taken away, what is left of the surface is mirror and glass.
+    let traced = mirrored_share(vertex.surface, path);
+    var mirror = vertex.surface;
+    mirror.f0 *= traced.x;
+    mirror.f90 *= traced.x;
+    mirror.sheen_color = vec3f(0.0);
+    mirror.is_mirror_only = true;
+    let shares = vec3f(vertex.lobes.specular * traced.x, vertex.lobes.clearcoat * traced.y, vertex.lobes.transmission);
+    let chances = shares / max(shares.x + shares.y + shares.z, 1e-20);
+    var scattering = scatter(mirror, Lobes(0.0, chances.x, chances.y, chances.z), vertex.v, eta, material.thickness > 0.0, random);
+    scattering.weight *= f32(max_component(shares) > 0.0) * vertex.surface.occlusion;
+    return scattering;
+}
+
+// Moves the path on from a vertex. Says whether it is worth following.
+fn continue_path(path: ptr<function, Path>, vertex: Vertex, material: Material, random: ptr<function, Random>) -> bool {
+    let scattering = scatter_path(vertex, material, *path, random);
+    let face_normal = vertex.at.point.face_normal;
+    // A bent normal can send a ray to the wrong side of its triangle. Mirroring it back keeps its energy.
+    let goes_through = dot(scattering.direction, vertex.surface.normal) < 0.0;
+    let is_astray = (dot(scattering.direction, face_normal) < 0.0) != goes_through;
+    path.ray = ray_from(vertex.at, select(scattering.direction, reflect(scattering.direction, face_normal), is_astray));
+    path.throughput *= scattering.weight;
+    path.density = scattering.density;
+    if uses(HAS_TRANSMISSION) && goes_through && material.thickness > 0.0 {
+        path.absorption = select(vec3f(0.0), material.absorption, vertex.at.point.is_front);
+    }
+    let is_within = uses(HAS_TRANSMISSION) && vertex.surface.transmission > 0.5 && material.thickness > 0.0 && !vertex.at.point.is_front;
+    let is_crossing = scattering.is_transmitted || is_within;
+    path.crossings += u32(is_crossing);
+    path.bounces += u32(!is_crossing);
+    path.is_first = false;
+    path.sees_background &= is_crossing;
+    path.is_blurred |= scattering.is_blurred && !is_crossing;
+    path.needs_guides &= !scattering.is_blurred;
+
+    // Russian roulette: a faint path is ended by chance, and those that survive make up for it.
+    let survival = select(1.0, min(4.0 * max_component(path.throughput), 1.0), path.bounces + path.crossings > 2u);
+    path.throughput /= max(survival, 1e-20);
+    // After the last bounce a ray is only of use for the light that it may hit.
+    let most_bounces = tracing.bounces + u32(IS_PATH_TRACER && (HAS_ENVIRONMENT || uses(IS_EMISSIVE | IS_UNLIT)));
+    return random_pair(random).x < survival && max_component(path.throughput) > 0.0 && path.bounces <= most_bounces;
+}
+
+fn record_guides(sample: ptr<function, Sample>, path: ptr<function, Path>, vertex: Vertex) {
+    if path.is_first {
+        sample.depth = dot(vertex.at.point.position - frame.eye, frame.forward);
+    }
+    if path.needs_guides {
+        let surface = vertex.surface;
+        sample.albedo *= saturate(surface.albedo * (1.0 - surface.metallic) + surface.f0 + surface.sheen_color * surface.albedos.z);
+        // Glass reflects some samples and passes others, and the mean of two surfaces' normals would guide nowhere.
+        sample.normal = select(surface.normal, sample.normal, path.keeps_normal);
+        path.keeps_normal |= surface.transmission > 0.5;
+        // In a mirror or through glass, it is the next surface whose edges must be kept.
+        path.needs_guides = SHADING == PBR && max(surface.metallic, surface.transmission) > 0.5;
+    }
+}
+
+fn start_path(ray: Ray) -> Path {
+    return Path(ray, vec3f(1.0), 0.0, vec3f(0.0), 0u, 0u, true, true, false, true, false);
+}
+
+// Adds what the path gathers at `hit`, and moves it on. Says whether it goes on.
+fn visit_surface(sample: ptr<function, Sample>, path: ptr<function, Path>, hit: Hit, random: ptr<function, Random>) -> bool {
+    var vertex = vertex_at(hit, *path);
+    let material = material_at(vertex.at.point.material);
+    if !needs_lights() {
+        sample.exact = unlit_view(vertex.at.point, vertex.surface);
+        return false;
+    }
+    if meets_ground(*path, hit) {
+        vertex = ground_vertex(path.ray);
+    } else {
+        path.throughput *= exp(-path.absorption * hit.distance);
+        add_light(sample, *path, untraced_light(vertex, material, *path, hit.distance));
+        record_guides(sample, path, vertex);
+    }
+    let is_lit = vertex.is_ground || (path.bounces <= tracing.bounces && !material_is(material, IS_UNLIT));
+    var gathered: Gathered;
+    if is_lit {
+        gathered = gather_light(vertex, random);
+    }
+    let lit_share = luminance(gathered.exact + gathered.noisy) / max(gathered.unshadowed, 1e-30);
+    if SHADING == SHADOW {
+        sample.exact = vec3f(lit_share);
+        return false;
+    }
+    if vertex.is_ground {
+        let shade = frame.ground_opacity * saturate(1.0 - lit_share) * f32(gathered.unshadowed > 0.0);
+        sample.exact *= 1.0 - shade;
+        sample.coverage = mix(sample.coverage, 1.0, shade);
+        return false;
+    }
+    add_light(sample, *path, gathered.exact);
+    sample.noisy += path.throughput * gathered.noisy * frame.exposure;
+    return (IS_PATH_TRACER || SHADING == PBR) && is_lit && continue_path(path, vertex, material, random);
+}

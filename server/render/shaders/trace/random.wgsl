@@ -1,0 +1,65 @@
+// Low-discrepancy random numbers: a pixel's samples cover each pair of dimensions evenly, and so converge faster than
+// independent ones. Burley, "Practical Hash-based Owen Scrambling", 2020.
+
+struct Random {
+    // Changes with every draw, and is the same for that draw in all of a pixel's samples.
+    seed: u32,
+    reversed_index: u32,
+}
+
+fn random_for(seed: u32, sample_index: u32) -> Random {
+    return Random(seed, reverseBits(sample_index));
+}
+
+// A permutation in which each bit depends only on those below it. On a reversed number, that is Owen's scrambling.
+fn scramble(bits: u32, seed: u32) -> u32 {
+    var x = bits + seed;
+    x ^= x * 0x6c50b47cu;
+    x ^= x * 0xb82f1e52u;
+    x ^= x * 0xc7afe638u;
+    return x ^ (x * 0x8d22f6e6u);
+}
+
+// The second dimension of Sobol's sequence, reversed. Its matrix is Pascal's triangle modulo 2, which doubles up so.
+fn second_sobol(index: u32) -> u32 {
+    var x = index ^ ((index >> 1u) & 0x55555555u);
+    x ^= (x >> 2u) & 0x33333333u;
+    x ^= (x >> 4u) & 0x0f0f0f0fu;
+    x ^= (x >> 8u) & 0x00ff00ffu;
+    return x ^ (x >> 16u);
+}
+
+fn random_pair(random: ptr<function, Random>) -> vec2f {
+    random.seed = hash(random.seed + 0x9e3779b9u);
+    // Each draw takes the samples in an order of its own, so that draws do not correlate.
+    let index = reverseBits(scramble(random.reversed_index, random.seed));
+    let x = scramble(index, random.seed * 0x2c1b3c6du + 1u);
+    let y = scramble(second_sobol(index), hash(random.seed));
+    return vec2f(unit_float(reverseBits(x)), unit_float(reverseBits(y)));
+}
+
+// Directions around +Z whose density is cos θ / π.
+fn sample_cosine(random: vec2f) -> vec3f {
+    return vec3f(on_circle(TAU * random.x) * sqrt(random.y), sqrt(1.0 - random.y));
+}
+
+// Directions spread evenly over a cone around +Z, given the sine of its half-angle.
+fn sample_cone(sine: f32, random: vec2f) -> vec3f {
+    // 1 - cos θ, in a form that does not round to nothing for a narrow cone.
+    let drop = random.y * sine * sine / (1.0 + sqrt(1.0 - sine * sine));
+    return vec3f(on_circle(TAU * random.x) * sqrt(drop * (2.0 - drop)), 1.0 - drop);
+}
+
+fn sample_disc(random: vec2f) -> vec2f {
+    return on_circle(TAU * random.x) * sqrt(random.y);
+}
+
+// The weights of a triangle's second and third corner, spread evenly over its area.
+fn sample_triangle(random: vec2f) -> vec2f {
+    return sqrt(random.x) * vec2f(1.0 - random.y, random.y);
+}
+
+// How much a sample should count when another strategy could have found it too (Veach's power heuristic).
+fn mis_weight(density: f32, other_density: f32) -> f32 {
+    return 1.0 / (1.0 + square(other_density / max(density, 1e-30)));
+}

@@ -1,0 +1,241 @@
+//! The `raytrace` and `pathtrace` techniques: compute shaders that add a few samples to a few tiles at a time.
+
+mod denoise;
+mod heap;
+mod layout;
+mod panorama;
+#[cfg(test)]
+mod sampler_tests;
+mod texels;
+
+use std::rc::Rc;
+
+use farlight_protocol::Shading;
+use farlight_scenes::View;
+use glam::Vec2;
+use wgpu::BufferUsages;
+
+use self::denoise::{Progress, Sums};
+use self::layout::TracedScene;
+use crate::gpu::Binding::{TexelLayers, Texels, Uniform, WordLayers, WritableStorage};
+use crate::gpu::{Gpu, Layout, Target};
+use crate::resident::flags;
+use crate::technique::{Band, Exposure, Work};
+use crate::uniforms::{self, FrameBindings, direct_lights, gpu_struct};
+use crate::{RenderError, Result, sampling, shaders};
+
+const TILE_SIDE: u32 = 8;
+const DISPATCH_ROWS: u32 = 16;
+/// The smallest piece of work. Fewer tiles would leave most of a GPU idle.
+const TILES_IN_PIECE: u32 = 16;
+const MOST_SAMPLES_AT_ONCE: usize = 8;
+
+#[rustfmt::skip]
+static LAYOUT: Layout = Layout {
+    label: "trace",
+    bindings: &[
+        Uniform, WordLayers, TexelLayers, TexelLayers, Texels,
+        WritableStorage, WritableStorage, WritableStorage, WritableStorage, WritableStorage,
+    ],
+};
+
+gpu_struct! {
+    TRACE, Tracing {
+        root: u32,
+        emitters: u32,
+        emitter_count: u32,
+        emitted_power: f32,
+        bounces: u32,
+        first_tile: u32,
+        end_tile: u32,
+        tiles_across: u32,
+        first_sample: u32,
+        sample_count: u32,
+        padding: [u32; 2],
+        pixel_offsets: [[f32; 4]; MOST_SAMPLES_AT_ONCE],
+    }
+}
+
+/// What tells the two techniques apart.
+#[derive(Clone, Copy)]
+pub struct Options {
+    pub is_path_tracer: bool,
+    pub bounces: u32,
+    pub denoise: bool,
+}
+
+pub struct Tracer {
+    bindings: FrameBindings,
+    own_group: wgpu::BindGroup,
+    pipeline: wgpu::ComputePipeline,
+    tracing: Tracing,
+    uniform: Rc<wgpu::Buffer>,
+    sums: Sums,
+    was_cut_short: Rc<wgpu::Buffer>,
+    pixel_offsets: Vec<Vec2>,
+    tile_count: u32,
+    samples_at_once: usize,
+    progress: Progress,
+    _in_use: (Rc<TracedScene>, Rc<Target>),
+}
+
+/// Several samples in one invocation keep all lanes busy, but make the shortest step longer.
+fn samples_at_once(view: &View, options: Options) -> usize {
+    match view.request.shading {
+        _ if view.lights().len() > 8 || options.bounces > 16 => 2,
+        Shading::Pbr => MOST_SAMPLES_AT_ONCE / 2,
+        _ => MOST_SAMPLES_AT_ONCE,
+    }
+}
+
+/// Builds the trees.
+pub fn prepare(view: &View) {
+    view.model.instances.iter().for_each(|instance| _ = instance.mesh.bvh());
+    view.model.bvh();
+}
+
+impl Tracer {
+    pub fn new(gpu: &Gpu, view: &View, band: Band, options: Options) -> Result<Self> {
+        let (request, shading) = (&view.request, view.request.shading);
+        if shading == Shading::LightDepth {
+            return Err(RenderError::Unsuitable(
+                "`shading`: rays need no shadow map, so `light_depth` has none to show; use `raster`".into(),
+            ));
+        }
+        let scene = TracedScene::get(gpu, &view.model)?;
+        let bindings = FrameBindings::new(gpu, view, band)?;
+        bindings.upload(gpu);
+        let is_path_tracer = options.is_path_tracer && shading.is_lit();
+        let chances = match &view.panorama {
+            Some(panorama) if is_path_tracer => panorama::chances(gpu, panorama)?,
+            _ => gpu.placeholder(|plain| plain)?,
+        };
+        let has_round_lights = direct_lights(view).any(|(_, light)| light.radius > 0.0);
+        let has_noise = is_path_tracer || shading == Shading::Pbr || (shading == Shading::Lambert && has_round_lights);
+        let sums = Sums::new(gpu, view, band, options.denoise && has_noise)?;
+
+        sums.clear(gpu);
+
+        let lobes = flags::HAS_TRANSMISSION
+            | flags::HAS_CLEARCOAT
+            | flags::HAS_SHEEN
+            | flags::HAS_IRIDESCENCE
+            | flags::HAS_ANISOTROPY;
+        let features = if shading == Shading::Pbr { scene.features } else { scene.features & !lobes };
+        let switches = [
+            ("IS_PATH_TRACER", is_path_tracer),
+            ("IS_DENOISED", sums.is_denoised()),
+            ("HAS_EMITTERS", is_path_tracer && scene.emitter_count > 0),
+            ("HAS_ENVIRONMENT", view.environment().placement().intensity > 0.0),
+            ("HAS_ROUND_LIGHTS", has_round_lights),
+            ("HAS_GROUND", request.ground.is_some() && shading.is_lit()),
+            ("HAS_LENS", view.eye.aperture > 0.0 && request.sample_count() > 1),
+            ("NEEDS_EXTRAS", scene.needs_extras || shading == Shading::Uv),
+        ];
+        let mut constants = bindings.constants.clone();
+        constants.extend(switches.map(|(name, is_on)| (name, is_on.into())));
+        constants.extend([("FEATURES", features as i32), ("TEXTURE_SLOTS", scene.texture_slots as i32)]);
+
+        let (uniform, was_cut_short) = (
+            gpu.scratch_uniform::<Tracing>()?,
+            gpu.scratch_buffer(BufferUsages::STORAGE | BufferUsages::COPY_SRC, 16)?,
+        );
+        gpu.write(&was_cut_short, &[0u32]);
+        let ([colors, data], [light, noisy, albedo, surface]) = (&scene.texels, sums.buffers());
+        let own_group = gpu.bind(
+            &LAYOUT,
+            &[
+                &*uniform,
+                &scene.cells.view,
+                &colors.heap.view,
+                &data.heap.view,
+                &chances.view,
+                light,
+                noisy,
+                albedo,
+                surface,
+                &*was_cut_short,
+            ],
+        );
+        let [across, down] = band.size().map(|side| side.div_ceil(TILE_SIDE));
+        let TracedScene { root, emitters, emitter_count, emitted_power, .. } = *scene;
+        Ok(Self {
+            bindings,
+            own_group,
+            pipeline: gpu.compute_pipeline(&shaders::TRACE, "trace_tile", constants, &[&uniforms::LAYOUT, &LAYOUT]),
+            tracing: Tracing {
+                root,
+                emitters,
+                emitter_count,
+                emitted_power,
+                bounces: options.bounces,
+                tiles_across: across,
+                ..bytemuck::Zeroable::zeroed()
+            },
+            uniform,
+            sums,
+            was_cut_short,
+            pixel_offsets: sampling::pixel_offsets(request.sample_count()),
+            tile_count: across * down,
+            progress: Progress::default(),
+            samples_at_once: samples_at_once(view, options),
+            _in_use: (scene, chances),
+        })
+    }
+
+    /// Starts again with shorter invocations if the driver ended any early, rather than give a wrong picture.
+    fn recover_from_loop_cap(&mut self, gpu: &Gpu) -> Result<()> {
+        if gpu.read_buffer(&self.was_cut_short)?[0] == 0 {
+            return Ok(());
+        }
+        if std::mem::replace(&mut self.samples_at_once, 1) == 1 {
+            let reason = "a ray passes so many overlapping triangles that the software driver gave up on it";
+            return Err(RenderError::Unsuitable(format!(
+                "{reason}; use `raster`, fewer `bounces`, or a hardware adapter"
+            )));
+        }
+        gpu.write(&self.was_cut_short, &[0u32]);
+        self.sums.clear(gpu);
+        self.progress = Progress::default();
+        Ok(())
+    }
+}
+
+impl Work for Tracer {
+    fn advance(&mut self, gpu: &Gpu, most: u32) -> Result<u32> {
+        let Progress { samples, ahead_tiles: first_tile, .. } = self.progress;
+        let end_tile = self.tile_count.min(first_tile.saturating_add(most.saturating_mul(TILES_IN_PIECE)));
+        let offsets = &self.pixel_offsets[samples as usize..];
+        let sample_count = offsets.len().min(self.samples_at_once) as u32;
+        let pixel_offsets =
+            std::array::from_fn(|index| offsets.get(index).map_or([0.0; 4], |offset| [offset.x, offset.y, 0.0, 0.0]));
+        gpu.write(
+            &self.uniform,
+            &[Tracing { first_tile, end_tile, first_sample: samples, sample_count, pixel_offsets, ..self.tracing }],
+        );
+        gpu.submit("trace", |encoder| {
+            let mut pass = encoder
+                .begin_compute_pass(&wgpu::ComputePassDescriptor { label: Some("trace"), timestamp_writes: None });
+            pass.set_pipeline(&self.pipeline);
+            pass.set_bind_group(0, &self.bindings.group, &[]);
+            pass.set_bind_group(1, &self.own_group, &[]);
+            pass.dispatch_workgroups((end_tile - first_tile).div_ceil(DISPATCH_ROWS), DISPATCH_ROWS, 1);
+        });
+        self.progress = match end_tile == self.tile_count {
+            true => Progress { samples: samples + sample_count, ..Progress::default() },
+            false => Progress { samples, ahead_tiles: end_tile, samples_ahead: sample_count },
+        };
+        if end_tile == self.tile_count && gpu.adapter.is_software {
+            self.recover_from_loop_cap(gpu)?;
+        }
+        Ok((end_tile - first_tile).div_ceil(TILES_IN_PIECE))
+    }
+
+    fn samples(&self) -> u32 {
+        self.progress.samples
+    }
+
+    fn exposure(&mut self, gpu: &Gpu) -> Result<Exposure> {
+        Ok(Exposure { sums: self.sums.develop(gpu, self.progress), samples: 1 })
+    }
+}
