@@ -65,6 +65,26 @@ test('a folder keeps its paths, dropped or chosen', async () => {
   assert.notEqual((await newestScene()).id, first.id);
 });
 
+test('the file picker takes STL and PLY, and stands a Z-up model upright', async () => {
+  const corners = ['0 0 0', '1 0 0', '0 0 3'];
+  const facet = `facet normal 0 -1 0\nouter loop\n${corners.map((at) => `vertex ${at}\n`).join('')}endloop\nendfacet`;
+  const properties = ['x', 'y', 'z'].map((name) => `property float ${name}\n`).join('');
+  const header = `element vertex 3\n${properties}element face 1\nproperty list uchar int vertex_indices\nend_header`;
+  const viewer = await suite.open();
+  async function heightOfChosen(path) {
+    const opening = viewer.page.waitForEvent('filechooser');
+    await viewer.button('Choose files').click();
+    const chooser = await opening;
+    assert.equal(await chooser.element().getAttribute('accept'), null);
+    await viewer.after(() => chooser.setFiles(path));
+    return Math.round((await newestScene()).bounds.max[1]);
+  }
+  assert.equal(await heightOfChosen(await file('fin.stl', `solid fin\n${facet}\nendsolid fin\n`)), 0);
+  await viewer.field('Z is up in the file').check();
+  const ply = `ply\nformat ascii 1.0\n${header}\n${corners.join('\n')}\n3 0 1 2\n`;
+  assert.equal(await heightOfChosen(await file('fin.ply', ply)), 3);
+});
+
 test('an upload shows its progress, and then its warnings', async () => {
   const viewer = await suite.open();
   const held = new Promise((hold) => viewer.page.route('**/api/v1/scenes', hold, { times: 1 }));

@@ -15,6 +15,38 @@ export function pyramid(size = 1) {
   return `${vertices.join('')}f 1 2 3 4\nf 2 1 5\nf 3 2 5\nf 4 3 5\nf 1 4 5\n`;
 }
 
+/** A glTF triangle with one-second slides, along X, Y and so on, and with red and blue material variants. */
+export function slidingTriangle(animationNames) {
+  const slides = animationNames.map((_, axis) => [0, 0, 0, 0, 0, 0].with(3 + axis, 1));
+  const arrays = [[-1, 0, 0, 1, 0, 0, 0, 2, 0], [0, 1], ...slides];
+  const bytes = Buffer.from(new Float32Array(arrays.flat()).buffer);
+  const accessors = arrays.map((values, index) => ({
+    bufferView: 0,
+    byteOffset: arrays.slice(0, index).flat().length * 4,
+    componentType: 5126,
+    ...(index === 1 ? { type: 'SCALAR', count: 2, min: [0], max: [1] } : { type: 'VEC3', count: values.length / 3 }),
+    ...(index === 0 && { min: [-1, 0, 0], max: [1, 2, 0] }),
+  }));
+  const mappings = [0, 1].map((index) => ({ material: index, variants: [index] }));
+  return JSON.stringify({
+    asset: { version: '2.0' },
+    extensionsUsed: ['KHR_materials_variants'],
+    extensions: { KHR_materials_variants: { variants: [{ name: 'Red' }, { name: 'Blue & <b>' }] } },
+    scenes: [{ nodes: [0] }],
+    nodes: [{ mesh: 0 }],
+    meshes: [{ primitives: [{ attributes: { POSITION: 0 }, extensions: { KHR_materials_variants: { mappings } } }] }],
+    materials: [0, 2].map((channel) => ({ pbrMetallicRoughness: { baseColorFactor: [0, 0, 0, 1].with(channel, 1) } })),
+    animations: animationNames.map((name, index) => ({
+      name,
+      samplers: [{ input: 1, output: 2 + index }],
+      channels: [{ sampler: 0, target: { node: 0, path: 'translation' } }],
+    })),
+    accessors,
+    bufferViews: [{ buffer: 0, byteLength: bytes.length }],
+    buffers: [{ byteLength: bytes.length, uri: `data:application/octet-stream;base64,${bytes.toString('base64')}` }],
+  });
+}
+
 /** A Radiance panorama of one reddish colour. */
 export function panorama() {
   const pixels = Buffer.alloc(4 * 2 * 4, Buffer.from([200, 60, 40, 129]));

@@ -57,10 +57,12 @@ export class Server {
     return text && JSON.parse(text);
   }
 
-  addScene(name, objText) {
-    return this.api(`scenes?${new URLSearchParams({ filename: 'model.obj', name })}`, {
-      method: 'POST',
-      body: objText,
-    });
+  post(route, message) {
+    const headers = { 'Content-Type': 'application/json' };
+    return this.api(route, { method: 'POST', headers, body: JSON.stringify(message) });
+  }
+
+  addScene(name, body, filename = 'model.obj') {
+    return this.api(`scenes?${new URLSearchParams({ filename, name })}`, { method: 'POST', body });
   }
 }

@@ -15,7 +15,7 @@ function uploadBox() {
     { class: 'upload' },
     icon('upload'),
     el('strong', {}, 'Drop a model anywhere'),
-    el('p', { class: 'note' }, 'Its files, its folder or a zip'),
+    el('p', { class: 'note' }, 'glTF, OBJ, STL or PLY: files, folder or zip'),
     el(
       'div',
       { class: 'buttons' },

@@ -12,12 +12,15 @@ const WRITE_DELAY_MS = 200;
 /** @param {string} text JSON's punctuation is harmless in a fragment, and is left readable. */
 const escape = (text) => encodeURIComponent(text).replace(/%(2C|3A|5B|5D|7B|7D)/g, decodeURIComponent);
 
+/** @type {(value: unknown) => value is string} A name such as `2` needs its quotes, or it comes back as a number. */
+const isBareWord = (value) => typeof value === 'string' && parseValue(value) === value;
+
 /** @param {string} id */
 function fragmentOf(id) {
   const own = new Map(Object.entries(openingView.get()));
   const changes = Object.entries(view.get())
     .filter(([name, value]) => value !== undefined && JSON.stringify(value) !== JSON.stringify(own.get(name)))
-    .map(([name, value]) => `&${name}=${escape(typeof value === 'string' ? value : JSON.stringify(value))}`);
+    .map(([name, value]) => `&${name}=${escape(isBareWord(value) ? value : JSON.stringify(value))}`);
   return `#scene=${escape(id)}${changes.join('')}`;
 }
 

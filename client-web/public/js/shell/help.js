@@ -12,6 +12,7 @@ const CONTROLS = [
   ['Fly mode', '', 'G'],
   ['Pause', '', 'Space'],
   ['Statistics', '', 'I'],
+  ['Play an animation; step it', '', 'K , .'],
 ];
 
 export function showHelp() {

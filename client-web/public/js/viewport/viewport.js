@@ -1,11 +1,25 @@
+import { watch } from '../cell.js';
 import { byId } from '../dom.js';
-import { viewportSize } from '../state.js';
+import { attempt } from '../shell/notices.js';
+import { scene, viewportSize } from '../state.js';
 import { startDisplay } from './display.js';
 import { listenForGestures } from './gestures.js';
 import { listenForKeys } from './keys.js';
 import { startStatistics } from './statistics.js';
 import { startStatus } from './status.js';
 import { TOOLS, startToolbar } from './tools.js';
+
+/** The timeline's code is fetched when a scene first needs it. */
+function offerTimeline() {
+  const bar = byId('timeline');
+  let isRequested = false;
+  watch([scene], () => {
+    bar.hidden = !scene.get()?.animations.length && !scene.get()?.variants.length;
+    if (bar.hidden || isRequested) return;
+    isRequested = true;
+    attempt('The timeline could not be loaded', async () => (await import('../timeline/timeline.js')).fillTimeline(bar));
+  });
+}
 
 export function startViewport() {
   const surface = byId('surface');
@@ -19,4 +33,5 @@ export function startViewport() {
   startToolbar(surface);
   startStatus();
   startStatistics();
+  offerTimeline();
 }
