@@ -32,15 +32,6 @@ ensure_node() {
   has_node || die "the Node in $root does not run. Install Node 20.19 or newer from https://nodejs.org."
 }
 
-run_pip() {
-  if python3 -m pip --version >/dev/null 2>&1; then
-    python3 -m pip "$@"
-  else
-    install_packages pip pip python3-pip
-    PYTHONPATH=$(unpacked_dir pip)/usr/lib/python3/dist-packages python3 -m pip "$@"
-  fi
-}
-
 ensure_npm_packages() {
   local root stamp
   root=$(repo_root)

@@ -1,0 +1,73 @@
+"""A real `farlight serve` on a free loopback port, for the benchmarks and the manual's pictures."""
+
+import json
+import os
+import re
+import subprocess
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from http.client import HTTPConnection
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlencode
+
+Json = dict[str, Any]
+
+
+class RefusedError(Exception):
+    """The server answered with a problem document."""
+
+    def __init__(self, status: int, detail: str) -> None:
+        super().__init__(status, detail)
+        self.status = status
+        self.detail = detail
+
+
+@dataclass(frozen=True)
+class Server:
+    address: str
+    process_id: int
+
+    def call(self, method: str, route: str, body: bytes | None = None) -> bytes:
+        # A connection of its own for each call, as curl makes.
+        connection = HTTPConnection(self.address)
+        try:
+            connection.request(method, f"/api/v1/{route}", body)
+            response = connection.getresponse()
+            answer = response.read()
+        finally:
+            connection.close()
+        if response.status >= 400:
+            raise RefusedError(response.status, json.loads(answer)["detail"])
+        return answer
+
+    def upload(self, filename: str, contents: bytes) -> str:
+        """Stores a scene, and gives its id."""
+        return str(json.loads(self.call("POST", f"scenes?{urlencode({'filename': filename})}", contents))["id"])
+
+    def render(self, scene: str, request: Json) -> bytes:
+        return self.call("POST", f"scenes/{scene}/render", json.dumps(request).encode())
+
+    def peak_memory_mib(self) -> float:
+        """The most that has been resident at once. Linux only."""
+        status = Path(f"/proc/{self.process_id}/status").read_text()
+        return int(status.split("VmHWM:")[1].split()[0]) / 1024
+
+
+@contextmanager
+def running_server() -> Iterator[Server]:
+    """Starts the binary that FARLIGHT_BIN names, on an empty data folder."""
+    with tempfile.TemporaryDirectory(prefix="farlight-") as data:
+        command = [os.environ["FARLIGHT_BIN"], "serve", "--bind", "127.0.0.1:0", "--data", data]
+        environment = {"FARLIGHT_LOG": "error", **os.environ}
+        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment) as process:
+            try:
+                for line in process.stdout or []:
+                    if address := re.search(r"http://(127\.0\.0\.1:\d+)", line):
+                        yield Server(address[1], process.pid)
+                        return
+                raise RuntimeError("the server ended before it gave its address")
+            finally:
+                process.kill()
