@@ -29,5 +29,5 @@ export default [
     },
   },
   // Tests run in Node, and hand functions to the page.
-  { files: ['tests/browser/**'], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
+  { files: ['tests/browser/**', 'scripts/**'], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
 ];

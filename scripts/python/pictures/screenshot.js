@@ -1,0 +1,18 @@
+// Writes a PNG of the client at the given address to standard output.
+import { chromium } from 'playwright-core';
+import { Viewer } from '../../../tests/browser/support/viewer.js';
+
+const VIEW = '#scene=shadow-study&samples=8&technique={"type":"raster","shadows":"pcss"}';
+
+const browser = await chromium.launch({ executablePath: process.env.FARLIGHT_CHROMIUM, args: ['--disable-gpu'] });
+try {
+  const page = await browser.newPage({ viewport: { width: 1200, height: 656 }, colorScheme: 'dark' });
+  const viewer = new Viewer(page);
+  await page.goto(process.argv[2] + VIEW);
+  await viewer.openPanel('Scenes');
+  await viewer.settled();
+  await page.waitForFunction(() => [...document.images].every((image) => image.complete));
+  process.stdout.write(await page.screenshot());
+} finally {
+  await browser.close();
+}
