@@ -64,6 +64,18 @@ impl Panorama {
         Self::resampled([self.width, self.height], self.width / 2, |x, y| self.pixels[(y * self.width + x) as usize])
     }
 
+    /// Blurred along its rows until each pixel reaches as far sideways as up and down, also near the poles.
+    pub fn evened(&self) -> Self {
+        let width = self.width as usize;
+        let blur_row = |(y, row): (u32, &[Vec3])| {
+            let reach = ((0.5 / ((y as f32 + 0.5) / self.height as f32 * PI).sin()) as usize).min(width / 2 - 1);
+            let around = |x: usize| (x + width - reach..=x + width + reach).map(|x| row[x % width]).sum::<Vec3>();
+            (0..width).map(|x| around(x) / (2 * reach + 1) as f32).collect::<Vec<_>>()
+        };
+        let pixels = (0..).zip(self.pixels.chunks(width)).flat_map(blur_row).collect();
+        Self { identity: Identity::default(), pixels, ..*self }
+    }
+
     /// The solid angle of each pixel in row `y`.
     pub fn solid_angle(&self, y: u32) -> f32 {
         row_area(y, self.height) * TAU / self.width as f32

@@ -37,6 +37,8 @@ fn cylinder(radius: f32, height: f32) -> Value {
     json!({ "type": "cylinder", "radius": radius, "height": height })
 }
 
+type Finish = fn([f32; 3], f32) -> Value;
+
 const UPRIGHT: [f32; 3] = [0.0; 3];
 
 /// Things that touch the floor, hover over it and shade each other, with thin posts for the penumbra to swallow.
@@ -77,7 +79,7 @@ fn shadow_study() -> Value {
 
 /// Roughness grows from left to right; the rows are metals above and dielectrics below.
 fn pbr_spheres() -> Value {
-    let rows: [(&str, fn([f32; 3], f32) -> Value, [f32; 3]); 4] = [
+    let rows: [(&str, Finish, [f32; 3]); 4] = [
         ("Gold", metal, [1.0, 0.77, 0.34]),
         ("Silver", metal, [0.95, 0.94, 0.92]),
         ("Red plastic", paint, [0.70, 0.05, 0.04]),

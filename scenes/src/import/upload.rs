@@ -23,6 +23,9 @@ pub fn describe_upload(
     options: &UploadOptions,
     limits: &Limits,
 ) -> Result<(SceneDocument, Vec<String>)> {
+    if files.iter().all(|(_, bytes)| bytes.is_empty()) {
+        return Err(ImportError::broken(format!("the upload is empty; send {READABLE}")));
+    }
     let mut room = limits.max_bytes;
     let mut found = classify(files);
     // Sketchfab puts the author's zip inside its own.
@@ -39,7 +42,7 @@ pub fn describe_upload(
         let model = models.iter().find(|(_, model)| Some(model.as_str()) == path);
         model.ok_or_else(|| ImportError::broken(format!("`main`: the upload has no model called `{main}`")))
     });
-    let Some((format, path)) = named.transpose()?.or(models.first()) else { return Err(refusal(files, &found)) };
+    let Some((format, path)) = named.transpose()?.or(models.first()) else { return Err(refusal(&found)) };
 
     let mut warnings = Vec::new();
     let mut document = if *format == Format::Document {
@@ -87,12 +90,12 @@ fn classify(files: &Files) -> Vec<(Format, String)> {
     found
 }
 
-fn refusal(files: &Files, found: &[(Format, String)]) -> ImportError {
+fn refusal(found: &[(Format, String)]) -> ImportError {
+    if found.is_empty() {
+        return ImportError::broken(format!("the archive is empty; send {READABLE}"));
+    }
     let foreign = found.iter().find(|(format, _)| matches!(format, Format::Foreign(_)));
     match (foreign, found) {
-        _ if files.iter().all(|(_, bytes)| bytes.is_empty()) => {
-            ImportError::broken(format!("the upload is empty; send {READABLE}"))
-        }
         (Some((Format::Foreign(name), path)), _) => {
             ImportError::unsupported(format!("{name} files cannot be read; export or repack the model as {READABLE}"))
                 .at(path)

@@ -4,12 +4,14 @@
 #[derive(Debug)]
 pub struct Shader {
     pub label: &'static str,
+    /// A module whose files come first.
+    base: Option<&'static Shader>,
     parts: &'static [&'static str],
 }
 
 macro_rules! shader {
-    ($label:literal: $($file:literal),+ $(,)?) => {
-        Shader { label: $label, parts: &[$(include_str!(concat!("../shaders/", $file, ".wgsl"))),+] }
+    ($label:literal $(after $base:ident)?: $($file:literal),+ $(,)?) => {
+        Shader { label: $label, base: [$(Some(&$base),)? None][0], parts: &[$(include_str!(concat!("../shaders/", $file, ".wgsl"))),+] }
     };
 }
 
@@ -37,7 +39,7 @@ pub static DEVELOP: Shader = shader!("develop": "common/math", "common/whole_tar
 
 impl Shader {
     pub fn source(&self) -> String {
-        self.parts.join("\n")
+        self.base.map(Self::source).unwrap_or_default() + &self.parts.join("\n")
     }
 }
 
@@ -60,6 +62,8 @@ pub mod tests {
     use wgpu::naga;
 
     use super::*;
+
+    pub static SAMPLERS: Shader = shader!("samplers" after TRACE: "tests/samplers");
 
     fn parse(shader: &Shader) -> naga::Module {
         let source = shader.source();

@@ -117,7 +117,7 @@ impl Received {
             .clone()
             .filter(|filename| self.raw.is_none() && files.contains(filename) && !filename.ends_with(".zip")));
         if let Some(raw) = self.raw {
-            files.insert(filename.as_deref().unwrap_or("upload"), raw);
+            files.insert(filename.as_deref().unwrap_or("Untitled"), raw);
         }
         Ok(Upload { files, name, options: UploadOptions { main, up, scene_index } })
     }

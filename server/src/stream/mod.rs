@@ -45,7 +45,7 @@ struct Viewer {
     rendering: Option<Rendering>,
     /// Rendered, and waiting for room in the window.
     waiting: Option<(Label, Rendered)>,
-    encoding: Option<BoxFuture<'static, Result<(FrameHeader, Vec<u8>)>>>,
+    encoding: Option<BoxFuture<'static, Result<Outgoing>>>,
     window: Window,
     pace: Pace,
 }
@@ -72,6 +72,9 @@ struct Rendering {
     result: BoxFuture<'static, Result<Rendered>>,
     previews: mpsc::Receiver<Rendered>,
 }
+
+/// A header and its image.
+type Outgoing = (FrameHeader, Vec<u8>);
 
 /// The socket has closed, or must.
 struct Ended;
@@ -231,7 +234,7 @@ impl Viewer {
         }
     }
 
-    async fn on_encoded(&mut self, encoded: Result<(FrameHeader, Vec<u8>)>) -> Result<(), Ended> {
+    async fn on_encoded(&mut self, encoded: Result<Outgoing>) -> Result<(), Ended> {
         self.encoding = None;
         match encoded {
             Ok((header, image)) => {
@@ -260,7 +263,7 @@ async fn wait_until(time: Instant) {
 }
 
 /// The header lacks its frame number, which is given on sending.
-async fn encode(label: Label, rendered: Rendered) -> Result<(FrameHeader, Vec<u8>)> {
+async fn encode(label: Label, rendered: Rendered) -> Result<Outgoing> {
     let (width, height, samples) = (rendered.picture.width, rendered.picture.height, rendered.picture.samples);
     let Label { seq, format, quality, is_final, .. } = label;
     let app::Encoded { bytes, timings } = app::encode(rendered, format, quality).await?;

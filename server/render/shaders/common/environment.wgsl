@@ -35,7 +35,8 @@ fn specular_radiance(normal: vec3f, v: vec3f, roughness: f32) -> vec3f {
         return frame.environment_tint;
     }
     // A rough lobe leans from the mirror direction towards the normal (Lagarde and de Rousiers 2014).
-    let direction = mix(reflect(-v, normal), normal, square(roughness * roughness));
+    let smoothness = 1.0 - roughness * roughness;
+    let direction = mix(normal, reflect(-v, normal), smoothness * (sqrt(smoothness) + 1.0 - smoothness));
     let level = roughness * f32(textureNumLevels(blurred_environment) - 1u);
     return frame.environment_tint * textureSampleLevel(blurred_environment, smooth_sampler, environment_from_world(direction), level).rgb;
 }

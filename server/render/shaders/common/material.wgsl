@@ -229,6 +229,7 @@ fn add_reflectance(surface: ptr<function, Surface>, material: Material, point: M
         surface.f0 = mix(surface.f0, filmed, material.iridescence * texel(IRIDESCENCE, point).r);
         surface.dielectric_f0 = mix(max_component(surface.f0), surface.dielectric_f0, surface.metallic);
     }
+    var seen_roughness = surface.roughness;
     if uses(HAS_ANISOTROPY) {
         var map = vec3f(1.0, 0.5, 1.0);
         if has_slot(ANISOTROPY) {
@@ -240,6 +241,9 @@ fn add_reflectance(surface: ptr<function, Surface>, material: Material, point: M
         let n = surface.normal;
         surface.grain = normalize_or(grain - n * dot(n, grain), basis_around(n)[0]);
         surface.anisotropy = material.anisotropy * map.b;
+        // How much a brushed surface reflects depends mostly on its roughness in the direction of view.
+        let heading = normalize_or(vec3f((v * surface_frame(*surface)).xy, 0.0), vec3f(0.0, 1.0, 0.0));
+        seen_roughness = sqrt(length(heading.xy * surface_alpha(*surface)));
     }
-    surface.albedos = lobe_albedos(n_dot_v, surface.roughness, surface.sheen_roughness);
+    surface.albedos = lobe_albedos(n_dot_v, seen_roughness, surface.sheen_roughness);
 }

@@ -4,6 +4,11 @@ fn needs_lights() -> bool {
     return SHADING == PBR || SHADING == LAMBERT || SHADING == SHADOW;
 }
 
+// The numbers in a debug view cannot be blended, so there a surface either covers a pixel or does not.
+fn can_blend() -> bool {
+    return SHADING <= FLAT || SHADING == ALBEDO;
+}
+
 fn show_direction(direction: vec3f) -> vec3f {
     return select(direction * 0.5 + 0.5, direction, frame.is_raw != 0u);
 }

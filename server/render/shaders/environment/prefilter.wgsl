@@ -3,6 +3,7 @@
 struct Job {
     face: u32,
     size: f32,
+    // Above 1 for the diffuse lobe.
     roughness: f32,
     sample_count: u32,
 }
@@ -29,9 +30,14 @@ fn radiance_over(direction: vec3f, solid_angle: f32) -> vec3f {
     return textureSampleLevel(panorama, panorama_sampler, panorama_uv(direction), max(level, 0.0)).rgb;
 }
 
-// The environment as a GGX lobe sees it, when looked at head-on.
+// What the lobe weights `l` by, besides the distribution.
+fn head_on_share(l: vec3f, alpha: vec2f) -> f32 {
+    return visibility_smith(vec3f(0.0, 0.0, 1.0), vec3f(l.xy, max(l.z, 1e-4)), alpha) * max(l.z, 0.0);
+}
+
+// The environment as a narrow GGX lobe sees it head-on, from samples.
 @fragment
-fn specular(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
+fn sample_lobe(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
     let axes = basis_around(cube_direction(pixel.xy));
     let own_texel = square(2.0 / job.size) * 0.5;
     let alpha = vec2f(alpha_from_roughness(job.roughness));
@@ -40,24 +46,29 @@ fn specular(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
     for (var index = 0u; index < job.sample_count; index++) {
         let h = sample_visible_normal(head_on, alpha, hammersley(index, job.sample_count));
         let l = reflect(-head_on, h);
-        let share = 2.0 / (f32(job.sample_count) * reflection_density(head_on, h, alpha));
-        sum += vec4f(radiance_over(axes * l, max(share, own_texel)), 1.0) * max(l.z, 0.0);
+        // Wider than the samples' spacing, or a sun would show as one spot for each of them.
+        let share = 2.5 / (f32(job.sample_count) * reflection_density(head_on, h, alpha));
+        sum += vec4f(radiance_over(axes * l, max(share, own_texel)), 1.0) * head_on_share(l, alpha);
     }
     return sum / sum.a;
 }
 
-// The cosine-weighted mean over every texel of a small mipmap level. Sampling would be too noisy with a sun in view.
+// The same for a wide lobe, or the diffuse one, from every texel of a small mipmap level.
 @fragment
-fn diffuse(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
+fn sum_lobe(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
     const SIZE = vec2u(64u, 32u);
-    let normal = cube_direction(pixel.xy);
+    let axes = basis_around(cube_direction(pixel.xy));
+    let alpha = vec2f(alpha_from_roughness(job.roughness));
     let level = countTrailingZeros(textureDimensions(panorama).x / SIZE.x);
     var sum = vec4f(0.0);
     for (var index = 0u; index < SIZE.x * SIZE.y; index++) {
         let texel = vec2u(index % SIZE.x, index / SIZE.x);
         let direction = panorama_direction((vec2f(texel) + 0.5) / vec2f(SIZE));
+        let l = direction * axes;
+        let glossy = distribution_ggx(normalize_or(l + vec3f(0.0, 0.0, 1.0), l), alpha) * head_on_share(l, alpha);
+        let lobe = select(glossy, max(l.z, 0.0), job.roughness > 1.0);
         // Texels shrink towards the poles.
-        let weight = max(dot(normal, direction), 0.0) * length(direction.xz);
+        let weight = lobe * length(direction.xz);
         sum += vec4f(textureLoad(panorama, texel, level).rgb, 1.0) * weight;
     }
     return sum / sum.a;

@@ -22,7 +22,7 @@ struct DirectLight {
 fn terminator_slack(at: Shaded, incident: Incident) -> f32 {
     let face_cosine = dot(at.face_normal, incident.direction);
     let smooth_cosine = dot(at.smooth_normal, incident.direction) + incident.size;
-    return select(0.0, 3.0 * at.curvature_radius * (smooth_cosine - face_cosine), face_cosine < 0.0 && smooth_cosine > 0.0);
+    return select(0.0, 2.0 * at.curvature_radius * (smooth_cosine - face_cosine), face_cosine < 0.0 && smooth_cosine > 0.0);
 }
 
 fn add_light(sum: DirectLight, index: u32, at: Shaded, surface: Surface, v: vec3f) -> DirectLight {
@@ -34,7 +34,7 @@ fn add_light(sum: DirectLight, index: u32, at: Shaded, surface: Surface, v: vec3
         return sum;
     }
     let slack = terminator_slack(at, incident);
-    let visibility = shadow_factor(shadows.maps[index], light, at.position, at.face_normal, slack, at.pixel);
+    let visibility = shadow_factor(shadows.maps[index], light, at, slack);
     return DirectLight(
         sum.reflected + visibility * irradiance * brdf(surface, v, incident.direction, incident.size),
         sum.arriving + visibility * luminance(irradiance),

@@ -81,13 +81,11 @@ fn shade(fragment: FullFragment, is_front: bool) -> vec4f {
         color = lit_color(surface, material, direct, position, fragment.thickness, v);
     }
 
-    // A number in a debug view cannot be blended, so there a surface either covers the pixel or does not.
-    let is_blending = SHADING <= FLAT || SHADING == ALBEDO;
-    let opacity = select(step(0.5, surface.opacity), surface.opacity, is_blending);
+    let opacity = select(step(0.5, surface.opacity), surface.opacity, can_blend());
     if uses(IS_MASKED | IS_BLENDED) && opacity == 0.0 {
         discard;
     }
-    return select(color, min(color, vec4f(BRIGHTEST)), is_blending) * opacity;
+    return select(color, min(color, vec4f(BRIGHTEST)), can_blend()) * opacity;
 }
 
 fn lit_color(surface: Surface, material: Material, direct: DirectLight, position: vec3f, thickness: f32, v: vec3f) -> vec4f {

@@ -6,7 +6,8 @@
 // The light that comes through, and in `a` how much of the background is hidden.
 fn seen_through(surface: Surface, material: Material, position: vec3f, thickness: f32, v: vec3f) -> vec4f {
     let inside = refract(-v, surface.normal, 1.0 / material.ior);
-    let exit = frame.clip_from_offset * vec4f(position + inside * thickness - frame.eye, 1.0);
+    // Bent for the whole thickness, a ball would bring all its rays to one point and show one flat colour.
+    let exit = frame.clip_from_offset * vec4f(position + inside * (0.5 * thickness) - frame.eye, 1.0);
     let uv = exit.xy / max(exit.w, 1e-20) * vec2f(0.5, -0.5) + 0.5;
     // The width in pixels of the blur. Glass with the index of air does not blur, however rough.
     let blur = 0.3 * frame.picture_size.y * square(surface.roughness) * saturate(2.0 * material.ior - 2.0);

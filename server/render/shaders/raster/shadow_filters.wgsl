@@ -8,6 +8,9 @@ const PCSS = 4u;
 const PCSS_NOISE = 5u;
 override SHADOW_METHOD: u32 = HARD;
 
+// A Gaussian's tail reaches past its disc.
+override OVERREACH: f32 = select(1.0, 1.5, SHADOW_METHOD == PCSS_NOISE);
+
 const GOLDEN_ANGLE = 2.39996323;
 
 // What makes one pixel's pattern of offsets differ from its neighbours' and from the last sample's.
@@ -50,15 +53,16 @@ fn filter_grid(window: MapWindow, receiver: Receiver) -> f32 {
     let size = f32(shadows.kernel_size);
     let center = map_position(window, receiver.position * axes);
     let start = center - 0.5 * size;
-    var lit = 0.0;
+    var sums = vec2f(0.0);
     for (var row = 0u; row <= shadows.kernel_size; row++) {
         for (var column = 0u; column <= shadows.kernel_size; column++) {
             let texel = floor(start) + vec2f(f32(column), f32(row));
             let covered = min(texel + 1.0, start + size) - max(texel, start);
-            lit += covered.x * covered.y * compare(window, receiver, axes * vec3f((texel + 0.5 - center) * receiver.texel, 0.0));
+            let lit = compare(window, receiver, axes * vec3f((texel + 0.5 - center) * receiver.texel, 0.0));
+            sums += vec2f(lit, 1.0) * (covered.x * covered.y);
         }
     }
-    return lit / (size * size);
+    return sums.x / sums.y;
 }
 
 fn filter_gaussian(window: MapWindow, receiver: Receiver, scramble: Scramble) -> f32 {
@@ -71,13 +75,17 @@ fn filter_gaussian(window: MapWindow, receiver: Receiver, scramble: Scramble) ->
     return lit / f32(shadows.filter_samples);
 }
 
-fn filter_disc(window: MapWindow, receiver: Receiver, radius: f32, scramble: Scramble) -> f32 {
+// Each offset stands for a point of the light, seen past a blocker `gap` away. It counts by the cosine of that
+// direction, and so not at all below the surface's horizon, which the light's irradiance has allowed for already.
+fn filter_disc(window: MapWindow, receiver: Receiver, normal: vec3f, radius: f32, gap: f32, scramble: Scramble) -> f32 {
     let axes = basis_around(receiver.along);
-    var lit = 0.0;
+    var sums = vec2f(0.0);
     for (var index = 0u; index < shadows.filter_samples; index++) {
-        lit += compare(window, receiver, axes * vec3f(disc_offset(scramble, index, shadows.filter_samples) * radius, 0.0));
+        let offset = axes * vec3f(disc_offset(scramble, index, shadows.filter_samples) * radius, 0.0);
+        let cosine = max(dot(normal, offset / gap - receiver.along), 1e-4);
+        sums += vec2f(compare(window, receiver, offset), 1.0) * cosine;
     }
-    return lit / f32(shadows.filter_samples);
+    return sums.x / sums.y;
 }
 
 // Half the penumbra's width, by similar triangles: light size × (receiver − blocker) / blocker.
@@ -89,58 +97,60 @@ fn penumbra_radius(window: MapWindow, receiver: Receiver, light_radius: f32, gap
     return light_radius * gap / max(receiver.distance - gap, light_radius);
 }
 
+// A blocker's gap, and 1, both weighted towards blockers near the receiver. A map holds only the fronts of things,
+// which are farther off than the outlines that make the penumbra; a plain mean would make every shadow too soft.
+fn weighted_gap(gap: f32, receiver: Receiver) -> vec2f {
+    return select(vec2f(0.0), vec2f(gap, 1.0) * square(square(receiver.distance / max(gap, receiver.texel))), gap > 0.0);
+}
+
 // The mean gap to the blockers within `radius`; 0 if there are none.
 fn search_blockers(window: MapWindow, receiver: Receiver, light_radius: f32, radius: f32, scramble: Scramble) -> f32 {
     let axes = basis_around(receiver.along);
     // The centre is always read, so that a thin blocker keeps its shadow.
-    var sum = blocker_gap(window, receiver, vec3f(0.0));
-    var count = f32(sum > 0.0);
+    var sums = weighted_gap(blocker_gap(window, receiver, vec3f(0.0)), receiver);
     for (var index = 1u; index < shadows.search_samples; index++) {
         var offset = disc_offset(scramble, index - 1u, shadows.search_samples - 1u);
         // Crowded towards the centre: most penumbrae are much narrower than the widest.
-        offset *= min(length(offset), 1.0) * radius;
+        offset *= sqrt(min(length(offset), 1.0)) * radius;
         let gap = blocker_gap(window, receiver, axes * vec3f(offset, 0.0));
         // A blocker whose own penumbra ends short of here hides none of the light.
-        let counts = gap > 0.0 && length(offset) < 1.5 * penumbra_radius(window, receiver, light_radius, gap) + receiver.texel;
-        sum += select(0.0, gap, counts);
-        count += f32(counts);
+        let reach = 1.3 * OVERREACH * penumbra_radius(window, receiver, light_radius, gap) + receiver.texel;
+        sums += weighted_gap(select(0.0, gap, length(offset) < reach), receiver);
     }
-    return sum / max(count, 1.0);
+    return sums.x / max(sums.y, 1e-30);
 }
 
 // Fernando, "Percentage-Closer Soft Shadows", 2005.
-fn filter_soft(map: ShadowMap, position: vec3f, normal: vec3f, slack: f32, light_radius: f32, scramble: Scramble) -> f32 {
+fn filter_soft(map: ShadowMap, position: vec3f, normal: vec3f, smooth_normal: vec3f, slack: f32, light_radius: f32, scramble: Scramble) -> f32 {
     var window = window_around(map, position, FAR_AWAY);
     var receiver = receiver_at(window, position, normal, slack);
     // With the light among the objects, a blocker is taken to be at least a fifth of the way to the receiver.
     let nearest = select(max(map.nearest_blocker, 0.2 * receiver.distance), 0.0, window.is_parallel);
     let widest = shadows.search_radius * penumbra_radius(window, receiver, light_radius, max(receiver.distance - nearest, 0.0));
-    // A Gaussian's tail reaches past its disc.
-    let overreach = select(1.0, 1.5, SHADOW_METHOD == PCSS_NOISE);
 
-    window = window_around(map, position, widest * overreach);
+    window = window_around(map, position, widest * OVERREACH);
     receiver = receiver_at(window, position, normal, slack);
     let gap = search_blockers(window, receiver, light_radius, max(widest, receiver.texel), scramble);
     if gap == 0.0 {
         return 1.0;
     }
     let radius = penumbra_radius(window, receiver, light_radius, gap);
-    window = window_around(map, position, radius * overreach);
+    window = window_around(map, position, radius * OVERREACH);
     receiver = receiver_at(window, position, normal, slack);
     // Narrower than a texel, the filter would show the map's stair steps.
-    return filter_disc(window, receiver, max(radius, receiver.texel), scramble);
+    return filter_disc(window, receiver, smooth_normal, max(radius, receiver.texel), gap, scramble);
 }
 
-// The share of a light that reaches `position`, on a face with the normal `face_normal`.
-fn shadow_factor(map: ShadowMap, light: Light, position: vec3f, face_normal: vec3f, slack: f32, pixel: vec2f) -> f32 {
+// The share of a light that reaches a point.
+fn shadow_factor(map: ShadowMap, light: Light, at: Shaded, slack: f32) -> f32 {
     if SHADOW_METHOD == NO_SHADOWS || map_is(map, NO_MAP) {
         return 1.0;
     }
     let axes = mat3x3f(map.x_axis, map.y_axis, map.z_axis);
-    let point = (position - map.origin) * axes;
-    let normal = face_normal * axes;
+    let point = (at.position - map.origin) * axes;
+    let normal = at.face_normal * axes;
     if SHADOW_METHOD == PCSS || SHADOW_METHOD == PCSS_NOISE {
-        return filter_soft(map, point, normal, slack, light.radius, scramble_for(pixel));
+        return filter_soft(map, point, normal, at.smooth_normal * axes, slack, light.radius, scramble_for(at.pixel));
     }
     let window = window_around(map, point, 0.0);
     let receiver = receiver_at(window, point, normal, slack);
@@ -149,7 +159,7 @@ fn shadow_factor(map: ShadowMap, light: Light, position: vec3f, face_normal: vec
             return filter_grid(window, receiver);
         }
         case NOISE: {
-            return filter_gaussian(window, receiver, scramble_for(pixel));
+            return filter_gaussian(window, receiver, scramble_for(at.pixel));
         }
         default: {
             // Williams 1978.

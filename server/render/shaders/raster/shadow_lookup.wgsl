@@ -162,8 +162,8 @@ fn receiver_at(window: MapWindow, position: vec3f, normal: vec3f, slack: f32) ->
     receiver.along = select(normalize(receiver.position), vec3f(0.0, 0.0, 1.0), window.is_parallel);
     receiver.distance = dot(receiver.position, receiver.along);
     let cosine = -dot(normal, receiver.along);
-    // Seen edge-on or from behind, a plane's slope would be infinite or point the wrong way.
-    receiver.slope = -(normal + cosine * receiver.along) / max(abs(cosine), 1e-3);
+    // Edge-on, a plane's slope would be infinite; from behind, it has no lit side to shade itself with.
+    receiver.slope = -(normal + cosine * receiver.along) * (f32(cosine > 0.0) / max(cosine, 1e-3));
     receiver.bias = shadows.constant_bias * unit + slack;
     return receiver;
 }

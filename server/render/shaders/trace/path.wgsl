@@ -46,8 +46,7 @@ fn find_surface(path: Path, random: ptr<function, Random>) -> Hit {
     if !uses(IS_MASKED | IS_BLENDED) {
         return intersect(query);
     }
-    // A debug view's numbers cannot be blended, so there a surface is either hit or not.
-    var chance = select(0.5, random_pair(random).x, SHADING <= FLAT || SHADING == ALBEDO);
+    var chance = select(0.4999, random_pair(random).x, can_blend());
     var layers = 0u;
     for (var turn = 0u; turn < MOST_TURNS; turn++) {
         query.after = intersect(query);
@@ -58,7 +57,7 @@ fn find_surface(path: Path, random: ptr<function, Random>) -> Hit {
         if query.after.instance == 0u || chance < opacity || layers == MOST_LAYERS {
             break;
         }
-        chance = (chance - opacity) / (1.0 - opacity);
+        chance = select(chance, (chance - opacity) / (1.0 - opacity), can_blend());
     }
     return query.after;
 }

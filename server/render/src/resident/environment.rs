@@ -12,9 +12,12 @@ use crate::uniforms::gpu_struct;
 use crate::{Result, shaders};
 
 const SPECULAR_SIZE: u32 = 256;
-/// For each level of the specular cube, whose roughness rises in even steps from 0 to 1.
-const SPECULAR_SAMPLES: [u32; 6] = [1, 24, 96, 256, 512, 512];
+/// For each level of the specular cube, whose roughness rises in even steps from 0 to 1. With no samples, the
+/// whole panorama is summed.
+const SPECULAR_SAMPLES: [u32; 6] = [1, 48, 192, 0, 0, 0];
 const DIFFUSE_SIZE: u32 = 16;
+/// The roughness that stands for the diffuse lobe.
+const DIFFUSE: f32 = 2.0;
 const TABLE_SIZE: u32 = 32;
 
 static PREFILTER: Layout =
@@ -58,23 +61,16 @@ impl ResidentEnvironment {
                 let resident = Self { panorama: picture, specular, diffuse };
                 for (level, sample_count) in (0..).zip(SPECULAR_SAMPLES) {
                     let roughness = level as f32 / (SPECULAR_SAMPLES.len() - 1) as f32;
-                    resident.blur(gpu, "specular", &resident.specular, level, roughness, sample_count)?;
+                    resident.blur(gpu, &resident.specular, level, roughness, sample_count)?;
                 }
-                resident.blur(gpu, "diffuse", &resident.diffuse, 0, 1.0, 0)?;
+                resident.blur(gpu, &resident.diffuse, 0, DIFFUSE, 0)?;
                 Ok(resident)
             },
         )
     }
 
-    fn blur(
-        &self,
-        gpu: &Gpu,
-        entry: &'static str,
-        cube: &Target,
-        level: u32,
-        roughness: f32,
-        sample_count: u32,
-    ) -> Result<()> {
+    fn blur(&self, gpu: &Gpu, cube: &Target, level: u32, roughness: f32, sample_count: u32) -> Result<()> {
+        let entry = if sample_count > 0 { "sample_lobe" } else { "sum_lobe" };
         let job = gpu.scratch_uniform::<Job>()?;
         let recipe = Recipe::whole_target(&shaders::PREFILTER, entry, &[&PREFILTER], Rgba16Float);
         let bindings = gpu.bind(&PREFILTER, &[&*job, &self.panorama.view, &gpu.sampler([Wrap::Repeat, Wrap::Clamp])]);
@@ -92,7 +88,7 @@ fn upload(gpu: &Gpu, target: &Target, panorama: &Panorama, level: u32) {
         panorama.pixels.iter().map(|radiance| radiance.extend(1.0).to_array().map(f16::from_f32)).collect();
     gpu.write_texture(target, 0, level, bytemuck::cast_slice(&texels));
     if level + 1 < target.texture.mip_level_count() {
-        upload(gpu, target, &panorama.halved(), level + 1);
+        upload(gpu, target, &panorama.halved().evened(), level + 1);
     }
 }
 

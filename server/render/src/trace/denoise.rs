@@ -50,7 +50,9 @@ pub struct Sums {
 impl Sums {
     pub fn new(gpu: &Gpu, view: &View, band: Band, is_denoised: bool) -> Result<Self> {
         let bytes = 16 * u64::from(band.width) * u64::from(band.rows);
-        let buffer = |is_used: bool| gpu.scratch_buffer(BufferUsages::STORAGE, if is_used { bytes } else { 16 });
+        let buffer = |is_used: bool| {
+            gpu.scratch_buffer(BufferUsages::STORAGE | BufferUsages::COPY_SRC, if is_used { bytes } else { 16 })
+        };
         let buffers = [buffer(true)?, buffer(is_denoised)?, buffer(is_denoised)?, buffer(is_denoised)?];
         let targets = (0..if is_denoised { 3 } else { 1 })
             .map(|_| gpu.scratch_target(TextureSpec::new(band.size(), Rgba32Float)));

@@ -62,7 +62,7 @@ impl TracedScene {
         let plan = Plan::new(model);
         if plan.meshes.iter().any(|mesh| model.bvh().depth + mesh.bvh().depth > MOST_DEPTH) {
             return Err(RenderError::Unsuitable(
-                "too many of the scene's triangles lie within each other to trace rays through; use `raster`".into(),
+                "the scene has too many overlapping triangles to trace rays through; use `raster`".into(),
             ));
         }
         let spec = heap::spec(plan.emitters_start + plan.emitters.len(), TextureFormat::Rgba32Uint);

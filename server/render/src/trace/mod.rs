@@ -183,6 +183,17 @@ impl Tracer {
         })
     }
 
+    fn dispatch(&self, gpu: &Gpu, pipeline: &wgpu::ComputePipeline, [columns, rows]: [u32; 2]) {
+        gpu.submit("trace", |encoder| {
+            let mut pass = encoder
+                .begin_compute_pass(&wgpu::ComputePassDescriptor { label: Some("trace"), timestamp_writes: None });
+            pass.set_pipeline(pipeline);
+            pass.set_bind_group(0, &self.bindings.group, &[]);
+            pass.set_bind_group(1, &self.own_group, &[]);
+            pass.dispatch_workgroups(columns, rows, 1);
+        });
+    }
+
     /// Starts again with shorter invocations if the driver ended any early, rather than give a wrong picture.
     fn recover_from_loop_cap(&mut self, gpu: &Gpu) -> Result<()> {
         if gpu.read_buffer(&self.was_cut_short)?[0] == 0 {
@@ -213,14 +224,7 @@ impl Work for Tracer {
             &self.uniform,
             &[Tracing { first_tile, end_tile, first_sample: samples, sample_count, pixel_offsets, ..self.tracing }],
         );
-        gpu.submit("trace", |encoder| {
-            let mut pass = encoder
-                .begin_compute_pass(&wgpu::ComputePassDescriptor { label: Some("trace"), timestamp_writes: None });
-            pass.set_pipeline(&self.pipeline);
-            pass.set_bind_group(0, &self.bindings.group, &[]);
-            pass.set_bind_group(1, &self.own_group, &[]);
-            pass.dispatch_workgroups((end_tile - first_tile).div_ceil(DISPATCH_ROWS), DISPATCH_ROWS, 1);
-        });
+        self.dispatch(gpu, &self.pipeline, [(end_tile - first_tile).div_ceil(DISPATCH_ROWS), DISPATCH_ROWS]);
         self.progress = match end_tile == self.tile_count {
             true => Progress { samples: samples + sample_count, ..Progress::default() },
             false => Progress { samples, ahead_tiles: end_tile, samples_ahead: sample_count },

@@ -1,0 +1,79 @@
+use std::net::TcpStream;
+use std::time::Duration;
+
+use farlight_protocol::stream::FrameHeader;
+use serde_json::{Value, json};
+use tungstenite::{Message, WebSocket};
+
+use super::Server;
+
+/// Only so that a failing test ends.
+const PATIENCE: Duration = Duration::from_secs(240);
+
+pub struct Viewer(WebSocket<TcpStream>);
+
+impl Viewer {
+    pub fn open(server: &Server, scene: &str) -> Self {
+        let socket = TcpStream::connect(&server.address).unwrap();
+        socket.set_nodelay(true).unwrap();
+        socket.set_read_timeout(Some(PATIENCE)).unwrap();
+        Self(tungstenite::client(format!("ws://{}/api/v1/scenes/{scene}/stream", server.address), socket).unwrap().0)
+    }
+
+    pub fn send(&mut self, text: impl ToString) {
+        self.0.send(Message::text(text.to_string())).unwrap();
+    }
+
+    pub fn view(&mut self, seq: u64, request: &Value) {
+        self.send(json!({"type": "view", "seq": seq, "request": request}));
+    }
+
+    pub fn acknowledge(&mut self, frame: u64) {
+        self.send(json!({"type": "ack", "frame": frame}));
+    }
+
+    /// The next message, which must be a frame.
+    #[track_caller]
+    pub fn frame(&mut self) -> (FrameHeader, Vec<u8>) {
+        match self.0.read().unwrap() {
+            Message::Binary(message) => {
+                FrameHeader::unpack(&message).map(|(header, image)| (header, image.to_vec())).unwrap()
+            }
+            other => panic!("expected a frame, got {other:?}"),
+        }
+    }
+
+    /// The next message, which must be an error.
+    #[track_caller]
+    pub fn error(&mut self) -> Value {
+        let message = self.0.read().unwrap();
+        assert!(message.is_text(), "expected an error, got a message of {} bytes", message.len());
+        serde_json::from_slice(&message.into_data()).unwrap()
+    }
+
+    /// Acknowledges frames up to the final one of the view `seq`. Gives all their headers, and the last picture.
+    #[track_caller]
+    pub fn settle(&mut self, seq: u64) -> (Vec<FrameHeader>, Vec<u8>) {
+        let mut headers = Vec::new();
+        loop {
+            let (header, image) = self.frame();
+            self.acknowledge(header.frame);
+            headers.push(header.clone());
+            if header.is_final && header.seq == seq {
+                return (headers, image);
+            }
+        }
+    }
+
+    /// Checks that no frame is on its way, by provoking an error and finding it next in line.
+    #[track_caller]
+    pub fn assert_silent(&mut self) {
+        std::thread::sleep(Duration::from_millis(400));
+        self.send("{}");
+        assert_eq!(self.error()["type"], "error");
+    }
+
+    pub fn is_closed(&mut self) -> bool {
+        matches!(self.0.read(), Ok(Message::Close(_)))
+    }
+}
