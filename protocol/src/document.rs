@@ -173,7 +173,7 @@ impl From<Geometry> for SceneObject {
 }
 
 impl SceneObject {
-    fn check(&self) -> Result<(), Invalid> {
+    pub(crate) fn check(&self) -> Result<(), Invalid> {
         if self.transform.is_some_and(|transform| transform.scale.0.contains(&0.0)) {
             return Err(Invalid::new("transform.scale", "has a zero, which flattens the object to nothing"));
         }

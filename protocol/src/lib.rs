@@ -5,11 +5,13 @@
 
 mod camera;
 mod document;
+mod edit;
 mod environment;
 mod invalid;
 mod light;
 mod request;
 pub mod schema;
+mod selection;
 mod shadows;
 pub mod stream;
 mod technique;
@@ -17,13 +19,18 @@ pub mod text;
 
 pub use camera::{Camera, Projection};
 pub use document::{Geometry, MaterialOverride, SceneDocument, SceneObject, Transform, UpAxis};
+pub use edit::{Edit, EditBatch, ExportFormat, HistoryStep};
 pub use environment::{Backdrop, Background, Environment, Ground, Placement};
 pub use invalid::Invalid;
 pub use light::{Cone, Falloff, Light, LightKind, MAX_LIGHTS};
-pub use request::{Format, Masking, RenderRequest, Shading, ToneMapping};
+pub use request::{Display, Format, Masking, RenderRequest, Shading, ToneMapping};
 pub use schema::Message;
+pub use selection::{
+    Bounds, Element, ElementKind, Hit, MeasureRequest, Measured, ObjectSelection, ObjectSummary, PickRequest, Picked,
+    Selection,
+};
 pub use shadows::{Noise, Pcf, Pcss, ShadowMap, Shadows};
-pub use technique::{Pathtrace, Raster, Raytrace, Technique, TechniqueEntry};
+pub use technique::{Fill, Pathtrace, Raster, Raycast, Raytrace, Software, Technique, TechniqueEntry};
 
 /// A point or direction: right-handed, with Y up.
 #[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]

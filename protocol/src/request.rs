@@ -1,7 +1,7 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use crate::{Background, Camera, Environment, Ground, Invalid, Light, Message, Technique};
+use crate::{Background, Camera, Environment, Ground, Invalid, Light, Message, ObjectSelection, Technique};
 
 /// One picture. Every field is optional: `{}` gives a framed and lit view of any scene.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -55,7 +55,14 @@ pub struct RenderRequest {
     /// The set of materials to use (KHR_materials_variants), by name or by number from 0.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub variant: Option<String>,
-    pub technique: Technique,
+    /// `raster` by default; `software` on a server without an adapter.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(default = Technique::default)]
+    pub technique: Option<Technique>,
+    pub display: Display,
+    /// What to highlight. Whatever does not exist is passed over.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub selection: Vec<ObjectSelection>,
 }
 
 /// `exr` holds linear light, or a debug view's plain numbers, as 32-bit floats.
@@ -82,6 +89,18 @@ pub enum Shading {
     Shadow,
     LightDepth,
     ObjectId,
+}
+
+/// `wireframe` shows hidden edges too and `hidden_line` removes them; `vertices` is `solid_edges` with dots. Edges are
+/// the polygons' own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Display {
+    Solid,
+    Wireframe,
+    HiddenLine,
+    SolidEdges,
+    Vertices,
 }
 
 /// The Smith masking term of `pbr`: height-correlated, or Schlick-GGX with k = α/2.
@@ -123,7 +142,9 @@ impl Default for RenderRequest {
             time: 0.0,
             animation: None,
             variant: None,
-            technique: Technique::default(),
+            technique: None,
+            display: Display::Solid,
+            selection: Vec::new(),
         }
     }
 }
@@ -140,20 +161,34 @@ impl RenderRequest {
         }
     }
 
+    /// Whether edges or a selection are drawn over the picture.
+    pub fn has_overlay(&self) -> bool {
+        self.display != Display::Solid || !self.selection.is_empty()
+    }
+
     pub fn sample_count(&self) -> u32 {
         match self.shading {
             // The mean of two objects' ids is no id, and the mean of their depths lies on neither.
             Shading::ObjectId => 1,
             Shading::Depth => self.samples.unwrap_or(1),
-            _ => self.samples.unwrap_or_else(|| self.technique.default_samples()),
+            _ => self.samples.unwrap_or_else(|| self.technique.clone().unwrap_or_default().default_samples()),
         }
     }
 }
 
 impl Message for RenderRequest {
     fn check(&self) -> Result<(), Invalid> {
+        if self.format == Format::Exr && self.has_overlay() {
+            return Err(Invalid::new("format", "`exr` holds light, not edges or a selection; use `png` for those"));
+        }
         self.camera.iter().try_for_each(Camera::check).map_err(|fault| fault.within("camera"))?;
         Light::check_all(self.lights.as_deref())
+    }
+}
+
+impl Display {
+    pub fn shows_surfaces(self) -> bool {
+        !matches!(self, Self::Wireframe | Self::HiddenLine)
     }
 }
 

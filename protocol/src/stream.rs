@@ -46,6 +46,8 @@ pub struct FrameHeader {
     pub frame: u64,
     /// The view that the frame shows.
     pub seq: u64,
+    /// The revision of the scene that the frame shows.
+    pub revision: u64,
     pub width: u32,
     pub height: u32,
     pub format: Format,
@@ -55,6 +57,19 @@ pub struct FrameHeader {
     #[serde(rename = "final")]
     pub is_final: bool,
     pub timings: Timings,
+    #[serde(default, skip_serializing_if = "Counters::is_empty")]
+    pub counters: Counters,
+}
+
+/// The work that a CPU technique did, over all samples.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+pub struct Counters {
+    /// By `software`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pixels_visited: Option<u64>,
+    /// By `raycast`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub triangles_tested: Option<u64>,
 }
 
 /// Where a frame's time went, in milliseconds.
@@ -72,6 +87,20 @@ impl Message for ClientMessage {
         match self {
             Self::View { request, .. } => request.check().map_err(|fault| fault.within("request")),
             Self::Ack { .. } => Ok(()),
+        }
+    }
+}
+
+impl Counters {
+    pub fn is_empty(&self) -> bool {
+        *self == Self::default()
+    }
+
+    pub fn plus(self, other: Self) -> Self {
+        let sum = |a: Option<u64>, b: Option<u64>| a.into_iter().chain(b).reduce(|a, b| a + b);
+        Self {
+            pixels_visited: sum(self.pixels_visited, other.pixels_visited),
+            triangles_tested: sum(self.triangles_tested, other.triangles_tested),
         }
     }
 }

@@ -14,6 +14,10 @@ pub enum Technique {
     Raytrace(Raytrace),
     /// Path tracing on the GPU: adds indirect light, glowing meshes and the environment's shadows.
     Pathtrace(Pathtrace),
+    /// The classic pipeline on the CPU: matrices, clipping and a z-buffer. It has no shadows.
+    Software(Software),
+    /// Ray casting on the CPU: one ray a sample, to the nearest surface. It has no shadows.
+    Raycast(Raycast),
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -40,6 +44,34 @@ pub struct Pathtrace {
     pub bounces: u32,
     /// Smooths noise, and keeps edges and textures.
     pub denoise: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(default)]
+pub struct Software {
+    pub fill: Fill,
+}
+
+/// How a triangle's pixels are found: between its edges row by row, by testing its whole bounding box, or by walking
+/// back and forth within it. All give the same pixels.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Fill {
+    #[default]
+    Scanline,
+    Barycentric,
+    Zigzag,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(default)]
+pub struct Raycast {
+    /// By default one for each core.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 1, maximum = 256)]
+    pub threads: Option<u32>,
+    /// Without it, a ray that meets an object's bounding sphere is tested against every one of its triangles.
+    pub bvh: bool,
 }
 
 /// One line of the catalogue of techniques.
@@ -73,20 +105,32 @@ impl Default for Pathtrace {
     }
 }
 
+impl Default for Raycast {
+    fn default() -> Self {
+        Self { threads: None, bvh: true }
+    }
+}
+
 impl Technique {
+    pub fn needs_adapter(&self) -> bool {
+        !matches!(self, Self::Software(_) | Self::Raycast(_))
+    }
+
     pub fn default_samples(&self) -> u32 {
         match self {
             Self::Raster(_) => 4,
             Self::Raytrace(_) => 16,
             Self::Pathtrace(_) => 32,
+            Self::Software(_) | Self::Raycast(_) => 1,
         }
     }
 
-    pub fn catalogue() -> Vec<TechniqueEntry> {
+    /// The techniques that can be used, the default first.
+    pub fn catalogue(has_adapter: bool) -> Vec<TechniqueEntry> {
         let entry = |variant: &Value| {
             let name = schema::tag_of(variant)?;
             let default: Self = serde_json::from_value(serde_json::json!({ "type": name })).ok()?;
-            Some(TechniqueEntry {
+            (has_adapter || !default.needs_adapter()).then_some(TechniqueEntry {
                 name: name.to_owned(),
                 description: variant["description"].as_str()?.to_owned(),
                 default_samples: default.default_samples(),

@@ -68,7 +68,7 @@ fn a_query_says_what_json_says() {
 
 #[test]
 fn every_technique_is_in_the_catalogue_with_usable_defaults() {
-    let catalogue = Technique::catalogue();
+    let catalogue = Technique::catalogue(true);
     assert_eq!(catalogue.len(), schema::of::<Technique>()["oneOf"].as_array().unwrap().len());
     for entry in &catalogue {
         assert!(!entry.schema.to_string().contains("$ref"));

@@ -82,6 +82,18 @@ pub(crate) fn file_name(path: &str) -> &str {
     path.rsplit(['/', '\\']).next().unwrap_or(path)
 }
 
+/// The name without its ending, and at most 200 characters of it.
+pub(crate) fn file_stem(path: &str) -> String {
+    let name = file_name(path);
+    name.rsplit_once('.')
+        .map(|(stem, _)| stem)
+        .filter(|stem| !stem.is_empty())
+        .unwrap_or(name)
+        .chars()
+        .take(200)
+        .collect()
+}
+
 /// The part after the last dot, in lower case.
 pub(crate) fn extension(path: &str) -> String {
     file_name(path).rsplit_once('.').map_or(String::new(), |(_, ending)| ending.to_lowercase())

@@ -1,21 +1,26 @@
-//! Farlight's scenes: what they are made of, how they are read from users' files, and how a request looks at them.
+//! Farlight's scenes: what they are made of, how they are read from users' files, edited and saved, and how a request looks at them.
 //!
 //! An upload is a set of [`Files`]. [`Scene::load`] imports them as its document says, and [`View::new`] poses the
 //! scene and fills in whatever a request left open, so that a renderer has nothing left to decide.
 
 pub mod builtin;
+pub mod edit;
+mod export;
 mod files;
 mod graph;
 mod import;
 mod model;
 mod panorama;
+mod polygon;
 mod scene;
 mod shapes;
 mod view;
 
+pub use export::Exported;
 pub use files::Files;
 pub use import::{Fault, ImportError, Limits, UploadOptions, describe_upload};
 pub use model::*;
 pub use panorama::Panorama;
+pub use polygon::Triangulator;
 pub use scene::{AnimationSummary, Scene};
 pub use view::{Eye, View};

@@ -2,6 +2,7 @@
 
 use std::f32::consts::{PI, TAU};
 use std::io::Cursor;
+use std::sync::OnceLock;
 
 use glam::Vec3;
 use image::codecs::hdr::HdrDecoder;
@@ -22,17 +23,20 @@ pub struct Panorama {
     pub width: u32,
     pub height: u32,
     pub pixels: Vec<Vec3>,
+    diffuse: OnceLock<Box<Self>>,
 }
 
 impl Panorama {
     pub fn from_fn(width: u32, radiance: impl Fn(Vec3) -> Vec3) -> Self {
         let height = width / 2;
-        let pixel = |index: u32| {
-            let longitude = (((index % width) as f32 + 0.5) / width as f32 - 0.5) * TAU;
-            let (from_axis, up) = (((index / width) as f32 + 0.5) / height as f32 * PI).sin_cos();
-            radiance(Vec3::new(from_axis * longitude.sin(), up, -from_axis * longitude.cos()))
-        };
-        Self { identity: Identity::default(), width, height, pixels: (0..width * height).map(pixel).collect() }
+        let pixel = |index: u32| radiance(direction_of(index, width));
+        Self {
+            identity: Identity::default(),
+            width,
+            height,
+            pixels: (0..width * height).map(pixel).collect(),
+            diffuse: OnceLock::new(),
+        }
     }
 
     /// Reads a Radiance `.hdr` file.
@@ -59,6 +63,34 @@ impl Panorama {
         Ok(Self::resampled([width, height], kept, source))
     }
 
+    /// Filters bilinearly, on the CPU.
+    pub fn radiance(&self, direction: Vec3) -> Vec3 {
+        let x = (0.5 + direction.x.atan2(-direction.z) / TAU) * self.width as f32 - 0.5 + self.width as f32;
+        let y = (direction.y.clamp(-1.0, 1.0).acos() / PI * self.height as f32 - 0.5).max(0.0);
+        let pixel = |right: u32, down: u32| {
+            self.pixels
+                [((y as u32 + down).min(self.height - 1) * self.width + (x as u32 + right) % self.width) as usize]
+        };
+        pixel(0, 0).lerp(pixel(1, 0), x.fract()).lerp(pixel(0, 1).lerp(pixel(1, 1), x.fract()), y.fract())
+    }
+
+    /// The cosine-weighted mean of the radiance around `normal`, on the CPU.
+    pub fn diffuse_radiance(&self, normal: Vec3) -> Vec3 {
+        let convolve = || {
+            let small =
+                Self::resampled([self.width, self.height], 32, |x, y| self.pixels[(y * self.width + x) as usize]);
+            let sources = Vec::from_iter((0..).zip(&small.pixels).map(|(index, radiance)| {
+                (direction_of(index, 32) * small.solid_angle(index / 32), radiance.extend(1.0))
+            }));
+            Box::new(Self::from_fn(64, |normal| {
+                let sum: glam::Vec4 =
+                    sources.iter().map(|(weighted, radiance)| radiance * normal.dot(*weighted).max(0.0)).sum();
+                sum.truncate() / sum.w
+            }))
+        };
+        self.diffuse.get_or_init(convolve).radiance(normal)
+    }
+
     /// Half as wide and high.
     pub fn halved(&self) -> Self {
         Self::resampled([self.width, self.height], self.width / 2, |x, y| self.pixels[(y * self.width + x) as usize])
@@ -73,7 +105,7 @@ impl Panorama {
             (0..width).map(|x| around(x) / (2 * reach + 1) as f32).collect::<Vec<_>>()
         };
         let pixels = (0..).zip(self.pixels.chunks(width)).flat_map(blur_row).collect();
-        Self { identity: Identity::default(), pixels, ..*self }
+        Self { identity: Identity::default(), pixels, diffuse: OnceLock::new(), ..*self }
     }
 
     /// The solid angle of each pixel in row `y`.
@@ -102,8 +134,21 @@ impl Panorama {
             }
             sum / area
         };
-        Self { identity: Identity::default(), width, height, pixels: (0..width * height).map(pixel).collect() }
+        Self {
+            identity: Identity::default(),
+            width,
+            height,
+            pixels: (0..width * height).map(pixel).collect(),
+            diffuse: OnceLock::new(),
+        }
     }
+}
+
+/// Of a pixel's centre, in a panorama of this width.
+fn direction_of(index: u32, width: u32) -> Vec3 {
+    let longitude = (((index % width) as f32 + 0.5) / width as f32 - 0.5) * TAU;
+    let (from_axis, up) = (((index / width) as f32 + 0.5) / width as f32 * TAU).sin_cos();
+    Vec3::new(from_axis * longitude.sin(), up, -from_axis * longitude.cos())
 }
 
 /// cos θ at the top of a row less cos θ at its bottom, in a form that keeps its precision at the poles.

@@ -4,8 +4,8 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 use std::time::{Duration, Instant};
 
-use farlight_protocol::stream::Timings;
-use farlight_protocol::{Format, Invalid, RenderRequest};
+use farlight_protocol::stream::{Counters, Timings};
+use farlight_protocol::{Format, Invalid, RenderRequest, Software, Technique};
 use farlight_render::Frame;
 use farlight_scenes::{Scene, View};
 use tokio::sync::Semaphore;
@@ -29,6 +29,7 @@ pub struct App {
 pub struct Encoded {
     pub bytes: Vec<u8>,
     pub timings: Timings,
+    pub counters: Counters,
 }
 
 impl App {
@@ -76,19 +77,26 @@ impl App {
         }
     }
 
+    /// Fills in what the request leaves open. It blocks.
+    pub fn resolve(&self, scene: &Scene, request: &RenderRequest) -> Result<View> {
+        let fallback = self.scheduler.adapter.is_err().then(|| Technique::Software(Software::default()));
+        self.library
+            .view(scene, &RenderRequest { technique: request.technique.clone().or(fallback), ..request.clone() })
+    }
+
     /// A view that is ready for the scheduler. It blocks.
     pub fn prepare(&self, scene: &Scene, request: &RenderRequest) -> Result<View> {
-        self.library.view(scene, request).inspect(Frame::prepare)
+        self.resolve(scene, request).inspect(Frame::prepare)
     }
 }
 
 pub async fn encode(rendered: Rendered, format: Format, quality: u8) -> Result<Encoded> {
     let work = move || {
-        let started = Instant::now();
-        let bytes = farlight_render::encode(&rendered.picture, format, quality)?;
+        let (started, counters) = (Instant::now(), rendered.picture.counters);
+        let bytes = farlight_render::encode(rendered.picture, format, quality)?;
         let milliseconds = |time: Duration| (time.as_secs_f32() * 1e4).round() / 10.0;
         let [queue_ms, render_ms, encode_ms] = [rendered.waited, rendered.worked, started.elapsed()].map(milliseconds);
-        Ok(Encoded { bytes, timings: Timings { queue_ms, render_ms, encode_ms } })
+        Ok(Encoded { bytes, timings: Timings { queue_ms, render_ms, encode_ms }, counters })
     };
     tokio::task::spawn_blocking(work).await.map_err(Problem::internal)?
 }

@@ -89,10 +89,10 @@ impl From<ImportError> for Problem {
 impl From<RenderError> for Problem {
     fn from(error: RenderError) -> Self {
         match error {
-            RenderError::OverBudget { .. } | RenderError::Unsuitable(_) => {
+            RenderError::NoAdapter(_) | RenderError::OverBudget { .. } | RenderError::Unsuitable(_) => {
                 Self::new(StatusCode::UNPROCESSABLE_ENTITY, error)
             }
-            RenderError::NoAdapter(_) | RenderError::Device(_) => Self::new(StatusCode::SERVICE_UNAVAILABLE, error),
+            RenderError::Device(_) => Self::new(StatusCode::SERVICE_UNAVAILABLE, error),
             RenderError::Encoding(_) => Self::internal(error),
         }
     }

@@ -70,9 +70,14 @@ pub(crate) fn alternatives(schema: &Value) -> &[Value] {
     schema["oneOf"].as_array().map_or(&[], Vec::as_slice)
 }
 
-/// The value of `type` that selects this variant of a tagged union.
+/// The field that tells a tagged union's variants apart.
+fn tag_field(variant: &Value) -> &'static str {
+    if variant["properties"].get("op").is_some() { "op" } else { "type" }
+}
+
+/// The value of that field which selects this variant.
 pub(crate) fn tag_of(variant: &Value) -> Option<&str> {
-    variant["properties"]["type"]["enum"][0].as_str()
+    variant["properties"][tag_field(variant)]["enum"][0].as_str()
 }
 
 fn is_tagged_union(schema: &Value) -> bool {

@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
-use super::{alternatives, is_tagged_union, tag_of, type_of};
+use super::{alternatives, is_tagged_union, tag_field, tag_of, type_of};
 use crate::{Invalid, text::excerpt};
 
 /// Checks `value`, and spells out its shorthands: null for a missing field, `"pcss"` for `{"type": "pcss"}`,
@@ -28,19 +28,20 @@ pub(super) fn conform(value: &mut Value, schema: &Value) -> Result<(), Invalid> 
 }
 
 pub(super) fn select_variant<'a>(value: &mut Value, union: &'a Value) -> Result<&'a Value, Invalid> {
+    let field = tag_field(&union["oneOf"][0]);
     if value.is_string() {
-        *value = json!({ "type": value.take() });
+        *value = json!({ field: value.take() });
     }
     let Value::Object(fields) = value else { return Err(mismatch(value, union)) };
     let tags: Vec<&str> = alternatives(union).iter().filter_map(tag_of).collect();
-    if let Some(default) = union["default"].get("type") {
-        fields.entry("type").or_insert_with(|| default.clone());
+    if let Some(default) = union["default"].get(field) {
+        fields.entry(field).or_insert_with(|| default.clone());
     }
-    let Some(tag) = fields.get("type").and_then(Value::as_str) else {
-        return Err(Invalid::new("type", format!("must be one of {}", list(&tags))));
+    let Some(tag) = fields.get(field).and_then(Value::as_str) else {
+        return Err(Invalid::new(field, format!("must be one of {}", list(&tags))));
     };
     let variant = alternatives(union).iter().find(|variant| tag_of(variant) == Some(tag));
-    variant.ok_or_else(|| Invalid::new("type", unknown_value(tag, &tags)))
+    variant.ok_or_else(|| Invalid::new(field, unknown_value(tag, &tags)))
 }
 
 fn conform_object(fields: &mut Map<String, Value>, schema: &Value) -> Result<(), Invalid> {
@@ -124,7 +125,7 @@ fn mismatch(value: &Value, schema: &Value) -> Invalid {
 
 fn expectation(schema: &Value) -> String {
     match type_of(schema) {
-        _ if is_tagged_union(schema) => "an object with a `type`".into(),
+        _ if is_tagged_union(schema) => format!("an object with `{}`", tag_field(&schema["oneOf"][0])),
         None => alternatives(schema).iter().map(expectation).collect::<Vec<_>>().join(" or "),
         Some("string") if !choices(schema).is_empty() => format!("one of {}", list(&choices(schema))),
         Some("array") if schema["minItems"].is_u64() => format!("a list of {} numbers", schema["minItems"]),

@@ -5,12 +5,14 @@ mod deformation;
 
 use std::sync::Arc;
 
-use farlight_protocol::{Camera, Light, Vector};
+use farlight_protocol::{Camera, Light, SceneDocument, Vector};
 use glam::{Affine3A, Quat, Vec3};
 
 pub use animation::{Animation, Channel, Interpolation, Property, unit_quaternion};
 pub use deformation::{Deformation, MorphTarget, Skin};
 
+use crate::import::polygons::PolygonSource;
+use crate::model::Origin;
 use crate::{Instance, Material, Mesh, Model};
 
 #[derive(Debug, Default)]
@@ -20,13 +22,18 @@ pub struct Graph {
     pub order: Vec<usize>,
     pub animations: Vec<Animation>,
     pub variants: Vec<String>,
+    /// The lights, camera and surroundings that Farlight saved with the file.
+    pub staging: Option<SceneDocument>,
 }
 
 #[derive(Debug, Default)]
 pub struct Node {
+    pub name: Option<Arc<str>>,
     pub parent: Option<usize>,
     pub rest: NodePose,
     pub primitives: Arc<[Primitive]>,
+    /// What the primitives were cut from, if the file had polygons.
+    pub polygons: Option<Arc<PolygonSource>>,
     /// Further placements of the primitives, relative to the node. Without any they are drawn once.
     pub copies: Vec<Affine3A>,
     pub skin: Option<Arc<Skin>>,
@@ -82,9 +89,7 @@ impl Primitive {
 
 impl Graph {
     /// Objects that stand still at the origin.
-    pub fn of_objects(objects: impl IntoIterator<Item = Vec<Primitive>>) -> Self {
-        let nodes: Vec<Node> =
-            objects.into_iter().map(|primitives| Node { primitives: primitives.into(), ..Node::default() }).collect();
+    pub fn of_objects(nodes: Vec<Node>) -> Self {
         Self { order: (0..nodes.len()).collect(), nodes, ..Self::default() }
     }
 
@@ -111,7 +116,11 @@ impl Graph {
             cameras.extend(node.camera.iter().map(|(number, camera)| (*number, place_camera(camera, world_from_node))));
             // A skin's joints say where its vertices go; the node that holds it does not.
             let joints = node.skin.as_ref().map(|skin| skin.matrices(&graph_from_node));
-            let first_object = model.instances.last().map_or(0, |last| last.object + 1);
+            let first_object = model.origins.len() as u32;
+            if !node.primitives.is_empty() {
+                let origin = Origin { name: node.name.clone().unwrap_or_default(), polygons: node.polygons.clone() };
+                model.origins.extend(std::iter::repeat_n(origin, node.copies.len().max(1)));
+            }
             for primitive in node.primitives.iter() {
                 let joints = joints.as_deref().filter(|_| primitive.deformation.is_skinned());
                 let mesh = primitive.deformation.apply(&primitive.mesh, &poses[index].morph_weights, joints);

@@ -9,9 +9,10 @@ use glam::{Affine3A, EulerRot, Quat, Vec3A};
 
 use super::format::Format;
 use super::{Import, ImportError, Result, gltf, obj, ply, stl, upload};
-use crate::graph::{Graph, Primitive};
+use crate::files::file_stem;
+use crate::graph::Graph;
 use crate::scene::Placed;
-use crate::{Files, Material, shapes};
+use crate::{Files, shapes};
 
 /// Documents that place documents.
 const MAX_NESTING: usize = 8;
@@ -36,6 +37,7 @@ impl Placer<'_, '_> {
             let mut placed = self.load(object, index, path, depth)?;
             let transform = transform_of(object);
             for part in &mut placed {
+                part.name = object.name.as_deref().map(Into::into).or(part.name.take());
                 part.world_from_graph = transform * part.world_from_graph;
                 object.material.iter().for_each(|material| part.override_materials(material));
             }
@@ -60,24 +62,28 @@ impl Placer<'_, '_> {
                 if self.documents.contains_key(path) || Format::of(path, bytes) == Format::Document {
                     return self.load_document(path, depth);
                 }
-                let graph = read_model(path, bytes, *scene_index, self.import).map_err(|error| error.at(path))?;
+                let mut graph = read_model(path, bytes, *scene_index, self.import).map_err(|error| error.at(path))?;
+                let stem: Arc<str> = file_stem(path).into();
+                graph.nodes.iter_mut().for_each(|node| _ = node.name.get_or_insert_with(|| stem.clone()));
                 self.graphs.insert(key.clone(), Arc::new(graph));
             }
             self.graphs[&key].clone()
         } else {
-            let build = || {
-                let primitive =
-                    shapes::mesh(&object.geometry).map(|mesh| Primitive::rigid(mesh, Arc::new(Material::default())));
-                Arc::new(Graph::of_objects([primitive.into_iter().collect()]))
-            };
-            self.graphs.entry(format!("{:?}", object.geometry)).or_insert_with(build).clone()
+            let key = format!("{:?}", object.geometry);
+            if !self.graphs.contains_key(&key) {
+                let graph = shapes::polygons(&object.geometry)
+                    .into_graph(&[], self.import)
+                    .map_err(|error| error.at(format!("objects[{index}]")))?;
+                self.graphs.insert(key.clone(), Arc::new(graph));
+            }
+            self.graphs[&key].clone()
         };
         for node in &graph.nodes {
             let copies = node.copies.len().max(1) as u64;
             let triangles: usize = node.primitives.iter().map(|primitive| primitive.mesh.triangle_count()).sum();
             self.count(copies * triangles as u64, (copies * node.primitives.len() as u64).max(1))?;
         }
-        Ok(vec![Placed { graph, world_from_graph: Affine3A::IDENTITY, materials: HashMap::new() }])
+        Ok(vec![Placed { graph, name: None, world_from_graph: Affine3A::IDENTITY, materials: HashMap::new() }])
     }
 
     fn load_document(&mut self, path: &str, depth: usize) -> Result<Vec<Placed>> {

@@ -9,7 +9,7 @@ mod numbers;
 mod obj;
 mod pictures;
 mod ply;
-mod polygons;
+pub(crate) mod polygons;
 mod stl;
 mod upload;
 
@@ -56,6 +56,8 @@ pub(crate) struct Import<'a> {
     instances: u64,
     geometry_bytes: u64,
     texture_bytes: u64,
+    /// Of what the scene keeps besides meshes and textures.
+    kept_bytes: usize,
     images: Vec<Arc<Image>>,
     images_by_path: HashMap<String, Option<Arc<Image>>>,
 }
@@ -70,6 +72,7 @@ impl<'a> Import<'a> {
             instances: 0,
             geometry_bytes: 0,
             texture_bytes: 0,
+            kept_bytes: 0,
             images: Vec::new(),
             images_by_path: HashMap::new(),
         }
@@ -116,13 +119,13 @@ impl<'a> Import<'a> {
         let mut panoramas = HashMap::new();
         for (path, bytes) in self.files.iter().filter(|(_, bytes)| bytes.starts_with(b"#?R")).take(MAX_PANORAMAS) {
             let panorama = Panorama::decode(bytes).map_err(|error| error.at(path))?;
-            self.texture_bytes += size_of_val(panorama.pixels.as_slice()) as u64;
+            self.kept_bytes += size_of_val(panorama.pixels.as_slice());
             panoramas.insert(file_name(path).to_lowercase(), Arc::new(panorama));
         }
         Ok(panoramas)
     }
 
-    /// Decodes the textures. Gives the warnings, and the bytes that the textures take.
+    /// Decodes the textures. Gives the warnings, and the bytes that all but the meshes take.
     pub(crate) fn finish(mut self) -> (Vec<String>, usize) {
         let images = std::mem::take(&mut self.images);
         pictures::decode_all(&images);
@@ -131,6 +134,6 @@ impl<'a> Import<'a> {
                 self.warn(format!("texture `{}` cannot be decoded and is left out: {reason}", image.name));
             }
         }
-        (self.warnings, self.texture_bytes as usize)
+        (self.warnings, self.texture_bytes as usize + self.kept_bytes)
     }
 }

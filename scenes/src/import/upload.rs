@@ -5,7 +5,7 @@ use farlight_protocol::{Environment, Geometry, Message, Placement, SceneDocument
 use super::format::Format;
 use super::{ImportError, Limits, Result, archive};
 use crate::Files;
-use crate::files::{extension, file_name};
+use crate::files::{extension, file_stem};
 
 const READABLE: &str = "glTF, GLB, OBJ, STL, PLY, a scene document, or a zip of these";
 
@@ -62,9 +62,7 @@ pub fn describe_upload(
             panorama.map(|(_, source)| Environment::Hdr { source: source.clone(), placement: Placement::default() });
         SceneDocument { objects: vec![mesh.into()], environment, ..SceneDocument::default() }
     };
-    let name = file_name(path);
-    let stem = name.rsplit_once('.').map(|(stem, _)| stem).filter(|stem| !stem.is_empty()).unwrap_or(name);
-    document.name.get_or_insert_with(|| stem.chars().take(200).collect());
+    document.name.get_or_insert_with(|| file_stem(path));
     Ok((document, warnings))
 }
 

@@ -6,6 +6,7 @@ use std::time::Duration;
 use glam::Vec3;
 use obvhs::BvhBuildParams;
 use obvhs::aabb::Aabb;
+use obvhs::cwbvh::CwBvh;
 use obvhs::cwbvh::builder::build_cwbvh;
 use obvhs::cwbvh::node::CwBvhNode;
 
@@ -16,9 +17,9 @@ const BUILDER_STACK_BYTES: usize = 1 << 30;
 const FEW_ITEMS: usize = 256;
 
 /// A compressed tree with eight children a node. The first node is the root.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Bvh {
-    pub nodes: Vec<CwBvhNode>,
+    pub tree: CwBvh,
     /// The numbers of the triangles or instances, in the order that the leaves hold them.
     pub items: Vec<u32>,
     /// Levels of nodes below the root.
@@ -63,7 +64,11 @@ impl Bvh {
         };
         let (numbers, boxes): (Vec<u32>, Vec<Aabb>) = boxes.map(grown).unzip();
         if boxes.is_empty() {
-            return Self { nodes: vec![CwBvhNode::default()], items: Vec::new(), depth: 0 };
+            return Self {
+                tree: CwBvh { nodes: vec![CwBvhNode::default()], ..CwBvh::default() },
+                items: Vec::new(),
+                depth: 0,
+            };
         }
         let quality = if boxes.len() < 200_000 { BvhBuildParams::medium_build() } else { BvhBuildParams::fast_build() };
         let build = || {
@@ -87,6 +92,12 @@ impl Bvh {
             depths[node.child_base_idx as usize..][..node.imask.count_ones() as usize].fill(depth);
         }
         let items = tree.primitive_indices.iter().map(|index| numbers[*index as usize]).collect();
-        Self { nodes: tree.nodes, items, depth: depths.into_iter().max().unwrap_or(0) }
+        Self { tree, items, depth: depths.into_iter().max().unwrap_or(0) }
+    }
+}
+
+impl std::fmt::Debug for Bvh {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(formatter, "Bvh({} items)", self.items.len())
     }
 }

@@ -1,6 +1,7 @@
+use std::borrow::Cow;
 use std::sync::OnceLock;
 
-use glam::{Vec2, Vec3, Vec4};
+use glam::{Affine3A, Vec2, Vec3, Vec4};
 
 use super::{Bounds, Bvh, Identity, Level, stand_ins, tangents};
 
@@ -22,6 +23,11 @@ pub struct Mesh {
     pub colors: Vec<Vec4>,
     pub indices: Vec<u32>,
     pub bounds: Bounds,
+    /// The points or ends of lines that the solids stand in for, and how far the solids reach beyond `bounds`.
+    pub(crate) anchors: Vec<Vec3>,
+    pub(crate) margin: f32,
+    /// The indices in the file's order, which numbers faces for editing, if that is not the order of `indices`.
+    authored: Vec<u32>,
     pub(super) levels: OnceLock<Vec<Level>>,
     pub(super) bvh: OnceLock<Bvh>,
 }
@@ -43,6 +49,8 @@ pub(crate) struct Vertices<'a> {
     pub tangents: &'a [[f32; 4]],
     pub uvs: [&'a [[f32; 2]]; 2],
     pub colors: &'a [[f32; 4]],
+    /// The radius of the object, by which points and lines are sized. By default that of the mesh alone.
+    pub reach: Option<f32>,
 }
 
 impl Topology {
@@ -51,6 +59,15 @@ impl Topology {
             Self::Triangles => 3,
             Self::Lines => 2,
             Self::Points => 1,
+        }
+    }
+
+    /// The vertices of a solid that lie around each of its anchors.
+    pub(crate) fn vertices_around(self) -> usize {
+        match self {
+            Self::Triangles => 1,
+            Self::Lines => 3,
+            Self::Points => 4,
         }
     }
 
@@ -74,7 +91,7 @@ impl Mesh {
         tangent_uv_set: Option<usize>,
     ) -> Vec<(Self, Vec<u32>)> {
         let whole = &indices[..indices.len() / topology.corners() * topology.corners()];
-        let shape = stand_ins::Shape::choose(vertices.positions, topology, whole);
+        let shape = stand_ins::Shape::choose(vertices, topology, whole);
         let elements_in_mesh = MAX_TRIANGLES / topology.cost() as usize;
         let build_one = |indices: &[u32]| {
             let (mut indices, mut sources, offsets) = match &shape {
@@ -89,6 +106,19 @@ impl Mesh {
             };
             let mut positions: Vec<Vec3> = gather(vertices.positions, &sources);
             let bounds = positions.iter().copied().collect();
+            let anchors = if shape.is_some() {
+                positions.iter().copied().step_by(topology.vertices_around()).collect()
+            } else {
+                Vec::new()
+            };
+            // Ordering triangles for the GPU's vertex cache comes last. Small meshes keep their order, which hand-made
+            // transparent ones may rely on.
+            let mut authored = Vec::new();
+            if shape.is_none() && indices.len() > 3 * 256 {
+                authored.clone_from(&indices);
+                meshopt::optimize_vertex_cache_in_place(&mut indices, sources.len());
+            }
+            let margin = offsets.first().map_or(0.0, |offset: &Vec3| offset.length());
             positions.iter_mut().zip(offsets).for_each(|(position, offset)| *position += offset);
             let mut normals: Vec<Vec3> = gather(vertices.normals, &sources);
             normals.iter_mut().for_each(|normal| *normal = normal.normalize_or_zero());
@@ -101,6 +131,9 @@ impl Mesh {
                 colors: gather(vertices.colors, &sources),
                 indices,
                 bounds,
+                anchors,
+                margin,
+                authored,
                 ..Self::default()
             };
             (mesh, sources)
@@ -128,6 +161,54 @@ impl Mesh {
             + self.indices.len() * 4
     }
 
+    pub(crate) fn authored_indices(&self) -> &[u32] {
+        if self.authored.is_empty() { &self.indices } else { &self.authored }
+    }
+
+    /// For meshes that are edited through their polygons.
+    pub(crate) fn without_authored_order(self) -> Self {
+        Self { authored: Vec::new(), ..self }
+    }
+
+    /// With points and lines as such, not as solids.
+    pub(crate) fn as_authored(&self) -> Cow<'_, Self> {
+        if self.topology == Topology::Triangles {
+            return Cow::Borrowed(self);
+        }
+        let firsts = Vec::from_iter((0..self.positions.len() as u32).step_by(self.topology.vertices_around()));
+        Cow::Owned(Self {
+            topology: self.topology,
+            positions: self.anchors.clone(),
+            normals: gather(&self.normals, &firsts),
+            uvs: self.uvs.each_ref().map(|uvs| gather(uvs, &firsts)),
+            colors: gather(&self.colors, &firsts),
+            indices: (0..firsts.len() as u32).collect(),
+            ..Self::default()
+        })
+    }
+
+    pub(crate) fn exact_bounds(&self, world_from_local: Affine3A) -> Bounds {
+        let points = if self.topology == Topology::Triangles { &self.positions } else { &self.anchors };
+        points.iter().map(|point| world_from_local.transform_point3(*point)).collect()
+    }
+
+    pub(crate) fn transformed(&self, by: Affine3A) -> Self {
+        let (for_normals, handedness) = (by.matrix3.inverse().transpose(), 1f32.copysign(by.matrix3.determinant()));
+        self.deformed(|mesh| {
+            mesh.positions.iter_mut().chain(&mut mesh.anchors).for_each(|point| *point = by.transform_point3(*point));
+            mesh.normals.iter_mut().for_each(|normal| *normal = for_normals.mul_vec3(*normal).normalize_or_zero());
+            mesh.tangents
+                .iter_mut()
+                .for_each(|tangent| *tangent = by.transform_vector3(tangent.truncate()).extend(tangent.w * handedness));
+            if handedness < 0.0 {
+                [&mut mesh.indices, &mut mesh.authored]
+                    .into_iter()
+                    .flat_map(|indices| indices.chunks_mut(3))
+                    .for_each(|triangle| triangle.swap(1, 2));
+            }
+        })
+    }
+
     /// A copy whose vertices the caller moves. Bounds are found again afterwards.
     pub(crate) fn deformed(&self, deform: impl FnOnce(&mut Self)) -> Self {
         let mut mesh = Self { levels: OnceLock::new(), bvh: OnceLock::new(), ..self.clone() };
@@ -142,7 +223,7 @@ pub(crate) fn gather<From: Copy, To: std::convert::From<From>>(values: &[From], 
     if values.is_empty() { Vec::new() } else { sources.iter().map(|source| values[*source as usize].into()).collect() }
 }
 
-/// Renumbers the vertices in use, and orders triangles so that the GPU's vertex cache is hit.
+/// Numbers the vertices in order of first use.
 fn compact(indices: &[u32]) -> (Vec<u32>, Vec<u32>, Vec<Vec3>) {
     let first = indices.iter().copied().min().unwrap_or(0);
     let span = (indices.iter().copied().max().unwrap_or(0) - first) as usize + 1;
@@ -157,10 +238,6 @@ fn compact(indices: &[u32]) -> (Vec<u32>, Vec<u32>, Vec<Vec3>) {
         }
         *number - 1
     };
-    let mut indices: Vec<u32> = indices.iter().map(renumber).collect();
-    // Small meshes keep their order, which hand-made transparent ones may rely on.
-    if indices.len() > 3 * 256 {
-        meshopt::optimize_vertex_cache_in_place(&mut indices, sources.len());
-    }
+    let indices = indices.iter().map(renumber).collect();
     (indices, sources, Vec::new())
 }

@@ -7,6 +7,7 @@ mod identity;
 mod image;
 mod material;
 mod mesh;
+mod rays;
 mod stand_ins;
 mod tangents;
 
@@ -15,7 +16,7 @@ use std::sync::{Arc, OnceLock};
 use farlight_protocol::{Camera, Light};
 use glam::{Affine3A, DMat4, Mat4};
 
-pub use self::image::{Image, Pixels, linear_from_srgb};
+pub use self::image::{Image, Pixels, linear_from_srgb, srgb_from_linear};
 pub use bounds::Bounds;
 pub use bvh::Bvh;
 pub use detail::Level;
@@ -23,6 +24,9 @@ pub use identity::{Identity, Watch};
 pub use material::{AlphaMode, Material, Sampling, Slot, Texture, Wrap};
 pub use mesh::{Mesh, Topology};
 pub(crate) use mesh::{Vertices, gather};
+pub use rays::{Ray, RayHit};
+
+use crate::import::polygons::PolygonSource;
 
 #[derive(Debug, Default)]
 pub struct Model {
@@ -32,7 +36,18 @@ pub struct Model {
     pub lights: Vec<Light>,
     pub cameras: Vec<Camera>,
     pub bounds: Bounds,
+    /// For each object of a model that was imported.
+    pub(crate) origins: Vec<Origin>,
+    /// Or is being simplified.
+    pub(crate) is_simplified: std::sync::atomic::AtomicBool,
     bvh: OnceLock<Bvh>,
+    inverses: OnceLock<Vec<Affine3A>>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Origin {
+    pub name: Arc<str>,
+    pub polygons: Option<Arc<PolygonSource>>,
 }
 
 #[derive(Clone, Debug)]
@@ -45,14 +60,9 @@ pub struct Instance {
 }
 
 impl Instance {
-    pub fn bounds(&self) -> Bounds {
-        self.mesh.bounds.transformed(self.world_from_local)
-    }
-
     /// With room for the solids that stand in for points and lines.
     pub fn drawn_bounds(&self) -> Bounds {
-        let margin = if self.mesh.topology == Topology::Triangles { 0.0 } else { self.mesh.bounds.radius() * 0.05 };
-        self.mesh.bounds.grown(margin).transformed(self.world_from_local)
+        self.mesh.bounds.grown(self.mesh.margin).transformed(self.world_from_local)
     }
 
     /// A mirrored instance shows its triangles wound the other way round.
@@ -80,7 +90,25 @@ impl Instance {
     }
 }
 
+impl Bounds {
+    /// Tight around the vertices. Without any, a point at the origin.
+    pub(crate) fn of_instances(instances: &[Instance]) -> Self {
+        let all = instances
+            .iter()
+            .map(|instance| instance.mesh.exact_bounds(instance.world_from_local))
+            .fold(Self::default(), Self::union);
+        if all.is_empty() { Self { min: glam::Vec3::ZERO, max: glam::Vec3::ZERO } } else { all }
+    }
+}
+
 impl Model {
+    /// `local_from_world` for each instance.
+    pub fn inverses(&self) -> &[Affine3A] {
+        self.inverses.get_or_init(|| {
+            self.instances.iter().map(|instance| Affine3A::from_mat4(instance.local_from_world())).collect()
+        })
+    }
+
     /// Triangles drawn, counting each instance, and leaving out those that stand in for points and lines.
     pub fn triangles(&self) -> u64 {
         let surfaces = self.instances.iter().filter(|instance| instance.mesh.topology == Topology::Triangles);

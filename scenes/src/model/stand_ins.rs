@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 
-use super::{Bounds, Topology};
+use super::{Bounds, Topology, Vertices};
 
 const TETRAHEDRON: [[f32; 3]; 4] = [[1., 1., 1.], [1., -1., -1.], [-1., 1., -1.], [-1., -1., 1.]];
 const TETRAHEDRON_FACES: [u32; 12] = [0, 1, 2, 0, 3, 1, 0, 2, 3, 1, 3, 2];
@@ -15,8 +15,10 @@ pub(super) struct Shape {
 
 impl Shape {
     /// Sizes points so that a scanned surface closes up, and lines so that they stay a pixel or two wide.
-    pub(super) fn choose(positions: &[[f32; 3]], topology: Topology, indices: &[u32]) -> Option<Self> {
-        let size = || indices.iter().map(|index| Vec3::from(positions[*index as usize])).collect::<Bounds>().radius();
+    pub(super) fn choose(vertices: Vertices<'_>, topology: Topology, indices: &[u32]) -> Option<Self> {
+        let own_size =
+            || indices.iter().map(|index| Vec3::from(vertices.positions[*index as usize])).collect::<Bounds>().radius();
+        let size = || vertices.reach.unwrap_or_else(own_size);
         let count = indices.len() as f32;
         let radius = match topology {
             Topology::Triangles => return None,

@@ -1,5 +1,7 @@
 //! Fills in a camera so that the scene is in view.
 
+use std::cell::LazyCell;
+
 use farlight_protocol::{Camera, Invalid, Projection, Vector};
 use glam::{DVec3, Vec2, Vec3};
 
@@ -122,8 +124,9 @@ pub(super) fn complete_camera(
         Some(lens_only) => overlay(lens_only, &own),
     };
 
-    let outline = scene.outline();
-    let target = camera.target.map_or(outline.bounds.center(), |target| target.0.into());
+    // After an edit the outline must be found again, which a camera that is all given can do without.
+    let outline = LazyCell::new(|| scene.outline());
+    let target = camera.target.map_or_else(|| outline.bounds.center(), |target| target.0.into());
     let up = camera.up.map_or(Vec3::Y, |up| up.0.into());
     let fov_y = camera.fov_y.unwrap_or(FOV_Y);
     let slope = Vec2::new(aspect, 1.0) * (fov_y / 2.0).to_radians().tan();
@@ -135,7 +138,7 @@ pub(super) fn complete_camera(
         );
         Vec3::new(azimuth.sin() * elevation.cos(), elevation.sin(), azimuth.cos() * elevation.cos())
     };
-    let azimuth = camera.azimuth.unwrap_or(outline.opening.map_or(AZIMUTH, |front| front + AZIMUTH_IF_OPEN));
+    let azimuth = || camera.azimuth.unwrap_or(outline.opening.map_or(AZIMUTH, |front| front + AZIMUTH_IF_OPEN));
     let fit = |azimuth: f32| outline.distance(target, axes(-outward(azimuth), up), slope, is_orthographic);
     let distance = match (camera.position, camera.distance, camera.azimuth) {
         (Some(position), ..) => target.distance(position.0.into()),
@@ -144,12 +147,13 @@ pub(super) fn complete_camera(
         (None, None, Some(_)) if asked.is_some_and(Camera::orbits) => {
             (0..72).map(|step| fit(step as f32 * 5.0)).fold(0.0, f32::max)
         }
-        (None, None, _) => fit(azimuth),
+        (None, None, _) => fit(azimuth()),
     };
     // An orthographic picture does not change with distance, so the eye can stand clear of the scene.
-    let clear = outline.bounds.center().distance(target) + outline.bounds.radius() * 1.1;
-    let standoff = if is_orthographic { distance.max(clear) } else { distance };
-    let position = camera.position.map_or(target + outward(azimuth) * standoff, |position| position.0.into());
+    let clear = || outline.bounds.center().distance(target) + outline.bounds.radius() * 1.1;
+    let standoff = || if is_orthographic { distance.max(clear()) } else { distance };
+    let position =
+        camera.position.map_or_else(|| target + outward(azimuth()) * standoff(), |position| position.0.into());
     if position == target {
         return Err(Invalid::new(
             "camera.position",

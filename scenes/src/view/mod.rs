@@ -7,15 +7,16 @@ use std::sync::Arc;
 
 use farlight_protocol::text::excerpt;
 use farlight_protocol::{
-    Background, Color, Environment, Ground, Invalid, Light, LightKind, Placement, RenderRequest, Vector,
+    Background, Color, Environment, Ground, Invalid, Light, LightKind, Placement, RenderRequest, Technique, Vector,
 };
-use glam::{Quat, Vec3};
+use glam::{Quat, Vec2, Vec3};
 
 pub use eye::Eye;
 pub(crate) use framing::Outline;
 
+use crate::edit::Workpiece;
 use crate::graph::Pose;
-use crate::{Model, Panorama, Scene, builtin};
+use crate::{Model, Panorama, Ray, Scene, builtin};
 
 const DEFAULT_BACKGROUND: Color = Color([0.150, 0.165, 0.195]);
 
@@ -29,6 +30,8 @@ pub struct View {
     pub panorama: Option<Arc<Panorama>>,
     /// How many pixels a simplified mesh may stray by. Zero draws full detail.
     pub tolerance: f32,
+    /// The model's polygons, if edges or a selection are to be drawn.
+    pub workpiece: Option<Workpiece>,
 }
 
 impl View {
@@ -42,7 +45,7 @@ impl View {
         let document = &scene.document;
         let [width, height] = request.size();
         let camera = framing::complete_camera(scene, &model, request.camera.as_ref(), width as f32 / height as f32)?;
-        let front = scene.outline().front();
+        let front = || scene.outline().front();
         let own_lights = Some(&model.lights).filter(|lights| !lights.is_empty());
         let mut lights = request
             .lights
@@ -50,7 +53,7 @@ impl View {
             .or(document.lights.as_ref())
             .or(own_lights)
             .cloned()
-            .unwrap_or_else(|| vec![key_light(front)]);
+            .unwrap_or_else(|| vec![key_light(front())]);
         lights.iter_mut().for_each(|light| aim(light, model.bounds.center()));
         if let Some(index) = request.debug_light.filter(|index| *index as usize >= lights.len()) {
             return Err(Invalid::new(
@@ -60,7 +63,7 @@ impl View {
         }
         let environment = request.environment.as_ref().or(document.environment.as_ref()).cloned();
         let environment =
-            environment.unwrap_or(Environment::Studio(Placement { rotation: front, ..Placement::default() }));
+            environment.unwrap_or_else(|| Environment::Studio(Placement { rotation: front(), ..Placement::default() }));
         let panorama = match &environment {
             Environment::None | Environment::Uniform { .. } => None,
             Environment::Studio(_) => Some(builtin::studio()),
@@ -78,11 +81,13 @@ impl View {
             true => Background::Color(Color::BLACK),
             false => document.background.unwrap_or(Background::Color(DEFAULT_BACKGROUND)),
         };
+        let request_has_overlay = request.has_overlay();
         let eye = Eye::new(&camera);
         let request = RenderRequest {
             width: Some(width),
             height: Some(height),
             samples: Some(request.sample_count()),
+            technique: Some(request.technique.clone().unwrap_or_default()),
             camera: Some(camera),
             lights: Some(lights),
             environment: Some(environment),
@@ -92,11 +97,40 @@ impl View {
                 .map(|ground| Ground { height: ground.height.or(Some(scene.model().bounds.min.y)), ..ground }),
             ..request.clone()
         };
-        Ok(Self { request, model, eye, panorama, tolerance: 0.0 })
+        Ok(Self {
+            request,
+            model,
+            eye,
+            panorama,
+            tolerance: 0.0,
+            workpiece: request_has_overlay.then(|| scene.workpiece().clone()),
+        })
     }
 
     pub fn lights(&self) -> &[Light] {
         self.request.lights.as_deref().unwrap_or_default()
+    }
+
+    pub fn technique(&self) -> &Technique {
+        self.request.technique.as_ref().expect("a view's request is complete")
+    }
+
+    /// The ray through a point of the picture, in pixels from its top left corner.
+    pub fn ray(&self, pixel: Vec2) -> Ray {
+        let (origin, direction) = self.eye.ray((pixel / self.size() * 2.0 - 1.0) * Vec2::new(1.0, -1.0), self.aspect());
+        let (direction, length) = direction.normalize_and_length();
+        Ray { origin, direction, near: self.eye.near.unwrap_or(0.0) * length }
+    }
+
+    /// Where a point is in the picture, in those pixels. None if it is behind the camera.
+    pub fn project(&self, point: Vec3) -> Option<Vec2> {
+        let (eye, offset) = (&self.eye, point - self.eye.position);
+        let (depth, aside) = (eye.depth_of(point), Vec2::new(offset.dot(eye.right), -offset.dot(eye.up)));
+        (depth > eye.near.unwrap_or(0.0)).then(|| aside / eye.height_at(depth) * self.size().y + self.size() / 2.0)
+    }
+
+    fn size(&self) -> Vec2 {
+        self.request.size().map(|side| side as f32).into()
     }
 
     pub fn environment(&self) -> &Environment {
@@ -127,6 +161,10 @@ impl View {
 }
 
 fn pose(scene: &Scene, request: &RenderRequest) -> Result<Pose, Invalid> {
+    // Edges are those of the scene at rest, and an edited scene is always at rest.
+    if request.has_overlay() || scene.is_edited() {
+        return Ok(Pose::default());
+    }
     let animations = || scene.animations().into_iter().map(|animation| animation.name).collect();
     Ok(Pose {
         time: request.time,

@@ -1,8 +1,11 @@
 //! Pixels to files.
 
 use farlight_protocol::Format;
+use farlight_protocol::stream::Counters;
+use farlight_scenes::View;
 use libjpeg_turbo_rs::{PixelFormat, Subsampling};
 
+use crate::cpu::overlay;
 use crate::{RenderError, Result};
 
 /// RGBA, top row first: a byte a channel, or a 32-bit float for EXR.
@@ -13,10 +16,17 @@ pub struct Picture {
     pub samples: u32,
     pub has_alpha: bool,
     pub pixels: Vec<u8>,
+    pub counters: Counters,
+    /// The view, if edges or a selection are still to be drawn. That is left to [`encode`], off the renderer's thread.
+    pub(crate) overlay: Option<Box<View>>,
 }
 
 /// `format` must be the one that the picture was rendered for, except that PNG and JPEG can stand in for each other.
-pub fn encode(picture: &Picture, format: Format, quality: u8) -> Result<Vec<u8>> {
+pub fn encode(mut picture: Picture, format: Format, quality: u8) -> Result<Vec<u8>> {
+    if let Some(view) = picture.overlay.take() {
+        view.workpiece.iter().for_each(|workpiece| overlay::draw(&view, workpiece, &mut picture));
+    }
+    let picture = &picture;
     match format {
         Format::Png => png(picture).map_err(|error| error.to_string()),
         Format::Jpeg => jpeg(picture, quality).map_err(|error| error.to_string()),

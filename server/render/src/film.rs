@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use farlight_protocol::{Backdrop, Background, Format, Shading, ToneMapping};
-use farlight_scenes::View;
+use farlight_scenes::{View, srgb_from_linear};
 use glam::{Vec3, Vec4};
 use wgpu::TextureFormat;
 
@@ -55,30 +55,56 @@ pub fn has_alpha(view: &View) -> bool {
     view.background() == Background::Named(Backdrop::Transparent) && view.request.format != Format::Jpeg
 }
 
+/// In the order of `develop.wgsl`.
+#[derive(Clone, Copy)]
+pub enum Curve {
+    Clamp,
+    Neutral,
+    Aces,
+    /// Not even sRGB: a debug view's numbers, or linear light.
+    Untouched,
+}
+
+/// How a view's sums become pixels.
+pub struct Developer {
+    pub curve: Curve,
+    /// Multiplied by its alpha.
+    pub background: Vec4,
+    pub has_straight_alpha: bool,
+}
+
+impl Developer {
+    pub fn new(view: &View) -> Self {
+        let request = &view.request;
+        let is_linear = request.format == Format::Exr;
+        let curve = match request.tone_mapping {
+            _ if is_linear || request.shading.is_data() => Curve::Untouched,
+            _ if matches!(request.shading, Shading::Albedo | Shading::Flat) => Curve::Clamp,
+            ToneMapping::None => Curve::Clamp,
+            ToneMapping::Neutral => Curve::Neutral,
+            ToneMapping::Aces => Curve::Aces,
+        };
+        let background = match view.background() {
+            Background::Color(color) if request.shading.is_data() && !is_linear => {
+                Vec3::from(color.0).map(srgb_from_linear).extend(1.0)
+            }
+            Background::Color(color) => Vec3::from(color.0).extend(1.0),
+            Background::Named(Backdrop::Environment) => Vec4::W,
+            Background::Named(Backdrop::Transparent) if has_alpha(view) => Vec4::ZERO,
+            // JPEG has no alpha, and white is what a page would have shown through it.
+            Background::Named(Backdrop::Transparent) => Vec4::ONE,
+        };
+        Self { curve, background, has_straight_alpha: has_alpha(view) && !is_linear }
+    }
+}
+
 /// Appends the band's finished rows to `pixels`.
 pub fn develop(gpu: &Gpu, view: &View, band: Band, exposure: &Exposure, pixels: &mut Vec<u8>) -> Result<()> {
-    let request = &view.request;
-    let is_linear = request.format == Format::Exr;
-    let tone_mapping = match request.tone_mapping {
-        _ if is_linear || request.shading.is_data() => 3,
-        _ if matches!(request.shading, Shading::Albedo | Shading::Flat) => 0,
-        ToneMapping::None => 0,
-        ToneMapping::Neutral => 1,
-        ToneMapping::Aces => 2,
-    };
-    let background = match view.background() {
-        Background::Color(color) if request.shading.is_data() && !is_linear => {
-            Vec3::from(color.0).map(srgb_from_linear).extend(1.0)
-        }
-        Background::Color(color) => Vec3::from(color.0).extend(1.0),
-        Background::Named(Backdrop::Environment) => Vec4::W,
-        Background::Named(Backdrop::Transparent) if has_alpha(view) => Vec4::ZERO,
-        // JPEG has no alpha, and white is what a page would have shown through it.
-        Background::Named(Backdrop::Transparent) => Vec4::ONE,
-    };
-    let format = if is_linear { TextureFormat::Rgba32Float } else { TextureFormat::Rgba8Unorm };
+    let Developer { curve, background, has_straight_alpha } = Developer::new(view);
+    let format =
+        if view.request.format == Format::Exr { TextureFormat::Rgba32Float } else { TextureFormat::Rgba8Unorm };
     let recipe = Recipe {
-        constants: vec![("TONE_MAPPING", tone_mapping), ("HAS_STRAIGHT_ALPHA", (has_alpha(view) && !is_linear).into())],
+        constants: vec![("TONE_MAPPING", curve as i32), ("HAS_STRAIGHT_ALPHA", has_straight_alpha.into())],
         ..Recipe::whole_target(&shaders::DEVELOP, "develop", &[&DEVELOP], format)
     };
     let (target, uniform) =
@@ -94,8 +120,4 @@ pub fn develop(gpu: &Gpu, view: &View, band: Band, exposure: &Exposure, pixels: 
     let bindings = gpu.bind(&DEVELOP, &[&*uniform, &exposure.sums.view]);
     gpu.submit("develop", |encoder| gpu.fill(encoder, &recipe, Some(&bindings), &target.view));
     gpu.read_rows(&target, band.kept.0..band.kept.1, pixels)
-}
-
-fn srgb_from_linear(linear: f32) -> f32 {
-    if linear <= 0.003_130_8 { linear * 12.92 } else { 1.055 * linear.powf(1.0 / 2.4) - 0.055 }
 }

@@ -1,8 +1,9 @@
-//! Makes pictures of Farlight's scenes on the GPU.
+//! Makes pictures of Farlight's scenes: on the GPU, or for study on the CPU.
 //!
 //! A [`Renderer`] owns one device and stays on one thread. A [`Frame`] is made in short steps, so that the caller
 //! can take turns among many, and [`encode`] turns its pixels into a file on any other thread.
 
+mod cpu;
 mod encode;
 mod error;
 mod film;

@@ -23,7 +23,8 @@ pub struct Statistics {
 
 pub struct Renderer {
     settings: Settings,
-    gpu: Gpu,
+    /// Without one, only the CPU techniques work, and the others give this error.
+    gpu: Result<Gpu>,
     /// Counts devices, so that a frame can tell that its work was lost with an earlier one.
     generation: u64,
 }
@@ -35,20 +36,19 @@ impl Default for Settings {
 }
 
 impl Renderer {
-    pub fn new(settings: Settings) -> Result<Self> {
-        Ok(Self { gpu: Gpu::open(&settings)?, settings, generation: 0 })
+    pub fn new(settings: Settings) -> Self {
+        Self { gpu: Gpu::open(&settings), settings, generation: 0 }
     }
 
-    pub fn adapter(&self) -> &AdapterDescription {
-        &self.gpu.adapter
+    /// Or why there is none.
+    pub fn adapter(&self) -> Result<&AdapterDescription> {
+        self.gpu().map(|gpu| &gpu.adapter)
     }
 
     pub fn statistics(&self) -> Statistics {
-        Statistics {
-            memory: self.gpu.memory.usage(),
-            shadow_passes: self.gpu.shadow_passes.get(),
-            devices_lost: self.generation,
-        }
+        let (memory, shadow_passes) =
+            self.gpu().map(|gpu| (gpu.memory.usage(), gpu.shadow_passes.get())).unwrap_or_default();
+        Statistics { memory, shadow_passes, devices_lost: self.generation }
     }
 
     /// Does a short piece of a frame's work. Gives the picture after the last piece.
@@ -72,28 +72,36 @@ impl Renderer {
 
     /// Frees what belonged to scenes that no longer exist, and targets that have long been idle.
     pub fn tidy(&mut self) {
-        self.gpu.memory.tidy();
-        // wgpu releases what was dropped only when it is polled. A fault shows at the next frame.
-        self.gpu.wait().ok();
+        if let Ok(gpu) = &self.gpu {
+            gpu.memory.tidy();
+            // wgpu releases what was dropped only when it is polled. A fault shows at the next frame.
+            gpu.wait().ok();
+        }
     }
 
     /// Destroys the device as a driver reset would, to try out the recovery from one.
     pub fn lose_device(&self) {
-        self.gpu.device.destroy();
+        self.gpu.iter().for_each(|gpu| gpu.device.destroy());
+    }
+
+    fn gpu(&self) -> Result<&Gpu> {
+        self.gpu.as_ref().map_err(RenderError::clone)
     }
 
     /// A lost device is replaced, and the frame starts again on the new one.
     fn with_device(
         &mut self,
         frame: &mut Frame,
-        work: fn(&mut Frame, &Gpu) -> Result<Option<Picture>>,
+        work: fn(&mut Frame, Result<&Gpu>) -> Result<Option<Picture>>,
     ) -> Result<Option<Picture>> {
-        if self.gpu.wait().is_err() {
-            self.gpu = Gpu::open(&self.settings)?;
-            self.generation += 1;
+        let is_lost = self.gpu.as_ref().is_ok_and(|gpu| gpu.wait().is_err());
+        // A driver that is being reset may need several tries.
+        if is_lost || (self.generation > 0 && self.gpu.is_err()) {
+            self.generation += u64::from(is_lost);
+            self.gpu = Gpu::open(&self.settings);
         }
         frame.move_to(self.generation);
-        match work(frame, &self.gpu) {
+        match work(frame, self.gpu()) {
             Err(RenderError::Device(reason)) if frame.device_faults < MOST_RESTARTS => {
                 tracing::warn!(reason, "the GPU device failed and will be rebuilt");
                 frame.device_faults += 1;

@@ -17,8 +17,8 @@ pub fn doctor(options: &GpuOptions) -> Result<()> {
     for (number, adapter) in adapters.iter().enumerate() {
         println!("  {number}: {adapter}, driver {}", adapter.driver);
     }
-    let mut renderer = Renderer::new(options.settings())?;
-    println!("Using {}", renderer.adapter());
+    let mut renderer = Renderer::new(options.settings());
+    println!("Using {}", renderer.adapter()?);
 
     // A white floor one unit under a light of π/2 candela has the value 0.5, which is 188 in sRGB.
     let document = json!({"objects": [{"type": "plane", "size": [4, 4], "material": {"base_color": [1, 1, 1]}}]});
@@ -36,7 +36,7 @@ pub fn doctor(options: &GpuOptions) -> Result<()> {
         "the test frame is wrong: {middle} where 188 belongs. Update the driver, or choose another with --adapter"
     );
     println!("The test frame is correct, and took {} ms with its shaders.", started.elapsed().as_millis());
-    if renderer.adapter().is_software {
+    if renderer.adapter()?.is_software {
         println!(
             "This is a software adapter: pictures are the same, but slower. For a GPU, install its Vulkan driver."
         );

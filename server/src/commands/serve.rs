@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use axum::serve::ListenerExt;
 use tokio::net::TcpListener;
 
@@ -24,6 +24,11 @@ pub fn serve(options: ServeOptions) -> Result<()> {
     let store = Store::open(&folder).with_context(|| format!("cannot keep data in {}", folder.display()))?;
     let library = Library::new(store, limits.for_import(), scene_memory, gpu.gpu_memory)?;
     let scheduler = Scheduler::start(gpu.settings(), limits.max_queue)?;
+    // An adapter that was asked for by name is not to be done without.
+    if let (Err(error), Some(_)) = (&scheduler.adapter, gpu.settings().adapter) {
+        scheduler.stop();
+        bail!("{error}");
+    }
     let app = Arc::new(App::new(library, scheduler, limits));
 
     let runtime = tokio::runtime::Runtime::new()?;
@@ -31,10 +36,12 @@ pub fn serve(options: ServeOptions) -> Result<()> {
         let listener = TcpListener::bind(bind)
             .await
             .with_context(|| format!("cannot listen on {bind}; choose another port with --bind"))?;
-        let adapter = &app.scheduler.adapter;
-        println!("Rendering on {adapter}");
-        if adapter.is_software {
-            println!("This is a software adapter: the CPU does the rendering, so frames are slower than on a GPU.");
+        match &app.scheduler.adapter {
+            Ok(adapter) if adapter.is_software => {
+                println!("Rendering on {adapter}\nThis is a software adapter: the CPU does the rendering, so frames are slower than on a GPU.");
+            }
+            Ok(adapter) => println!("Rendering on {adapter}"),
+            Err(advice) => println!("Note: {advice}."),
         }
         println!("Keeping data in {}", folder.display());
         println!("Farlight is at http://{}", listener.local_addr()?);

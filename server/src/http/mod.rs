@@ -2,6 +2,8 @@
 
 mod assets;
 mod body;
+mod edits;
+mod elements;
 mod environments;
 mod guard;
 mod openapi;
@@ -42,6 +44,14 @@ pub fn router(app: Arc<App>) -> Router {
         .routes(routes!(render::render_scene, render::render_scene_by_query))
         .routes(routes!(render::resolve_request))
         .routes(routes!(scenes::stream_scene))
+        .routes(routes!(elements::pick))
+        .routes(routes!(elements::measure))
+        .routes(routes!(elements::list_objects))
+        .routes(routes!(elements::list_elements))
+        .routes(routes!(edits::edit_scene))
+        .routes(routes!(edits::undo_edits))
+        .routes(routes!(edits::redo_edits))
+        .routes(routes!(edits::export_scene))
         .routes(routes!(environments::list_environments, environments::create_environment))
         .routes(routes!(environments::delete_environment))
         .routes(routes!(service::list_techniques))

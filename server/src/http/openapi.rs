@@ -5,7 +5,7 @@ use std::sync::Arc;
 use axum::http::header;
 use axum::{Extension, response::IntoResponse};
 use farlight_protocol::stream::{ClientMessage, FrameHeader, ServerMessage};
-use farlight_protocol::{RenderRequest, schema};
+use farlight_protocol::{ExportFormat, RenderRequest, UpAxis, schema};
 use serde_json::{Value, json};
 use utoipa::openapi::{Content, Ref, RefOr, ResponseBuilder, ResponsesBuilder};
 use utoipa::{IntoResponses, OpenApi, ToSchema};
@@ -21,7 +21,7 @@ const QUERIED: [&str; 2] = ["render_upload", "render_scene_by_query"];
         title = "Farlight",
         description = "Keeps 3D scenes on the GPU and sends pictures of them. Y is up, angles are degrees, and colours are linear RGB."
     ),
-    components(schemas(Problem, File, ClientMessage, ServerMessage, FrameHeader))
+    components(schemas(Problem, File, UpAxis, ExportFormat, ClientMessage, ServerMessage, FrameHeader))
 )]
 struct Base;
 

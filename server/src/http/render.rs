@@ -82,7 +82,7 @@ pub async fn render_scene_by_query(
     let (request, wanted) = (RenderRequest::from_query(&pairs)?, id.clone());
     let revision = app.blocking(move |app| Ok(app.library.record(&wanted)?.summary.revision)).await?;
     let validator =
-        Validator::new(&Sha256::digest(format!("{} {} {id} {revision} {request:?}", *BUILD, app.scheduler.adapter)));
+        Validator::new(&Sha256::digest(format!("{} {:?} {id} {revision} {request:?}", *BUILD, app.scheduler.adapter)));
     match validator.not_modified(&headers) {
         Some(response) => Ok(response),
         None => Ok((validator.headers(), render_stored(&app, id, request).await?).into_response()),
@@ -101,7 +101,7 @@ pub async fn resolve_request(
     Path(id): Path<String>,
     Checked(request): Checked<RenderRequest>,
 ) -> Result<Json<RenderRequest>> {
-    app.blocking(move |app| Ok(app.library.view(&*app.library.scene(&id)?, &request)?.request)).await.map(Json)
+    app.blocking(move |app| Ok(app.resolve(&*app.library.scene(&id)?, &request)?.request)).await.map(Json)
 }
 
 async fn render_stored(app: &Arc<App>, id: String, request: RenderRequest) -> Result<Response> {
@@ -113,7 +113,10 @@ async fn picture(app: &App, view: View) -> Result<Response> {
     let (format, quality) = (view.request.format, view.request.quality);
     let encoded = app::encode(app.scheduler.render(view, None).await?, format, quality).await?;
     let Timings { queue_ms, render_ms, encode_ms } = encoded.timings;
-    let timing = format!("queue;dur={queue_ms}, render;dur={render_ms}, encode;dur={encode_ms}");
+    let mut timing = format!("queue;dur={queue_ms}, render;dur={render_ms}, encode;dur={encode_ms}");
+    for (name, count) in serde_json::json!(encoded.counters).as_object().into_iter().flatten() {
+        timing += &format!(", {name};desc={count}");
+    }
     Ok((
         [(header::CONTENT_TYPE, format.media_type().to_owned()), (HeaderName::from_static("server-timing"), timing)],
         encoded.bytes,

@@ -17,7 +17,12 @@ use crate::problem::{Problem, Result};
 #[derive(Serialize, ToSchema)]
 pub struct Info {
     version: &'static str,
-    adapter: Adapter,
+    /// Absent if there is none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    adapter: Option<Adapter>,
+    /// Without an adapter: how to get one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    advice: Option<String>,
     limits: Limits,
 }
 
@@ -32,17 +37,22 @@ struct Adapter {
 
 /// List techniques, with the schemas of their parameters
 #[utoipa::path(get, path = "/techniques", tag = "Service", responses((status = 200, description = "The catalogue", body = Vec<TechniqueEntry>)))]
-pub async fn list_techniques() -> Json<Vec<TechniqueEntry>> {
-    Json(Technique::catalogue())
+pub async fn list_techniques(State(app): AppState) -> Json<Vec<TechniqueEntry>> {
+    Json(Technique::catalogue(app.scheduler.adapter.is_ok()))
 }
 
 /// Get the server's version, adapter and limits
 #[utoipa::path(get, path = "/info", tag = "Service", responses((status = 200, description = "The server", body = Info)))]
 pub async fn get_info(State(app): AppState) -> Json<Info> {
-    let adapter = app.scheduler.adapter.clone();
-    let adapter =
-        Adapter { name: adapter.name, backend: adapter.backend, driver: adapter.driver, software: adapter.is_software };
-    Json(Info { version: env!("CARGO_PKG_VERSION"), adapter, limits: app.limits })
+    let found = app.scheduler.adapter.clone();
+    let advice = found.as_ref().err().map(ToString::to_string);
+    let adapter = found.ok().map(|found| Adapter {
+        name: found.name,
+        backend: found.backend,
+        driver: found.driver,
+        software: found.is_software,
+    });
+    Json(Info { version: env!("CARGO_PKG_VERSION"), adapter, advice, limits: app.limits })
 }
 
 /// Check that the server is up

@@ -1,19 +1,21 @@
 //! Adding, changing and removing scenes. Nothing is stored until the whole scene has been imported and checked.
 
 use std::collections::HashSet;
+use std::sync::Arc;
 
 use axum::http::StatusCode;
 use farlight_protocol::text::excerpt;
 use farlight_protocol::{
-    Background, Camera, Environment, Geometry, Invalid, Light, Message, RenderRequest, SceneDocument, SceneObject,
+    Background, Camera, Environment, ExportFormat, Geometry, Invalid, Light, Message, RenderRequest, SceneDocument,
+    SceneObject,
 };
 use farlight_scenes::{Files, Scene, UploadOptions, describe_upload};
 use serde::Deserialize;
 use utoipa::ToSchema;
 
-use super::{Library, lock};
+use super::{Library, UNLIMITED, lock};
 use crate::problem::{Problem, Result};
-use crate::store::{Facts, SceneRecord, new_id};
+use crate::store::{Facts, History, HistoryChange, SceneRecord, Summary, new_id};
 
 pub struct Upload {
     pub files: Files,
@@ -65,7 +67,7 @@ impl Library {
     pub fn import(&self, Upload { mut files, name, options }: Upload) -> Result<(Scene, Facts, Files)> {
         let (mut document, mut warnings) = describe_upload(&mut files, &options, &self.limits)?;
         document.name = name.or(document.name);
-        self.copy_placed_scenes(&document, &mut files)?;
+        self.copy_placed_scenes(&document.objects, &mut files)?;
         let scene = Scene::load(document, &files, &self.limits)?;
         self.check_usable(&scene)?;
         let facts = Facts::of(&scene);
@@ -76,8 +78,8 @@ impl Library {
     pub fn create(&self, upload: Upload) -> Result<SceneRecord> {
         let (scene, facts, files) = self.import(upload)?;
         let record = SceneRecord::new(new_id()?, 1, scene.document.clone(), facts);
-        self.store.save_scene(&record, &files)?;
-        self.keep(&record.summary.id, scene);
+        self.store.save_scene(&record, &files, HistoryChange::Keep)?;
+        self.keep(&record.summary.id, scene, 1);
         Ok(record)
     }
 
@@ -85,29 +87,29 @@ impl Library {
         let gate = self.gate_for_change(id)?;
         let _turn = lock(&gate.turn);
         let SceneRecord { summary: current, document } = self.record(id)?;
-        if let Some(expected) = change.revision.filter(|expected| *expected != current.revision) {
-            let detail = format!(
-                "`revision`: the scene is at revision {}, not {expected}; fetch it and try again",
-                current.revision
-            );
-            return Err(Problem::new(StatusCode::CONFLICT, detail));
-        }
+        check_revision(change.revision, &current)?;
         let document = change.applied_to(&document);
         document.check()?;
-        let (scene, facts, files) = match self.load(id)?.restaged(&document) {
-            Some(scene) => (scene, current.facts, Files::default()),
+        let (scene, facts, history, files) = match self.load(id)?.restaged(&document) {
+            Some(scene) => (scene, current.facts, current.history, Files::default()),
+            None if current.history.undo > 0 => {
+                let detail =
+                    "`objects`: the scene has edits, which new objects would lose; undo them first, or use /edits";
+                return Err(Problem::new(StatusCode::CONFLICT, detail));
+            }
             None => {
                 let mut files = self.store.scene_files(id)?;
-                self.copy_placed_scenes(&document, &mut files)?;
+                self.copy_placed_scenes(&document.objects, &mut files)?;
                 let scene = Scene::load(document.clone(), &files, &self.limits)?;
                 let facts = Facts::of(&scene);
-                (scene, facts, files)
+                (scene, facts, History::default(), files)
             }
         };
         self.check_usable(&scene)?;
-        let record = SceneRecord::new(current.id, current.revision + 1, document, facts);
-        self.store.save_scene(&record, &files)?;
-        self.keep(id, scene);
+        let mut record = SceneRecord::new(current.id, current.revision + 1, document, facts);
+        record.summary.history = history;
+        self.store.save_scene(&record, &files, HistoryChange::Keep)?;
+        self.keep(id, scene, record.summary.revision);
         gate.changed.send_replace(());
         Ok(record)
     }
@@ -123,23 +125,34 @@ impl Library {
         Ok(())
     }
 
-    /// Adds the files and documents of the stored scenes that `document` places. On disk the copies are shared.
-    fn copy_placed_scenes(&self, document: &SceneDocument, files: &mut Files) -> Result<()> {
+    /// Adds the files and documents of the stored scenes that `objects` place. On disk the copies are shared.
+    pub(super) fn copy_placed_scenes(&self, objects: &[SceneObject], files: &mut Files) -> Result<()> {
         let (mut seen, mut bytes) = (HashSet::new(), 0);
-        for (index, object) in document.objects.iter().enumerate() {
+        for (index, object) in objects.iter().enumerate() {
             let Geometry::Mesh { scene: Some(id), .. } = &object.geometry else { continue };
             let folder = Files::folder_of_scene(id);
             if !seen.insert(id) || files.contains(&format!("{folder}/{}", Files::DOCUMENT)) {
                 continue;
             }
-            let Some(source) = self.builtin(id).map(|(record, _)| record.clone()).or(self.store.scene(id)?) else {
+            let Some(mut source) = self.builtin(id).map(|(record, _)| record.clone()).or(self.store.scene(id)?) else {
                 return Err(Invalid::new(
                     format!("objects[{index}].scene"),
                     format!("there is no scene `{}`", excerpt(id)),
                 )
                 .into());
             };
-            for (path, contents) in self.store.scene_files(id)?.iter() {
+            let mut source_files = self.store.scene_files(id)?;
+            // An edited scene is no longer what its files say, so it is saved anew.
+            if source.summary.history.undo > 0 {
+                // Waiting for its turn could deadlock with a change that places this scene in that one.
+                let edited =
+                    self.at_hand(id).map_or_else(|| self.rebuild(&source).map(Arc::new), |(scene, _)| Ok(scene))?;
+                source_files = Files::default();
+                source_files
+                    .insert("edited.zip", edited.export(ExportFormat::Document, &Files::default(), None).bytes.into());
+                (source.document, _) = describe_upload(&mut source_files, &UploadOptions::default(), &UNLIMITED)?;
+            }
+            for (path, contents) in source_files.iter() {
                 bytes += contents.len() as u64;
                 files.insert(&format!("{folder}/{path}"), contents.clone());
             }
@@ -159,6 +172,11 @@ impl Library {
 
     /// Refuses a scene of which no picture could be made.
     fn check_usable(&self, scene: &Scene) -> Result<()> {
+        self.check_fits(scene)?;
+        self.view(scene, &RenderRequest::default()).map(drop)
+    }
+
+    pub(super) fn check_fits(&self, scene: &Scene) -> Result<()> {
         let needed = farlight_render::gpu_bytes(scene.model());
         if needed > self.gpu_memory {
             let (needed, budget) = (needed.div_ceil(1 << 20), self.gpu_memory >> 20);
@@ -166,6 +184,13 @@ impl Library {
                 "the scene needs {needed} MiB of GPU memory and the budget is {budget} MiB; simplify it, or raise --gpu-memory"
             )));
         }
-        self.view(scene, &RenderRequest::default()).map(drop)
+        Ok(())
     }
+}
+
+pub(super) fn check_revision(expected: Option<u64>, current: &Summary) -> Result<()> {
+    let Some(expected) = expected.filter(|expected| *expected != current.revision) else { return Ok(()) };
+    let detail =
+        format!("`revision`: the scene is at revision {}, not {expected}; fetch it and try again", current.revision);
+    Err(Problem::new(StatusCode::CONFLICT, detail))
 }

@@ -3,6 +3,7 @@
 //! Everything here may block on the disk or on an import.
 
 mod changes;
+mod history;
 mod panoramas;
 mod recent;
 
@@ -10,9 +11,9 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use axum::http::StatusCode;
-use farlight_protocol::RenderRequest;
 use farlight_protocol::text::excerpt;
-use farlight_scenes::{Files, Limits, Panorama, Scene, View, builtin};
+use farlight_protocol::{Environment, ExportFormat, RenderRequest};
+use farlight_scenes::{Exported, Files, Limits, Panorama, Scene, View, builtin};
 use tokio::sync::watch;
 
 pub use self::changes::{SceneChange, Upload};
@@ -22,12 +23,16 @@ use crate::store::{Facts, SceneRecord, Store, Summary};
 
 const PANORAMA_MEMORY: u64 = 256 << 20;
 
+/// What was accepted once stays usable, even if the limits have been lowered since.
+const UNLIMITED: Limits = Limits { max_bytes: u64::MAX, max_triangles: u32::MAX as u64, max_texture_bytes: u64::MAX };
+
 pub struct Library {
     store: Store,
     limits: Limits,
     gpu_memory: u64,
     builtins: Vec<(SceneRecord, Arc<Scene>)>,
-    scenes: Recent<Scene>,
+    /// With their revisions.
+    scenes: Recent<(Arc<Scene>, u64)>,
     panoramas: Recent<Panorama>,
     gates: Mutex<HashMap<String, Arc<Gate>>>,
 }
@@ -69,12 +74,28 @@ impl Library {
     }
 
     pub fn scene(&self, id: &str) -> Result<Arc<Scene>> {
-        if let Some(loaded) = self.builtin(id).map(|(_, loaded)| loaded.clone()).or_else(|| self.scenes.get(id)) {
+        self.scene_and_revision(id).map(|(scene, _)| scene)
+    }
+
+    pub fn scene_and_revision(&self, id: &str) -> Result<(Arc<Scene>, u64)> {
+        if let Some(loaded) = self.at_hand(id) {
             return Ok(loaded);
         }
         let gate = self.gate(id)?;
         let _turn = lock(&gate.turn);
-        self.load(id)
+        Ok((self.load(id)?, self.record(id)?.summary.revision))
+    }
+
+    /// Gives the scene's name too.
+    pub fn export(&self, id: &str, format: ExportFormat) -> Result<(String, Exported)> {
+        let scene = self.scene(id)?;
+        let stored = |source: &str| self.store.environment_file(source);
+        let panorama = if let Some(Environment::Hdr { source, .. }) = &scene.document.environment {
+            stored(source)?
+        } else {
+            None
+        };
+        Ok((self.record(id)?.summary.name, scene.export(format, &self.store.scene_files(id)?, panorama)))
     }
 
     /// Fills in what the request leaves open.
@@ -90,19 +111,26 @@ impl Library {
         Ok(self.gate(id)?.changed.subscribe())
     }
 
-    /// The caller holds the scene's turn.
-    fn load(&self, id: &str) -> Result<Arc<Scene>> {
-        if let Some(loaded) = self.scenes.get(id) {
-            return Ok(loaded);
-        }
-        let document = self.record(id)?.document;
-        // What was accepted once stays usable, even if the limits have been lowered since.
-        let unlimited = Limits { max_bytes: u64::MAX, max_triangles: u64::from(u32::MAX), max_texture_bytes: u64::MAX };
-        Ok(self.keep(id, Scene::load(document, &self.store.scene_files(id)?, &unlimited)?))
+    fn at_hand(&self, id: &str) -> Option<(Arc<Scene>, u64)> {
+        self.builtin(id).map(|(_, scene)| (scene.clone(), 1)).or_else(|| self.scenes.get(id).as_deref().cloned())
     }
 
-    fn keep(&self, id: &str, scene: Scene) -> Arc<Scene> {
-        self.scenes.insert(id, scene.bytes() as u64, scene)
+    /// The caller holds the scene's turn.
+    fn load(&self, id: &str) -> Result<Arc<Scene>> {
+        if let Some((scene, _)) = self.at_hand(id) {
+            return Ok(scene);
+        }
+        let record = self.record(id)?;
+        Ok(self.keep(id, self.rebuild(&record)?, record.summary.revision))
+    }
+
+    fn rebuild(&self, SceneRecord { summary, document }: &SceneRecord) -> Result<Scene> {
+        let imported = Scene::load(document.clone(), &self.store.scene_files(&summary.id)?, &UNLIMITED)?;
+        self.replay(&summary.id, imported, 0..summary.history.undo)
+    }
+
+    fn keep(&self, id: &str, scene: Scene, revision: u64) -> Arc<Scene> {
+        self.scenes.insert(id, scene.bytes() as u64, (Arc::new(scene), revision)).0.clone()
     }
 
     fn builtin(&self, id: &str) -> Option<&(SceneRecord, Arc<Scene>)> {
@@ -116,7 +144,7 @@ impl Library {
 
     fn gate_for_change(&self, id: &str) -> Result<Arc<Gate>> {
         if self.builtin(id).is_some() {
-            let advice = "to get a copy of your own, post its `document` to /api/v1/scenes";
+            let advice = "editing it, or posting its `document` to /api/v1/scenes, makes a copy of your own";
             return Err(Problem::new(
                 StatusCode::FORBIDDEN,
                 format!("`{id}` is built in and cannot be changed or deleted; {advice}"),

@@ -15,7 +15,8 @@ use tokio::sync::{OwnedSemaphorePermit, Semaphore, oneshot, watch};
 use crate::problem::{Problem, Result};
 
 pub struct Scheduler {
-    pub adapter: AdapterDescription,
+    /// Or why there is none.
+    pub adapter: Result<AdapterDescription, RenderError>,
     messages: mpsc::Sender<Message>,
     places: Arc<Semaphore>,
     max_queue: u32,
@@ -59,19 +60,14 @@ impl Scheduler {
         let shared = Arc::new(Shared::default());
         let on_thread = shared.clone();
         // Drivers compile shaders on the caller's stack.
-        let thread =
-            std::thread::Builder::new().name("render".into()).stack_size(16 << 20).spawn(
-                move || match Renderer::new(settings) {
-                    Ok(renderer) => {
-                        on_thread.statistics.send_replace(renderer.statistics());
-                        report.send(Ok(renderer.adapter().clone())).ok();
-                        turns::run(renderer, &inbox, &on_thread);
-                    }
-                    Err(error) => drop(report.send(Err(error))),
-                },
-            )?;
+        let thread = std::thread::Builder::new().name("render".into()).stack_size(16 << 20).spawn(move || {
+            let renderer = Renderer::new(settings);
+            on_thread.statistics.send_replace(renderer.statistics());
+            report.send(renderer.adapter().cloned()).ok();
+            turns::run(renderer, &inbox, &on_thread);
+        })?;
         let places = Arc::new(Semaphore::new(max_queue as usize));
-        Ok(Self { adapter: opened.recv()??, messages, places, max_queue, shared, thread: Mutex::new(Some(thread)) })
+        Ok(Self { adapter: opened.recv()?, messages, places, max_queue, shared, thread: Mutex::new(Some(thread)) })
     }
 
     /// Dropping the future cancels the frame.

@@ -10,6 +10,8 @@ const STEPS: &[&str] = &["
         revision INTEGER NOT NULL,
         document TEXT NOT NULL,
         facts TEXT NOT NULL,
+        applied_batches INTEGER NOT NULL,
+        undone_batches INTEGER NOT NULL,
         created_at INTEGER NOT NULL DEFAULT (unixepoch())
     ) STRICT;
     CREATE TABLE scene_files (
@@ -17,6 +19,12 @@ const STEPS: &[&str] = &["
         path TEXT NOT NULL,
         hash TEXT NOT NULL,
         PRIMARY KEY (scene_id, path)
+    ) STRICT;
+    CREATE TABLE edit_batches (
+        scene_id TEXT NOT NULL REFERENCES scenes ON DELETE CASCADE,
+        position INTEGER NOT NULL,
+        batch TEXT NOT NULL,
+        PRIMARY KEY (scene_id, position)
     ) STRICT;
     CREATE TABLE environments (
         id TEXT PRIMARY KEY,

@@ -18,7 +18,7 @@ use rusqlite::Connection;
 
 use self::blobs::Blobs;
 pub use self::environments::EnvironmentSummary;
-pub use self::scenes::{Facts, SceneRecord, Summary};
+pub use self::scenes::{Facts, History, HistoryChange, SceneRecord, Summary};
 
 pub struct Store {
     database: Mutex<Connection>,

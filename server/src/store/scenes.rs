@@ -1,5 +1,5 @@
 use anyhow::Result;
-use farlight_protocol::{SceneDocument, Vector};
+use farlight_protocol::{Bounds, EditBatch, SceneDocument, Vector};
 use farlight_scenes::{Files, Scene};
 use rusqlite::params;
 use serde::{Deserialize, Serialize};
@@ -21,8 +21,9 @@ pub struct Summary {
     pub name: String,
     /// Starts at 1, and grows with every change.
     pub revision: u64,
-    /// Built-in scenes cannot be changed or deleted.
+    /// Built-in scenes cannot be changed or deleted; editing one makes a copy.
     pub builtin: bool,
+    pub history: History,
     #[serde(flatten)]
     pub facts: Facts,
 }
@@ -32,6 +33,7 @@ pub struct Summary {
 pub struct Facts {
     /// Counting every instance.
     pub triangles: u64,
+    /// At time 0.
     pub bounds: Bounds,
     /// What was missing from the files, or could not be drawn.
     pub warnings: Vec<String>,
@@ -42,11 +44,19 @@ pub struct Facts {
     pub variants: Vec<String>,
 }
 
-/// The box around the scene at time 0.
-#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
-pub struct Bounds {
-    pub min: Vector,
-    pub max: Vector,
+/// How many batches of edits can be undone, and redone.
+#[derive(Clone, Copy, Debug, Default, Serialize, ToSchema)]
+pub struct History {
+    pub undo: u32,
+    pub redo: u32,
+}
+
+/// What saving a scene does to its stored batches. Those beyond its history are always dropped.
+#[derive(Clone, Copy)]
+pub enum HistoryChange<'a> {
+    Keep,
+    /// As the last one that is applied.
+    Append(&'a EditBatch),
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
@@ -59,7 +69,7 @@ pub struct Animation {
 impl SceneRecord {
     pub fn new(id: String, revision: u64, document: SceneDocument, facts: Facts) -> Self {
         let name = document.name.clone().unwrap_or_else(|| id.clone());
-        Self { summary: Summary { id, name, revision, builtin: false, facts }, document }
+        Self { summary: Summary { id, name, revision, builtin: false, history: History::default(), facts }, document }
     }
 }
 
@@ -83,22 +93,28 @@ impl Facts {
 
 impl Store {
     /// Adds the scene, or replaces it. `files` are added to those that it has.
-    pub fn save_scene(&self, SceneRecord { summary, document }: &SceneRecord, files: &Files) -> Result<()> {
+    pub fn save_scene(
+        &self,
+        SceneRecord { summary, document }: &SceneRecord,
+        files: &Files,
+        change: HistoryChange<'_>,
+    ) -> Result<()> {
         self.writing(|| {
             let hashed: Vec<(&str, String)> =
                 files.iter().map(|(path, bytes)| Ok((path, self.blobs.write(bytes)?))).collect::<Result<_>>()?;
             let mut database = self.database();
             let transaction = database.transaction()?;
+            let History { undo, redo } = summary.history;
             transaction.execute(
-                "INSERT INTO scenes (id, revision, document, facts) VALUES (?1, ?2, ?3, ?4)
-                 ON CONFLICT DO UPDATE SET revision = ?2, document = ?3, facts = ?4",
-                params![
-                    summary.id,
-                    summary.revision as i64,
-                    serde_json::to_string(document)?,
-                    serde_json::to_string(&summary.facts)?
-                ],
+                "INSERT INTO scenes (id, revision, document, facts, applied_batches, undone_batches) VALUES (?1, ?2, ?3, ?4, ?5, ?6)
+                 ON CONFLICT DO UPDATE SET revision = ?2, document = ?3, facts = ?4, applied_batches = ?5, undone_batches = ?6",
+                params![summary.id, summary.revision as i64, serde_json::to_string(document)?, serde_json::to_string(&summary.facts)?, undo, redo],
             )?;
+            transaction.execute("DELETE FROM edit_batches WHERE scene_id = ?1 AND position >= ?2", params![summary.id, undo + redo])?;
+            if let HistoryChange::Append(batch) = change {
+                let values = params![summary.id, undo - 1, serde_json::to_string(batch)?];
+                transaction.execute("INSERT OR REPLACE INTO edit_batches VALUES (?1, ?2, ?3)", values)?;
+            }
             for (path, hash) in hashed {
                 transaction.execute(
                     "INSERT OR REPLACE INTO scene_files VALUES (?1, ?2, ?3)",
@@ -132,6 +148,19 @@ impl Store {
         Ok(files)
     }
 
+    /// Counted from 0, in the order that they were applied.
+    pub fn batches(&self, id: &str, range: std::ops::Range<u32>) -> Result<Vec<EditBatch>> {
+        let database = self.database();
+        let mut query = database.prepare_cached(
+            "SELECT batch FROM edit_batches WHERE scene_id = ?1 AND position >= ?2 AND position < ?3 ORDER BY position",
+        )?;
+        query
+            .query_and_then(params![id, range.start, range.end], |row| {
+                Ok(serde_json::from_str(&row.get::<_, String>(0)?)?)
+            })?
+            .collect()
+    }
+
     pub fn delete_scene(&self, id: &str) -> Result<()> {
         self.database().execute("DELETE FROM scenes WHERE id = ?1", [id])?;
         self.collect_files()
@@ -139,11 +168,16 @@ impl Store {
 
     fn select_scenes(&self, clause: &'static str, parameters: impl rusqlite::Params) -> Result<Vec<SceneRecord>> {
         let database = self.database();
-        let mut query =
-            database.prepare_cached(&format!("SELECT id, revision, document, facts FROM scenes {clause}"))?;
+        let mut query = database.prepare_cached(&format!(
+            "SELECT id, revision, document, facts, applied_batches, undone_batches FROM scenes {clause}"
+        ))?;
         let rows = query.query_and_then(parameters, |row| {
-            let (id, revision, document, facts): (String, i64, String, String) = row.try_into()?;
-            Ok(SceneRecord::new(id, revision as u64, serde_json::from_str(&document)?, serde_json::from_str(&facts)?))
+            let (id, revision, document, facts, undo, redo): (String, i64, String, String, u32, u32) =
+                row.try_into()?;
+            let mut record =
+                SceneRecord::new(id, revision as u64, serde_json::from_str(&document)?, serde_json::from_str(&facts)?);
+            record.summary.history = History { undo, redo };
+            Ok(record)
         })?;
         rows.collect()
     }

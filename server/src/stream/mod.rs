@@ -7,7 +7,7 @@ mod pace;
 mod window;
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
 use axum::extract::ws::{Message as Packet, WebSocket};
@@ -24,9 +24,11 @@ use crate::app::{self, App};
 use crate::problem::{Problem, Result};
 use crate::scheduler::Rendered;
 
-pub const MAX_MESSAGE_BYTES: usize = 1 << 20;
+pub const MAX_MESSAGE_BYTES: usize = 8 << 20;
 /// A view that stays for this long is at rest.
 const REST: Duration = Duration::from_millis(120);
+/// A scene that changed more lately than this is being edited, and simpler meshes would be out of date at once.
+const SETTLED: Duration = Duration::from_secs(1);
 /// Few displays show more than 60 frames a second.
 const LEAST_BETWEEN_FRAMES: Duration = Duration::from_millis(16);
 /// A viewer that takes nothing off its socket for this long is gone.
@@ -42,6 +44,7 @@ struct Viewer {
     next: Option<Purpose>,
     viewed_at: Instant,
     started_at: Instant,
+    changed_at: Instant,
     rendering: Option<Rendering>,
     /// Rendered, and waiting for room in the window.
     waiting: Option<(Label, Rendered)>,
@@ -61,6 +64,7 @@ enum Purpose {
 struct Label {
     purpose: Purpose,
     seq: u64,
+    revision: u64,
     format: Format,
     quality: u8,
     is_final: bool,
@@ -70,6 +74,8 @@ struct Rendering {
     label: Label,
     preview_label: Label,
     result: BoxFuture<'static, Result<Rendered>>,
+    /// Of the scene, once the frame has it.
+    revision: Arc<AtomicU64>,
     previews: mpsc::Receiver<Rendered>,
 }
 
@@ -82,7 +88,6 @@ struct Ended;
 pub async fn run(app: Arc<App>, scene_id: String, mut changes: watch::Receiver<()>, socket: WebSocket) {
     app.open_streams.fetch_add(1, Ordering::Relaxed);
     let scene_id: Arc<str> = scene_id.into();
-    simplify_in_background(&app, &scene_id);
     let mut viewer = Viewer {
         app: app.clone(),
         scene_id,
@@ -91,6 +96,7 @@ pub async fn run(app: Arc<App>, scene_id: String, mut changes: watch::Receiver<(
         next: None,
         viewed_at: Instant::now(),
         started_at: Instant::now(),
+        changed_at: Instant::now() - SETTLED,
         rendering: None,
         waiting: None,
         encoding: None,
@@ -103,10 +109,10 @@ pub async fn run(app: Arc<App>, scene_id: String, mut changes: watch::Receiver<(
     app.open_streams.fetch_sub(1, Ordering::Relaxed);
 }
 
-/// Until it is done, quick frames are drawn from the full meshes.
-fn simplify_in_background(app: &Arc<App>, scene_id: &Arc<str>) {
-    let (app, scene_id) = (app.clone(), scene_id.clone());
-    tokio::task::spawn_blocking(move || app.library.scene(&scene_id).map(|scene| scene.simplify()));
+impl Rendering {
+    fn revised(&self, label: Label) -> Label {
+        Label { revision: self.revision.load(Ordering::Relaxed), ..label }
+    }
 }
 
 impl Viewer {
@@ -125,7 +131,7 @@ impl Viewer {
             _ = changes.changed() => self.on_scene_changed().await,
             packet = self.socket.recv() => self.on_packet(packet.and_then(Result::ok).ok_or(Ended)?).await,
             Some(Some(preview)) = OptionFuture::from(previews.map(|previews| previews.recv())), if can_preview => {
-                self.waiting = self.rendering.as_ref().map(|rendering| (rendering.preview_label, preview));
+                self.waiting = self.rendering.as_ref().map(|rendering| (rendering.revised(rendering.preview_label), preview));
                 Ok(())
             }
             Some(()) = OptionFuture::from(start_at.map(wait_until)) => {
@@ -149,7 +155,8 @@ impl Viewer {
         let (request, tolerance) =
             if purpose == Purpose::Quick { self.pace.coarsen(wanted) } else { (wanted.clone(), 0.0) };
         let is_final = request == *wanted && tolerance == 0.0;
-        let label = Label { purpose, seq: *seq, format: request.format, quality: request.quality, is_final };
+        let label =
+            Label { purpose, seq: *seq, revision: 0, format: request.format, quality: request.quality, is_final };
         let preview_label = Label {
             format: pace::quick_format(wanted),
             quality: PREVIEW_QUALITY.min(wanted.quality),
@@ -161,12 +168,21 @@ impl Viewer {
 
         let (sender, previews) = mpsc::channel(1);
         let sender = (purpose == Purpose::Full && request.format != Format::Exr).then_some(sender);
-        let (app, scene_id) = (self.app.clone(), self.scene_id.clone());
+        let (app, scene_id, revision) = (self.app.clone(), self.scene_id.clone(), Arc::new(AtomicU64::new(0)));
+        let (shown, needs_simpler_meshes) = (revision.clone(), tolerance > 0.0 && self.changed_at.elapsed() > SETTLED);
+        let prepare = move |app: &App| {
+            let (scene, revision) = app.library.scene_and_revision(&scene_id)?;
+            shown.store(revision, Ordering::Relaxed);
+            if needs_simpler_meshes {
+                scene.simplify_in_background();
+            }
+            app.prepare(&scene, &request)
+        };
         let result = async move {
-            let view = app.blocking(move |app| app.prepare(&*app.library.scene(&scene_id)?, &request)).await?;
+            let view = app.blocking(prepare).await?;
             app.scheduler.render(farlight_scenes::View { tolerance, ..view }, sender).await
         };
-        self.rendering = Some(Rendering { label, preview_label, result: result.boxed(), previews });
+        self.rendering = Some(Rendering { label, preview_label, result: result.boxed(), revision, previews });
     }
 
     /// A quick frame is let finish: under a steady flow of views, none would ever be shown otherwise.
@@ -211,13 +227,15 @@ impl Viewer {
         if let Err(problem) = self.app.blocking(move |app| app.library.record(&scene_id)).await {
             return self.report(None, problem).await.and(Err(Ended));
         }
-        simplify_in_background(&self.app, &self.scene_id);
+        self.changed_at = Instant::now();
         self.restart();
         Ok(())
     }
 
     async fn on_rendered(&mut self, rendered: Result<Rendered>) -> Result<(), Ended> {
-        let Some(Rendering { label, .. }) = self.rendering.take() else { return Ok(()) };
+        let Some(label) = self.rendering.take().map(|rendering| rendering.revised(rendering.label)) else {
+            return Ok(());
+        };
         match rendered {
             Ok(rendered) => {
                 if label.purpose == Purpose::Quick {
@@ -265,7 +283,7 @@ async fn wait_until(time: Instant) {
 /// The header lacks its frame number, which is given on sending.
 async fn encode(label: Label, rendered: Rendered) -> Result<Outgoing> {
     let (width, height, samples) = (rendered.picture.width, rendered.picture.height, rendered.picture.samples);
-    let Label { seq, format, quality, is_final, .. } = label;
-    let app::Encoded { bytes, timings } = app::encode(rendered, format, quality).await?;
-    Ok((FrameHeader { frame: 0, seq, width, height, format, samples, is_final, timings }, bytes))
+    let Label { seq, revision, format, quality, is_final, .. } = label;
+    let app::Encoded { bytes, timings, counters } = app::encode(rendered, format, quality).await?;
+    Ok((FrameHeader { frame: 0, seq, revision, width, height, format, samples, is_final, timings, counters }, bytes))
 }

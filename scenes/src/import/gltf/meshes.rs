@@ -99,6 +99,7 @@ impl<'a> Reader<'a, '_> {
             tangents: tangents.as_chunks().0,
             uvs: uvs.each_ref().map(|uvs| uvs.as_chunks().0),
             colors: &colors,
+            reach: None,
         };
 
         // Points and lines have no surface of their own to be lit by.

@@ -17,6 +17,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use bytes::Bytes;
+use farlight_protocol::{Message, SceneDocument};
 use gltf::json::Root;
 
 use self::json::Json;
@@ -90,7 +91,8 @@ pub fn read(path: &str, bytes: &Bytes, scene_index: Option<u32>, import: &mut Im
         .enumerate()
         .map(|(number, variant)| variant.get("name").text().map_or_else(|| number.to_string(), str::to_owned))
         .collect();
-    if graph.primitives().next().is_none() {
+    graph.staging = SceneDocument::from_value(value["extras"]["farlight"].clone()).ok();
+    if graph.primitives().next().is_none() && graph.staging.is_none() {
         return Err(ImportError::broken("the file's scene holds no mesh"));
     }
     Ok(graph)

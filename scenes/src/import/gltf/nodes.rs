@@ -30,6 +30,11 @@ impl<'a> Reader<'a, '_> {
                 };
                 node.rest.morph_weights =
                     typed.weights.as_ref().or(self.root.meshes[mesh].weights.as_ref()).cloned().unwrap_or_default();
+                node.name = typed
+                    .name
+                    .as_ref()
+                    .or(self.root.meshes[mesh].name.as_ref())
+                    .map(|name| name.chars().take(200).collect::<String>().into());
                 node.copies = self.copies(&json)?;
             }
             if let Some(skin) = typed.skin.map(|skin| skin.value()) {

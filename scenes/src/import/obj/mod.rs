@@ -37,7 +37,10 @@ pub fn read(path: &str, bytes: &[u8], import: &mut Import<'_>) -> Result<Graph> 
     let mut reader = Reader::default();
     for_each_statement(&text, |line, keyword, rest| reader.statement(line, keyword, rest, path, import))?;
     reader.check_indices(path, import)?;
-    let Reader { mut polygons, libraries, material_names, .. } = reader;
+    let Reader { mut polygons, libraries, material_names, has_objects, .. } = reader;
+    if !has_objects && groups_share_vertices(&polygons) {
+        polygons.elements.iter_mut().for_each(|element| element.style.object = 0);
+    }
     if polygons.elements.is_empty() {
         if polygons.positions.is_empty() {
             return Err(ImportError::broken("the file holds no vertices (`v` lines) and no faces (`f` lines)"));
@@ -53,6 +56,18 @@ pub fn read(path: &str, bytes: &[u8], import: &mut Import<'_>) -> Result<Graph> 
     }
     let materials = material::resolve(path, &libraries, &material_names, &mut polygons, import)?;
     polygons.into_graph(&materials, import)
+}
+
+/// Such groups are regions of one surface, which would tear if they were edited as objects apart.
+fn groups_share_vertices(polygons: &Polygons) -> bool {
+    let mut owners = vec![None; polygons.positions.len()];
+    polygons.elements.iter().any(|element| {
+        let group = element.style.object;
+        polygons
+            .corners_of(element)
+            .iter()
+            .any(|corner| *owners[corner.position as usize].get_or_insert(group) != group)
+    })
 }
 
 /// Calls `handle` with each statement's line, its keyword in lower case, and the rest. A backslash continues a line.
@@ -91,8 +106,13 @@ impl Reader {
                 // Groups divide a file only when it has no objects.
                 self.has_objects |= keyword == "o";
                 if keyword == "o" || !self.has_objects {
-                    let next = self.object_numbers.len() as u32 + 1;
-                    self.style.object = *self.object_numbers.entry(rest.to_owned()).or_insert(next);
+                    // Object 0 is whatever comes before the first name.
+                    let names = &mut self.polygons.object_names;
+                    self.style.object = *self.object_numbers.entry(rest.to_owned()).or_insert_with(|| {
+                        names.resize(names.len().max(1), String::new());
+                        names.push(rest.chars().take(200).collect());
+                        names.len() as u32 - 1
+                    });
                 }
             }
             "usemtl" if matches!(rest, "" | "(null)") => self.style.material = None,

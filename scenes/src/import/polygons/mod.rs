@@ -1,24 +1,25 @@
-//! Polygons whose corners number positions, UVs and normals separately: what OBJ, STL and PLY have in common.
+//! Polygons whose corners number positions, UVs and normals separately: what OBJ, STL, PLY and shapes have in common.
 
 mod normals;
-mod triangulate;
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::sync::Arc;
 
 use glam::Vec3;
 use rustc_hash::FxHashMap;
 
 use super::{Import, ImportError, Result};
-use crate::graph::{Graph, Primitive};
-use crate::{Material, Mesh, Topology, Vertices, linear_from_srgb};
+use crate::graph::{Graph, Node, Primitive};
+use crate::polygon::Triangulator;
+use crate::{Bounds, Material, Mesh, Topology, Vertices, linear_from_srgb};
 
 /// Stands for a UV or normal that a corner does not have.
 pub const ABSENT: u32 = u32::MAX;
 /// Cutting a concave polygon into triangles can take time quadratic in its corners.
 const MAX_CORNERS: usize = 20_000;
 
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub struct Polygons {
     pub positions: Vec<[f32; 3]>,
     /// For each position, in sRGB from 0 to 1; or empty.
@@ -28,10 +29,20 @@ pub struct Polygons {
     pub normals: Vec<[f32; 3]>,
     pub corners: Vec<Corner>,
     pub elements: Vec<Element>,
+    /// By the numbers that styles give objects. It may stop short.
+    pub object_names: Vec<String>,
     triangles: u64,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+/// One object's polygons, kept so that they can be edited as what they are.
+#[derive(Debug)]
+pub struct PolygonSource {
+    pub polygons: Arc<Polygons>,
+    /// The object's elements, each with the number of a primitive that has its material.
+    pub elements: Vec<(u32, u32)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Corner {
     pub position: u32,
     pub uv: u32,
@@ -39,13 +50,14 @@ pub struct Corner {
 }
 
 /// A polygon, a chain of lines or a set of points.
+#[derive(Debug)]
 pub struct Element {
-    pub corners: std::ops::Range<u32>,
+    pub corners: Range<u32>,
     pub topology: Topology,
     pub style: Style,
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Style {
     pub object: u32,
     /// None for the default material.
@@ -54,7 +66,7 @@ pub struct Style {
 }
 
 /// How normals are made for corners that have none.
-#[derive(Clone, Copy, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Smoothing {
     /// Smooth, except across sharp edges.
     #[default]
@@ -62,11 +74,6 @@ pub enum Smoothing {
     Flat,
     /// Smooth among the faces of this group.
     Group(u32),
-}
-
-struct Triangle {
-    corners: [Corner; 3],
-    element: u32,
 }
 
 impl Corner {
@@ -89,7 +96,7 @@ impl Polygons {
         Ok(())
     }
 
-    fn corners_of(&self, element: &Element) -> &[Corner] {
+    pub fn corners_of(&self, element: &Element) -> &[Corner] {
         &self.corners[element.corners.start as usize..element.corners.end as usize]
     }
 
@@ -99,64 +106,114 @@ impl Polygons {
 
     /// Every index must have been checked. `materials` are those that styles number.
     pub fn into_graph(mut self, materials: &[Arc<Material>], import: &mut Import<'_>) -> Result<Graph> {
-        let mut triangles = triangulate::all(&self);
-        normals::complete(&mut self, &mut triangles);
-        let mut parts: BTreeMap<(u32, Option<u32>, Topology), Vec<Corner>> = BTreeMap::new();
-        for run in triangles.chunk_by(|a, b| a.element == b.element) {
-            let style = self.elements[run[0].element as usize].style;
-            parts
-                .entry((style.object, style.material, Topology::Triangles))
+        normals::complete(&mut self);
+        let mut objects: BTreeMap<u32, BTreeMap<(Option<u32>, Topology), Vec<u32>>> = BTreeMap::new();
+        for (number, element) in (0..).zip(&self.elements).filter(|(_, element)| !element.corners.is_empty()) {
+            objects
+                .entry(element.style.object)
                 .or_default()
-                .extend(run.iter().flat_map(|triangle| triangle.corners));
+                .entry((element.style.material, element.topology))
+                .or_default()
+                .push(number);
         }
-        drop(triangles);
-        for element in self.elements.iter().filter(|element| element.topology != Topology::Triangles) {
-            let part = parts.entry((element.style.object, element.style.material, element.topology)).or_default();
-            part.extend(self.corners_of(element).windows(element.topology.corners()).flatten());
-        }
-        import.check_room(0, parts.len() as u64)?;
-
-        let fallback = Arc::new(if self.colors.is_empty() { Material::default() } else { Material::white() });
-        let mut objects: BTreeMap<u32, Vec<Primitive>> = BTreeMap::new();
-        for ((object, material, topology), corners) in parts {
-            let mut material = material.map_or(&fallback, |number| &materials[number as usize]).clone();
-            if topology != Topology::Triangles && corners.iter().all(|corner| corner.normal == ABSENT) {
-                material = Arc::new(Material { unlit: true, ..Material::clone(&material) });
-            }
-            let meshes = self.meshes(&corners, topology, &material);
-            objects.entry(object).or_default().extend(meshes.map(|mesh| Primitive::rigid(mesh, material.clone())));
-        }
-        if objects.values().all(Vec::is_empty) {
+        import.check_room(0, objects.values().map(|parts| parts.len() as u64).sum())?;
+        if objects.is_empty() {
             return Err(ImportError::broken("the file holds no faces, lines or points"));
         }
-        Ok(Graph::of_objects(objects.into_values()))
+        import.kept_bytes += self.corners.len() * size_of::<Corner>()
+            + self.elements.len() * size_of::<Element>()
+            + self.positions.len() * 24;
+
+        let fallback = Arc::new(if self.colors.is_empty() { Material::default() } else { Material::white() });
+        let polygons = Arc::new(self);
+        let node = |(object, parts): (u32, BTreeMap<(Option<u32>, Topology), Vec<u32>>)| {
+            let (mut primitives, mut elements) = (Vec::new(), Vec::new());
+            let has_loose = parts.keys().any(|(_, topology)| *topology != Topology::Triangles);
+            let corners = || {
+                parts.values().flatten().flat_map(|element| polygons.corners_of(&polygons.elements[*element as usize]))
+            };
+            let reach =
+                has_loose.then(|| corners().map(|corner| polygons.position(*corner)).collect::<Bounds>().radius());
+            for ((material, topology), members) in &parts {
+                let corners = polygons.drawn_corners(members);
+                let mut material = material.map_or(&fallback, |number| &materials[number as usize]).clone();
+                if *topology != Topology::Triangles && corners.iter().all(|corner| corner.normal == ABSENT) {
+                    material = Arc::new(Material { unlit: true, ..Material::clone(&material) });
+                }
+                elements.extend(members.iter().map(|element| (*element, primitives.len() as u32)));
+                primitives.extend(
+                    polygons
+                        .meshes(corners, *topology, &material, reach)
+                        .map(|mesh| Primitive::rigid(mesh, material.clone())),
+                );
+            }
+            elements.sort_unstable();
+            let name = polygons
+                .object_names
+                .get(object as usize)
+                .filter(|name| !name.is_empty())
+                .map(|name| name.as_str().into());
+            Node {
+                name,
+                primitives: primitives.into(),
+                polygons: Some(Arc::new(PolygonSource { polygons: polygons.clone(), elements })),
+                ..Node::default()
+            }
+        };
+        Ok(Graph::of_objects(objects.into_iter().map(node).collect()))
+    }
+
+    /// The corners of the triangles, lines or points that these elements come to.
+    fn drawn_corners(&self, elements: &[u32]) -> Vec<Corner> {
+        let (mut drawn, mut triangulator) = (Vec::new(), Triangulator::default());
+        for element in elements.iter().map(|number| &self.elements[*number as usize]) {
+            let corners = self.corners_of(element);
+            match element.topology {
+                Topology::Triangles => drawn.extend(
+                    triangulator
+                        .cut(corners.iter().map(|corner| self.position(*corner)))
+                        .iter()
+                        .map(|at| corners[*at as usize]),
+                ),
+                loose => drawn.extend(corners.windows(loose.corners()).flatten()),
+            }
+        }
+        drawn
     }
 
     /// Gives each distinct corner a vertex of its own, as a GPU wants.
     fn meshes(
         &self,
-        corners: &[Corner],
+        corners: Vec<Corner>,
         topology: Topology,
         material: &Material,
+        reach: Option<f32>,
     ) -> impl Iterator<Item = Mesh> + use<> {
-        let mut distinct = Vec::new();
-        let mut numbers = FxHashMap::default();
-        let number = |corner: &Corner| {
-            *numbers.entry(*corner).or_insert_with(|| {
-                distinct.push(*corner);
+        let (mut distinct, mut numbers) = (Vec::new(), FxHashMap::default());
+        let number = |corner: Corner| {
+            *numbers.entry(corner).or_insert_with(|| {
+                distinct.push(corner);
                 distinct.len() as u32 - 1
             })
         };
-        let indices: Vec<u32> = corners.iter().map(number).collect();
+        let indices: Vec<u32> = corners.into_iter().map(number).collect();
         let positions = pick(&self.positions, &distinct, |corner| corner.position);
         let normals = pick(&self.normals, &distinct, |corner| corner.normal);
         let mut uvs = pick(&self.uvs, &distinct, |corner| corner.uv);
         uvs.iter_mut().for_each(|[_, v]| *v = 1.0 - *v);
         let mut colors = pick(&self.colors, &distinct, |corner| corner.position);
         colors.iter_mut().flat_map(|color| &mut color[..3]).for_each(|channel| *channel = linear_from_srgb(*channel));
-        let vertices =
-            Vertices { positions: &positions, normals: &normals, tangents: &[], uvs: [&uvs, &[]], colors: &colors };
-        Mesh::build(vertices, topology, &indices, material.tangent_uv_set()).into_iter().map(|(mesh, _)| mesh)
+        let vertices = Vertices {
+            positions: &positions,
+            normals: &normals,
+            tangents: &[],
+            uvs: [&uvs, &[]],
+            colors: &colors,
+            reach,
+        };
+        Mesh::build(vertices, topology, &indices, material.tangent_uv_set())
+            .into_iter()
+            .map(|(mesh, _)| mesh.without_authored_order())
     }
 }
 

@@ -4,7 +4,7 @@ use wgpu::DeviceType;
 
 use crate::{RenderError, Result};
 
-pub const NO_ADAPTER_ADVICE: &str = "no graphics adapter was found. Install your GPU's Vulkan driver, or Mesa's \
+pub const NO_ADAPTER_ADVICE: &str = "no graphics adapter was found, so only `software` and `raycast` work. For the rest, install your GPU's Vulkan driver, or Mesa's \
     software one (Debian and Ubuntu: `apt install mesa-vulkan-drivers libvulkan1`; scripts/serve does this). In a \
     container with an NVIDIA GPU, add `graphics` to NVIDIA_DRIVER_CAPABILITIES and install libegl1 and libxext6";
 

@@ -100,7 +100,7 @@ impl TracedScene {
 
 /// A tree's items follow its nodes.
 fn item_address(bvh: &Bvh, root: usize, item: usize, item_cells: usize) -> usize {
-    root + bvh.nodes.len() * NODE_CELLS + item * item_cells
+    root + bvh.tree.nodes.len() * NODE_CELLS + item * item_cells
 }
 
 fn vertex_cells(mesh: &Mesh) -> usize {
@@ -113,7 +113,7 @@ fn vertex_address(mesh: &Mesh, root: usize, vertex: usize) -> usize {
 }
 
 fn write_nodes(writer: &mut Writer<'_>, bvh: &Bvh, root: usize, item_cells: usize) {
-    for mut node in bvh.nodes.iter().copied() {
+    for mut node in bvh.tree.nodes.iter().copied() {
         node.child_base_idx = (root + node.child_base_idx as usize * NODE_CELLS) as u32;
         node.primitive_base_idx = item_address(bvh, root, node.primitive_base_idx as usize, item_cells) as u32;
         writer.push(&[node]);

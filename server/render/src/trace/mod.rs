@@ -88,12 +88,6 @@ fn samples_at_once(view: &View, options: Options) -> usize {
     }
 }
 
-/// Builds the trees.
-pub fn prepare(view: &View) {
-    view.model.instances.iter().for_each(|instance| _ = instance.mesh.bvh());
-    view.model.bvh();
-}
-
 impl Tracer {
     pub fn new(gpu: &Gpu, view: &View, band: Band, options: Options) -> Result<Self> {
         let (request, shading) = (&view.request, view.request.shading);

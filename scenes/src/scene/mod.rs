@@ -1,16 +1,21 @@
 //! A document together with the files that it names, ready to be posed.
 
+mod edits;
+
 use std::collections::{HashMap, HashSet, VecDeque};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::atomic::Ordering;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use farlight_protocol::{LightKind, MAX_LIGHTS, MaterialOverride, SceneDocument, Vector};
 use glam::{Affine3A, Vec3};
 
+use self::edits::Edited;
+use crate::edit::Workpiece;
 use crate::files::file_name;
 use crate::graph::{Graph, Pose};
 use crate::import::{self, Import};
 use crate::view::Outline;
-use crate::{Bounds, Files, ImportError, Limits, Material, Mesh, Model, Panorama, Topology};
+use crate::{Bounds, Files, ImportError, Limits, Material, Mesh, Model, Panorama};
 
 /// Poses kept, so that a paused animation or a chosen variant stays on the GPU.
 const POSES_KEPT: usize = 4;
@@ -21,6 +26,7 @@ const FARTHEST: f32 = 1e15;
 pub struct Scene {
     pub document: SceneDocument,
     content: Arc<Content>,
+    edited: Option<Arc<Edited>>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -37,6 +43,7 @@ struct Content {
     at_rest: Arc<Model>,
     recent: Mutex<VecDeque<(Pose, Arc<Model>)>>,
     outline: Outline,
+    workpiece: OnceLock<Workpiece>,
     /// By file name, in lower case.
     panoramas: HashMap<String, Arc<Panorama>>,
     /// What the files' lights are multiplied by.
@@ -49,6 +56,8 @@ struct Content {
 #[derive(Debug)]
 pub(crate) struct Placed {
     pub graph: Arc<Graph>,
+    /// What the document calls it.
+    pub name: Option<Arc<str>>,
     pub world_from_graph: Affine3A,
     /// Replacements for the graph's materials, by their keys.
     pub materials: HashMap<usize, Arc<Material>>,
@@ -69,11 +78,18 @@ impl Placed {
 }
 
 impl Scene {
-    pub fn load(document: SceneDocument, files: &Files, limits: &Limits) -> Result<Self, ImportError> {
+    pub fn load(mut document: SceneDocument, files: &Files, limits: &Limits) -> Result<Self, ImportError> {
         let mut import = Import::new(files, limits);
         let placed = import::place_objects(&document, &mut import)?;
+        if let ([object], [only]) = (document.objects.as_slice(), placed.as_slice())
+            && let Some(saved) = only.graph.staging.clone().filter(|_| object.transform.is_none())
+        {
+            (document.lights, document.camera) = (document.lights.or(saved.lights), document.camera.or(saved.camera));
+            (document.environment, document.background) =
+                (document.environment.or(saved.environment), document.background.or(saved.background));
+        }
         let mut at_rest = flatten(&placed, &Pose::default());
-        if !at_rest.bounds.corners().iter().all(|corner| corner.abs().max_element() < FARTHEST) {
+        if !is_within_reach(&at_rest) {
             return Err(ImportError::broken(
                 "the scene reaches beyond 1e15 units from the origin; check its transforms",
             ));
@@ -94,20 +110,28 @@ impl Scene {
         let bytes = image_bytes + meshes(&placed).map(|mesh| mesh.bytes()).sum::<usize>();
         let outline = Outline::around(&at_rest, moments(&placed, &at_rest));
         let at_rest = Arc::new(at_rest);
-        let content =
-            Content { placed, at_rest, recent: Mutex::default(), outline, panoramas, light_scale, warnings, bytes };
-        Ok(Self { document, content: Arc::new(content) })
+        let content = Content {
+            placed,
+            at_rest,
+            recent: Mutex::default(),
+            outline,
+            workpiece: OnceLock::new(),
+            panoramas,
+            light_scale,
+            warnings,
+            bytes,
+        };
+        Ok(Self { document, content: Arc::new(content), edited: None })
     }
 
     /// The same objects under another document, without importing them again. None if the objects differ.
     pub fn restaged(&self, document: &SceneDocument) -> Option<Self> {
-        (document.objects == self.document.objects)
-            .then(|| Self { document: document.clone(), content: self.content.clone() })
+        (document.objects == self.document.objects).then(|| Self { document: document.clone(), ..self.clone() })
     }
 
     /// The scene at time 0.
     pub fn model(&self) -> &Arc<Model> {
-        &self.content.at_rest
+        self.edited.as_ref().map_or(&self.content.at_rest, |edited| edited.model())
     }
 
     pub fn warnings(&self) -> &[String] {
@@ -116,12 +140,13 @@ impl Scene {
 
     /// Roughly the memory that the scene takes.
     pub fn bytes(&self) -> usize {
-        self.content.bytes
+        // An edited mesh is kept as polygons with their adjacency too, and in its earlier states.
+        self.content.bytes + self.edited.as_ref().map_or(0, |edited| edited.workpiece.triangles() as usize * 400)
     }
 
     pub fn animations(&self) -> Vec<AnimationSummary> {
         let mut seen = HashSet::new();
-        let all = self.content.placed.iter().flat_map(|placed| &placed.graph.animations);
+        let all = self.graphs().flat_map(|graph| &graph.animations);
         let distinct = all.filter(|animation| seen.insert(&animation.name));
         distinct
             .map(|animation| AnimationSummary { name: animation.name.clone(), duration: animation.duration() })
@@ -130,13 +155,7 @@ impl Scene {
 
     pub fn variants(&self) -> Vec<String> {
         let mut seen = HashSet::new();
-        self.content
-            .placed
-            .iter()
-            .flat_map(|placed| &placed.graph.variants)
-            .filter(|name| seen.insert(*name))
-            .cloned()
-            .collect()
+        self.graphs().flat_map(|graph| &graph.variants).filter(|name| seen.insert(*name)).cloned().collect()
     }
 
     /// The panorama that was uploaded with the scene under this name.
@@ -144,22 +163,30 @@ impl Scene {
         self.content.panoramas.get(&file_name(source).to_lowercase()).cloned()
     }
 
-    /// Builds the simpler meshes that moving views use. It is slow, and rendering need not wait for it.
-    pub fn simplify(&self) {
-        meshes(&self.content.placed).for_each(|mesh| mesh.simplify());
+    /// Starts building the simpler meshes that moving views use, unless that was done. Rendering does not wait.
+    pub fn simplify_in_background(&self) {
+        let model = self.model().clone();
+        if !model.is_simplified.swap(true, Ordering::Relaxed) {
+            std::thread::spawn(move || model.instances.iter().for_each(|instance| instance.mesh.simplify()));
+        }
+    }
+
+    /// Those that can still be posed.
+    fn graphs(&self) -> impl Iterator<Item = &Graph> {
+        self.content.placed.iter().map(|placed| &*placed.graph).filter(|_| !self.is_edited())
     }
 
     pub(crate) fn outline(&self) -> &Outline {
-        &self.content.outline
+        self.edited.as_ref().map_or(&self.content.outline, |edited| edited.outline())
     }
 
     pub(crate) fn posed(&self, mut pose: Pose) -> Arc<Model> {
         let content = &self.content;
-        if content.placed.iter().all(|placed| placed.graph.animations.is_empty()) {
+        if self.graphs().all(|graph| graph.animations.is_empty()) {
             pose.time = 0.0;
         }
         if pose == Pose::default() {
-            return content.at_rest.clone();
+            return self.model().clone();
         }
         let mut recent = content.recent.lock().unwrap_or_else(PoisonError::into_inner);
         let known = recent.iter().position(|(known, _)| *known == pose).and_then(|index| recent.remove(index));
@@ -174,6 +201,10 @@ impl Scene {
     }
 }
 
+fn is_within_reach(model: &Model) -> bool {
+    model.bounds.corners().iter().all(|corner| corner.abs().max_element() < FARTHEST)
+}
+
 fn meshes(placed: &[Placed]) -> impl Iterator<Item = &Arc<Mesh>> {
     let mut seen = HashSet::new();
     let all = placed.iter().flat_map(|placed| placed.graph.primitives()).map(|primitive| &primitive.mesh);
@@ -183,8 +214,15 @@ fn meshes(placed: &[Placed]) -> impl Iterator<Item = &Arc<Mesh>> {
 fn flatten(placed: &[Placed], pose: &Pose) -> Model {
     let mut model = Model::default();
     for object in placed {
-        let first = model.instances.len();
+        let (first, first_object) = (model.instances.len(), model.origins.len());
         object.graph.flatten(object.world_from_graph, pose, &mut model);
+        match (&object.name, &mut model.origins[first_object..]) {
+            (Some(name), [only]) => only.name = name.clone(),
+            (Some(name), several) => {
+                several.iter_mut().for_each(|origin| origin.name = format!("{name}: {}", origin.name).into())
+            }
+            (None, _) => {}
+        }
         for instance in &mut model.instances[first..] {
             if let Some(material) = object.materials.get(&instance.material.identity.key()) {
                 instance.material = material.clone();
@@ -193,14 +231,7 @@ fn flatten(placed: &[Placed], pose: &Pose) -> Model {
     }
     // Animations hide things by scaling them to nothing, and such a transform has no inverse for rays to use.
     model.instances.retain(|instance| instance.scale() > 0.0 && instance.world_from_local.is_finite());
-    let exact = |instance: &crate::Instance| match instance.mesh.topology {
-        Topology::Triangles => {
-            instance.mesh.positions.iter().map(|point| instance.world_from_local.transform_point3(*point)).collect()
-        }
-        _ => instance.bounds(),
-    };
-    let bounds = model.instances.iter().map(exact).reduce(Bounds::union).filter(|bounds| !bounds.is_empty());
-    model.bounds = bounds.unwrap_or(Bounds { min: Vec3::ZERO, max: Vec3::ZERO });
+    model.bounds = Bounds::of_instances(&model.instances);
     model
 }
 

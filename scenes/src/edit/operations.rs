@@ -1,0 +1,261 @@
+//! Applies the protocol's edits. They speak of the world, and meshes live in their objects' spaces.
+
+use std::collections::{BTreeSet, HashMap};
+use std::sync::Arc;
+
+use farlight_protocol::{Edit, Invalid, MaterialOverride, ObjectSelection, SceneObject, Selection, Vector};
+use glam::{Affine3A, Vec3};
+
+use super::{Look, Object, Workpiece};
+use crate::{Limits, Scene};
+
+/// Imports what `add_object` names, as a scene of that one object.
+pub type ObjectLoader<'a> = &'a mut dyn FnMut(&SceneObject) -> Result<Scene, Invalid>;
+
+impl Workpiece {
+    /// Gives what the edit made, or what is best selected after it. After an error, drop the workpiece.
+    pub(crate) fn apply(
+        &mut self,
+        edit: &Edit,
+        limits: &Limits,
+        load: ObjectLoader<'_>,
+    ) -> Result<ObjectSelection, Invalid> {
+        let (object, elements) = match edit {
+            Edit::AddObject { source } => {
+                let added = load(source).map_err(|fault| fault.within("source"))?;
+                self.check_room(added.model().triangles(), limits)?;
+                let first = self.objects.len() as u32;
+                self.objects.extend(added.workpiece().objects.iter().filter(|object| object.is_some()).cloned());
+                (first, Selection::default())
+            }
+            Edit::RemoveObject { object } => {
+                self.object(*object)?;
+                self.objects[*object as usize] = None;
+                (*object, Selection::default())
+            }
+            Edit::Subdivide { object, selection } => {
+                let mesh = self.object(*object)?.mesh();
+                let all = || Selection { edges: mesh.edges().map(|(id, _)| id).collect(), ..Selection::default() };
+                let selection = selection.as_ref().map_or_else(|| Ok(all()), |selection| mesh.checked(selection))?;
+                let enclosed = mesh.enclosed(&selection);
+                if enclosed.edges.is_empty() && enclosed.faces.is_empty() {
+                    return Err(Invalid::new("selection", "holds no edge or face to subdivide"));
+                }
+                self.check_room(
+                    enclosed.faces.iter().map(|face| mesh.face(*face).corners.len() as u64 + 2).sum(),
+                    limits,
+                )?;
+                (*object, self.object_mut(*object)?.change_mesh(|mesh| mesh.subdivide(&selection)))
+            }
+            Edit::Translate { object, .. }
+            | Edit::Rotate { object, .. }
+            | Edit::Scale { object, .. }
+            | Edit::SetVertex { object, .. }
+            | Edit::AddVertex { object, .. }
+            | Edit::AddEdge { object, .. }
+            | Edit::AddFace { object, .. }
+            | Edit::Delete { object, .. }
+            | Edit::Extrude { object, .. }
+            | Edit::Merge { object, .. }
+            | Edit::Flip { object, .. }
+            | Edit::RenameObject { object, .. }
+            | Edit::SetMaterial { object, .. } => (*object, self.object_mut(*object)?.apply(edit)?),
+        };
+        Ok(ObjectSelection { object, elements })
+    }
+
+    pub(crate) fn triangles(&self) -> u64 {
+        self.objects().map(|(_, object)| object.triangles()).sum()
+    }
+
+    pub(crate) fn check_room(&self, more_triangles: u64, limits: &Limits) -> Result<(), Invalid> {
+        let triangles = self.triangles() + more_triangles;
+        if triangles > limits.max_triangles {
+            return Err(Invalid::new(
+                "op",
+                format!("would bring the scene to {triangles} triangles; the limit is {}", limits.max_triangles),
+            ));
+        }
+        Ok(())
+    }
+}
+
+fn only_vertices(vertices: Vec<u32>) -> Selection {
+    Selection { vertices, ..Selection::default() }
+}
+
+fn only_faces(faces: Vec<u32>) -> Selection {
+    Selection { faces, ..Selection::default() }
+}
+
+fn point(vector: &Vector) -> Vec3 {
+    vector.0.into()
+}
+
+impl Object {
+    fn apply(&mut self, edit: &Edit) -> Result<Selection, Invalid> {
+        Ok(match edit {
+            Edit::Translate { selection, by, .. } => {
+                self.transform(selection, &Some(Vector::default()), Affine3A::from_translation(point(by)))?
+            }
+            Edit::Rotate { selection, axis, angle, pivot, .. } => {
+                let axis = point(axis).as_dvec3().normalize().as_vec3();
+                self.transform(selection, pivot, Affine3A::from_axis_angle(axis, angle.to_radians()))?
+            }
+            Edit::Scale { selection, by, pivot, .. } => {
+                self.transform(selection, pivot, Affine3A::from_scale(point(by)))?
+            }
+            Edit::SetVertex { vertex, position, .. } => {
+                let (vertex, position) = (
+                    self.mesh().require_vertex("vertex", *vertex)?,
+                    self.local_from_world()?.transform_point3(point(position)),
+                );
+                self.change_mesh(|mesh| mesh.set_position(vertex, position));
+                only_vertices(vec![vertex])
+            }
+            Edit::AddVertex { position, .. } => {
+                let position = self.local_from_world()?.transform_point3(point(position));
+                only_vertices(vec![self.change_mesh(|mesh| mesh.add_vertex(position, Look::plain(0)))])
+            }
+            Edit::AddEdge { vertices, .. } => {
+                let ends = self.distinct_vertices(vertices)?;
+                if let Some(edge) = self.mesh().edge_between(ends[0], ends[1]) {
+                    return Err(Invalid::new("vertices", format!("edge {edge} joins them already")));
+                }
+                Selection {
+                    edges: vec![self.change_mesh(|mesh| mesh.connect(ends[0], ends[1]))],
+                    ..Selection::default()
+                }
+            }
+            Edit::AddFace { vertices, .. } => only_faces(vec![self.add_face(vertices)?]),
+            Edit::Delete { selection, .. } => {
+                let selection = self.mesh().checked(selection)?;
+                self.change_mesh(|mesh| mesh.delete(&selection));
+                Selection::default()
+            }
+            Edit::Extrude { selection, by, distance, .. } => {
+                self.extrude(selection, by, distance.unwrap_or_default())?
+            }
+            Edit::Merge { selection, at, .. } => only_vertices(vec![self.merge(selection, at)?]),
+            Edit::Flip { selection, .. } => {
+                let faces = self.faces_in(selection)?;
+                self.change_mesh(|mesh| mesh.flip(&faces));
+                only_faces(if selection.is_some() { faces } else { Vec::new() })
+            }
+            Edit::SetMaterial { selection, material, .. } => self.set_material(selection, material)?,
+            Edit::RenameObject { name, .. } => {
+                self.name = name.as_str().into();
+                Selection::default()
+            }
+            Edit::AddObject { .. } | Edit::RemoveObject { .. } | Edit::Subdivide { .. } => {
+                unreachable!("the workpiece applies these")
+            }
+        })
+    }
+
+    fn local_from_world(&self) -> Result<Affine3A, Invalid> {
+        Some(self.world_from_local.inverse())
+            .filter(Affine3A::is_finite)
+            .ok_or_else(|| Invalid::new("object", "is scaled flat, so its vertices cannot be placed"))
+    }
+
+    fn transform(
+        &mut self,
+        selection: &Option<Selection>,
+        pivot: &Option<Vector>,
+        by: Affine3A,
+    ) -> Result<Selection, Invalid> {
+        let selection = selection.as_ref().map(|selection| self.mesh().checked(selection)).transpose()?;
+        let vertices = selection.as_ref().map(|selection| self.mesh().vertices_in(selection));
+        let middle = || {
+            vertices
+                .as_ref()
+                .map_or_else(|| self.bounds(), |vertices| self.bounds_of(vertices.iter().copied()))
+                .center()
+        };
+        let pivot =
+            Some(pivot.as_ref().map_or_else(middle, point)).filter(|pivot| pivot.is_finite()).unwrap_or_default();
+        let in_world = Affine3A::from_translation(pivot) * by * Affine3A::from_translation(-pivot);
+        match vertices {
+            None => self.world_from_local = in_world * self.world_from_local,
+            Some(vertices) => {
+                let in_object = self.local_from_world()? * in_world * self.world_from_local;
+                self.change_mesh(|mesh| mesh.transform(&vertices, in_object));
+            }
+        }
+        Ok(selection.unwrap_or_default())
+    }
+
+    fn distinct_vertices(&self, ids: &[u32]) -> Result<Vec<u32>, Invalid> {
+        let vertices: Vec<u32> =
+            ids.iter().map(|id| self.mesh().require_vertex("vertices", *id)).collect::<Result<_, _>>()?;
+        if BTreeSet::from_iter(&vertices).len() < vertices.len() {
+            Err(Invalid::new("vertices", "names one vertex twice"))
+        } else {
+            Ok(vertices)
+        }
+    }
+
+    fn add_face(&mut self, ids: &[u32]) -> Result<u32, Invalid> {
+        let mut vertices = self.distinct_vertices(ids)?;
+        if let Some(face) = self.mesh().face_on(&vertices) {
+            return Err(Invalid::new("vertices", format!("face {face} joins them already")));
+        }
+        if self.world_from_local.matrix3.determinant() < 0.0 {
+            vertices.reverse();
+        }
+        Ok(self.change_mesh(|mesh| {
+            let looks: Vec<Look> = vertices.iter().map(|vertex| *mesh.look(mesh.own_look(*vertex))).collect();
+            mesh.add_flat_face(&looks, mesh.material_near(&vertices))
+        }))
+    }
+
+    fn extrude(&mut self, selection: &Selection, by: &Option<Vector>, distance: f32) -> Result<Selection, Invalid> {
+        let (selection, local_from_world) = (self.mesh().checked(selection)?, self.local_from_world()?);
+        let outward = || local_from_world.matrix3.transpose().mul_vec3(self.mesh().outward(&selection)).try_normalize();
+        let by = by.as_ref().map(point).or_else(|| Some(outward()? * distance));
+        let by = by.ok_or_else(|| Invalid::new("distance", "the selection faces no one way; give `by` instead"))?;
+        Ok(self.change_mesh(|mesh| mesh.extrude(&selection, local_from_world.transform_vector3(by))))
+    }
+
+    fn merge(&mut self, selection: &Selection, at: &Option<Vector>) -> Result<u32, Invalid> {
+        let vertices = self.mesh().vertices_in(&self.mesh().checked(selection)?);
+        if vertices.len() < 2 {
+            return Err(Invalid::new("selection", "must hold at least two vertices"));
+        }
+        let at = match at {
+            Some(at) => self.local_from_world()?.transform_point3(point(at)),
+            None => vertices.iter().map(|vertex| self.mesh().position(*vertex)).sum::<Vec3>() / vertices.len() as f32,
+        };
+        Ok(self.change_mesh(|mesh| mesh.merge(&vertices, at)))
+    }
+
+    /// The faces that a selection encloses; without one, all.
+    fn faces_in(&self, selection: &Option<Selection>) -> Result<Vec<u32>, Invalid> {
+        let mesh = self.mesh();
+        let Some(selection) = selection else { return Ok(mesh.faces().map(|(id, _)| id).collect()) };
+        Some(mesh.enclosed(&mesh.checked(selection)?).faces)
+            .filter(|faces| !faces.is_empty())
+            .ok_or_else(|| Invalid::new("selection", "holds no face"))
+    }
+
+    fn set_material(&mut self, selection: &Option<Selection>, change: &MaterialOverride) -> Result<Selection, Invalid> {
+        if selection.is_none() {
+            self.materials.iter_mut().for_each(|material| *material = Arc::new(material.overridden(change)));
+            return Ok(Selection::default());
+        }
+        let (faces, mut materials, mut replaced) =
+            (self.faces_in(selection)?, std::mem::take(&mut self.materials), HashMap::new());
+        self.change_mesh(|mesh| {
+            for face in &faces {
+                let number = &mut mesh.topology_mut().faces[*face as usize].as_mut().expect("the face exists").material;
+                *number = *replaced.entry(*number).or_insert_with(|| {
+                    materials.push(Arc::new(materials[*number as usize].overridden(change)));
+                    materials.len() as u32 - 1
+                });
+            }
+        });
+        self.materials = materials;
+        Ok(only_faces(faces))
+    }
+}

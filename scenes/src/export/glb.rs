@@ -1,0 +1,221 @@
+//! Binary glTF: a node for each object, with the lights and cameras beside them.
+
+use std::collections::{BTreeSet, HashMap};
+
+use farlight_protocol::{Environment, Light, LightKind, Projection, SceneDocument};
+use glam::{Affine3A, Mat3, Quat, Vec3, Vec4};
+use serde_json::{Map, Value, json};
+
+use crate::edit::Object;
+use crate::{Eye, Mesh, Scene, Topology, View};
+
+const VERTEX_DATA: u32 = 34962;
+const INDEX_DATA: u32 = 34963;
+
+#[derive(Default)]
+pub(super) struct Writer {
+    lists: Map<String, Value>,
+    binary: Vec<u8>,
+    pub extensions: BTreeSet<&'static str>,
+    /// What was written for a material or a picture, by its key.
+    pub written: HashMap<usize, usize>,
+    /// And for a set of meshes with their materials, by all their keys.
+    meshes: HashMap<Vec<usize>, usize>,
+}
+
+pub fn write(scene: &Scene) -> Vec<u8> {
+    let mut writer = Writer::default();
+    for (_, object) in scene.workpiece().objects() {
+        writer.object(object);
+    }
+    let mut staging =
+        SceneDocument { name: None, objects: Vec::new(), ..scene.staging_for("", scene.document.clone()) };
+    staging.environment.take_if(|environment| matches!(environment, Environment::Hdr { .. }));
+    let view = View::new(scene, &Default::default(), |_| Some(crate::builtin::sky())).ok();
+    let lights: Vec<Value> = view
+        .iter()
+        .filter(|_| staging.lights.is_some())
+        .flat_map(View::lights)
+        .filter(|light| is_punctual(light))
+        .enumerate()
+        .map(|(number, light)| writer.light(number, light))
+        .collect();
+    if let Some(view) = view.filter(|_| staging.camera.is_some()) {
+        writer.camera(&view);
+    }
+
+    let node_count = writer.lists.get("nodes").and_then(Value::as_array).map_or(0, Vec::len);
+    let mut root = Value::Object(std::mem::take(&mut writer.lists));
+    root["asset"] = json!({"version": "2.0", "generator": "Farlight"});
+    root["scene"] = json!(0);
+    root["scenes"] = if node_count > 0 { json!([{"nodes": Vec::from_iter(0..node_count)}]) } else { json!([{}]) };
+    // glTF cannot say a light's radius or falloff, nor the environment; Farlight finds them here again.
+    root["extras"] = json!({"farlight": staging});
+    if !lights.is_empty() {
+        root["extensions"] = json!({"KHR_lights_punctual": {"lights": lights}});
+    }
+    if !writer.extensions.is_empty() {
+        root["extensionsUsed"] = json!(writer.extensions);
+    }
+    if !writer.binary.is_empty() {
+        root["buffers"] = json!([{"byteLength": writer.binary.len()}]);
+    }
+    let bin = (!writer.binary.is_empty()).then(|| writer.binary.into());
+    let header = gltf::binary::Header { magic: *b"glTF", version: 2, length: 0 };
+    gltf::Glb { header, json: root.to_string().into_bytes().into(), bin }
+        .to_vec()
+        .expect("writing to memory cannot fail")
+}
+
+fn is_punctual(light: &Light) -> bool {
+    matches!(light.kind, LightKind::Point | LightKind::Spot | LightKind::Directional)
+}
+
+impl Writer {
+    /// Gives the item's index.
+    pub fn push(&mut self, list: &str, item: Value) -> usize {
+        let items = self.lists.entry(list).or_insert(json!([])).as_array_mut().expect("lists are arrays");
+        items.push(item);
+        items.len() - 1
+    }
+
+    pub fn view(&mut self, bytes: &[u8], target: Option<u32>) -> usize {
+        let mut view = json!({"buffer": 0, "byteOffset": self.binary.len(), "byteLength": bytes.len()});
+        target.into_iter().for_each(|target| view["target"] = json!(target));
+        self.binary.extend_from_slice(bytes);
+        self.binary.resize(self.binary.len().next_multiple_of(4), 0);
+        self.push("bufferViews", view)
+    }
+
+    fn attribute<T: bytemuck::Pod>(&mut self, values: &[T], extra: Value) -> usize {
+        let kind = format!("VEC{}", size_of::<T>() / 4);
+        let mut accessor = json!({"bufferView": self.view(bytemuck::cast_slice(values), Some(VERTEX_DATA)), "componentType": 5126, "count": values.len(), "type": kind});
+        extra.as_object().into_iter().flatten().for_each(|(key, value)| accessor[key] = value.clone());
+        self.push("accessors", accessor)
+    }
+
+    fn object(&mut self, object: &Object) {
+        // A node's transform must be a scale, a turn and a move. One with a shear goes into the vertices instead.
+        let (scale, rotation, translation) = object.world_from_local.to_scale_rotation_translation();
+        let rebuilt = Affine3A::from_scale_rotation_translation(scale, rotation.normalize(), translation);
+        let is_sheared =
+            !rebuilt.matrix3.abs_diff_eq(object.world_from_local.matrix3, 1e-4 * scale.abs().max_element());
+        let parts = || object.parts().iter().map(|part| (&part.mesh, object.material(part.material)));
+        if object.parts().is_empty() {
+            return;
+        }
+        let key: Vec<usize> =
+            parts().flat_map(|(mesh, material)| [mesh.identity.key(), material.identity.key()]).collect();
+        let mesh = self.meshes.get(&key).copied().filter(|_| !is_sheared).unwrap_or_else(|| {
+            let primitives = Value::from_iter(parts().map(|(mesh, material)| {
+                let baked = is_sheared.then(|| mesh.transformed(object.world_from_local));
+                self.primitive(baked.as_ref().unwrap_or(mesh), &material)
+            }));
+            self.push("meshes", json!({"primitives": primitives}))
+        });
+        let mut node = json!({"name": &*object.name, "mesh": mesh});
+        if !is_sheared {
+            self.meshes.insert(key, mesh);
+            (node["translation"], node["rotation"], node["scale"]) =
+                (json!(translation.to_array()), json!(rotation.normalize().to_array()), json!(scale.to_array()));
+        }
+        self.push("nodes", node);
+    }
+
+    fn primitive(&mut self, mesh: &Mesh, material: &crate::Material) -> Value {
+        let mesh = mesh.as_authored();
+        let bounds: crate::Bounds = mesh.positions.iter().copied().collect();
+        let mut attributes = json!({"POSITION": self.attribute(&mesh.positions, json!({"min": bounds.min.to_array(), "max": bounds.max.to_array()}))});
+        if let Some(normals) = unit_normals(&mesh) {
+            attributes["NORMAL"] = json!(self.attribute(&normals, Value::Null));
+            if !mesh.tangents.is_empty() && material.tangent_uv_set().is_some() {
+                let unit = |(tangent, normal): (&Vec4, &Vec3)| {
+                    tangent
+                        .truncate()
+                        .try_normalize()
+                        .unwrap_or_else(|| normal.any_orthonormal_vector())
+                        .extend(1f32.copysign(tangent.w))
+                };
+                attributes["TANGENT"] =
+                    json!(self.attribute(&Vec::from_iter(mesh.tangents.iter().zip(&normals).map(unit)), Value::Null));
+            }
+        }
+        // Sets are numbered without gaps, and each that a texture names must exist.
+        let named = material.usable_textures().map(|(_, texture, _)| texture.uv_set + 1).max().unwrap_or(0);
+        for set in 0..named.max(mesh.uvs.iter().rposition(|uvs| !uvs.is_empty()).map_or(0, |last| last + 1)) {
+            let uvs = (0..mesh.positions.len())
+                .map(|vertex| mesh.uvs[set].get(vertex).copied().filter(|uv| uv.is_finite()).unwrap_or_default());
+            attributes[format!("TEXCOORD_{set}")] = json!(self.attribute(&Vec::from_iter(uvs), Value::Null));
+        }
+        if !mesh.colors.is_empty() {
+            attributes["COLOR_0"] = json!(self.attribute(
+                &Vec::from_iter(mesh.colors.iter().map(|color| color.max(Vec4::ZERO).min(Vec4::ONE))),
+                Value::Null
+            ));
+        }
+        let view = self.view(bytemuck::cast_slice(&mesh.indices), Some(INDEX_DATA));
+        let indices = self.push(
+            "accessors",
+            json!({"bufferView": view, "componentType": 5125, "count": mesh.indices.len(), "type": "SCALAR"}),
+        );
+        let mode = match mesh.topology {
+            Topology::Points => 0,
+            Topology::Lines => 1,
+            Topology::Triangles => 4,
+        };
+        json!({"attributes": attributes, "indices": indices, "mode": mode, "material": self.material(material)})
+    }
+
+    /// Writes the light's node, and gives its definition.
+    fn light(&mut self, number: usize, light: &Light) -> Value {
+        self.extensions.insert("KHR_lights_punctual");
+        let rotation = Quat::from_rotation_arc(Vec3::NEG_Z, View::direction_of(light)).normalize();
+        let extensions = json!({"KHR_lights_punctual": {"light": number}});
+        self.push("nodes", json!({"translation": light.position.unwrap_or_default(), "rotation": rotation.to_array(), "extensions": extensions}));
+        let brightest = Vec3::from(light.color.0).max_element().max(1.0);
+        let mut definition = json!({"type": light.kind, "color": light.color.0.map(|channel| channel / brightest), "intensity": light.intensity * brightest});
+        if light.kind == LightKind::Spot {
+            let outer = light.outer_angle.min(89.9);
+            definition["spot"] = json!({"innerConeAngle": light.inner_angle.min(outer * 0.999).to_radians(), "outerConeAngle": outer.to_radians()});
+        }
+        light
+            .range
+            .filter(|_| light.kind != LightKind::Directional)
+            .into_iter()
+            .for_each(|range| definition["range"] = json!(range));
+        definition
+    }
+
+    fn camera(&mut self, view: &View) {
+        let Eye { position, right, up, forward, half_height, .. } = view.eye;
+        let (znear, zfar) = (
+            view.model.bounds.radius() * 1e-3,
+            (position.distance(view.model.bounds.center()) + view.model.bounds.radius()) * 2.0,
+        );
+        let camera = match view.request.camera.as_ref().and_then(|camera| camera.projection) {
+            Some(Projection::Orthographic) => {
+                json!({"type": "orthographic", "orthographic": {"xmag": half_height * view.aspect(), "ymag": half_height, "znear": znear, "zfar": zfar}})
+            }
+            _ => json!({"type": "perspective", "perspective": {"yfov": 2.0 * half_height.atan(), "znear": znear}}),
+        };
+        let (camera, rotation) =
+            (self.push("cameras", camera), Quat::from_mat3(&Mat3::from_cols(right, up, -forward)).normalize());
+        self.push(
+            "nodes",
+            json!({"camera": camera, "translation": position.to_array(), "rotation": rotation.to_array()}),
+        );
+    }
+}
+
+/// None for a wholly faceted mesh. glTF allows no zero among normals, so a faceted corner takes its triangle's.
+fn unit_normals(mesh: &Mesh) -> Option<Vec<Vec3>> {
+    let mut normals =
+        Some(mesh.normals.clone()).filter(|normals| normals.iter().any(|normal| *normal != Vec3::ZERO))?;
+    for triangle in mesh.triangles().iter().filter(|_| mesh.topology == Topology::Triangles) {
+        let own = crate::polygon::area_vector(&mesh.corners(*triangle)).normalize_or_zero();
+        triangle
+            .iter()
+            .for_each(|vertex| normals[*vertex as usize] = normals[*vertex as usize].try_normalize().unwrap_or(own));
+    }
+    Some(normals.into_iter().map(|normal| normal.normalize_or(Vec3::Y)).collect())
+}

@@ -1,0 +1,149 @@
+//! Materials and textures for glTF, with an extension for each feature that is in use.
+
+use glam::{Affine2, Vec3};
+use serde_json::{Value, json};
+
+use super::glb::Writer;
+use super::png;
+use crate::{AlphaMode, Material, Pixels, Slot, Texture, Wrap};
+
+impl Writer {
+    pub(super) fn material(&mut self, material: &Material) -> usize {
+        if let Some(index) = self.written.get(&material.identity.key()) {
+            return *index;
+        }
+        let glow = material.emissive.max_element().max(1.0);
+        let mut json = json!({
+            "pbrMetallicRoughness": {"baseColorFactor": material.base_color.to_array(), "metallicFactor": material.metallic, "roughnessFactor": material.roughness},
+            "emissiveFactor": (material.emissive / glow).to_array(),
+            "doubleSided": material.double_sided,
+        });
+        match material.alpha_mode {
+            AlphaMode::Opaque => {}
+            AlphaMode::Mask { cutoff } => {
+                (json["alphaMode"], json["alphaCutoff"]) = (json!("MASK"), json!(cutoff.max(0.0)))
+            }
+            AlphaMode::Blend => json["alphaMode"] = json!("BLEND"),
+        }
+        for (name, settings) in extensions(material, glow) {
+            self.extensions.insert(name);
+            json["extensions"][name] = settings;
+        }
+        for (slot, texture, pixels) in material.usable_textures() {
+            let (holder, key) = place_of(slot);
+            if let Some(holder) = json.pointer_mut(holder) {
+                holder[key] = self.texture(texture, pixels);
+                match slot {
+                    Slot::Normal => holder[key]["scale"] = json!(material.normal_scale),
+                    Slot::ClearcoatNormal => holder[key]["scale"] = json!(material.clearcoat_normal_scale),
+                    Slot::Occlusion => holder[key]["strength"] = json!(material.occlusion_strength),
+                    _ => {}
+                }
+            }
+        }
+        let index = self.push("materials", json);
+        self.written.insert(material.identity.key(), index);
+        index
+    }
+
+    fn texture(&mut self, texture: &Texture, pixels: &Pixels) -> Value {
+        let source = self.written.get(&texture.image.identity.key()).copied().unwrap_or_else(|| {
+            let view = self.view(&png(pixels), None);
+            self.push("images", json!({"bufferView": view, "mimeType": "image/png"}))
+        });
+        self.written.insert(texture.image.identity.key(), source);
+        let [wrap_s, wrap_t] = texture.sampling.wrap.map(|wrap| match wrap {
+            Wrap::Repeat => 10497,
+            Wrap::Mirror => 33648,
+            Wrap::Clamp => 33071,
+        });
+        let sampler = self.push(
+            "samplers",
+            json!({"wrapS": wrap_s, "wrapT": wrap_t, "magFilter": if texture.sampling.nearest { 9728 } else { 9729 }}),
+        );
+        let mut reference = json!({"index": self.push("textures", json!({"source": source, "sampler": sampler})), "texCoord": texture.uv_set});
+        if texture.transform != Affine2::IDENTITY {
+            let [across, down] = [texture.transform.matrix2.x_axis, texture.transform.matrix2.y_axis];
+            let turn = across.normalize_or(glam::Vec2::X);
+            self.extensions.insert("KHR_texture_transform");
+            reference["extensions"]["KHR_texture_transform"] = json!({"scale": [across.length(), turn.perp_dot(down)], "rotation": -turn.to_angle(), "offset": texture.transform.translation.to_array()});
+        }
+        reference
+    }
+}
+
+fn extensions(material: &Material, glow: f32) -> Vec<(&'static str, Value)> {
+    if material.unlit {
+        return vec![("KHR_materials_unlit", json!({}))];
+    }
+    // Any distance will do; this one keeps the colour well within range.
+    let densest = material.absorption.max_element();
+    let mut volume =
+        json!({"thicknessFactor": if material.thickness == Material::SOLID { 1.0 } else { material.thickness }});
+    if densest > 0.0 {
+        (volume["attenuationDistance"], volume["attenuationColor"]) =
+            (json!(densest.recip()), json!((-material.absorption / densest).exp().to_array()));
+    }
+    let [thinnest, thickest] = material.iridescence_thickness;
+    let all = [
+        ("KHR_materials_emissive_strength", glow > 1.0, json!({"emissiveStrength": glow})),
+        ("KHR_materials_ior", material.ior != 1.5, json!({"ior": material.ior})),
+        (
+            "KHR_materials_specular",
+            material.specular != 1.0
+                || material.specular_color != Vec3::ONE
+                || material.textures.keys().any(|slot| matches!(slot, Slot::Specular | Slot::SpecularColor)),
+            json!({"specularFactor": material.specular, "specularColorFactor": material.specular_color.to_array()}),
+        ),
+        (
+            "KHR_materials_transmission",
+            material.transmission > 0.0,
+            json!({"transmissionFactor": material.transmission}),
+        ),
+        ("KHR_materials_volume", material.transmission > 0.0 && material.thickness > 0.0, volume),
+        (
+            "KHR_materials_clearcoat",
+            material.clearcoat > 0.0,
+            json!({"clearcoatFactor": material.clearcoat, "clearcoatRoughnessFactor": material.clearcoat_roughness}),
+        ),
+        (
+            "KHR_materials_sheen",
+            material.sheen_color != Vec3::ZERO,
+            json!({"sheenColorFactor": material.sheen_color.to_array(), "sheenRoughnessFactor": material.sheen_roughness}),
+        ),
+        (
+            "KHR_materials_iridescence",
+            material.iridescence > 0.0,
+            json!({"iridescenceFactor": material.iridescence, "iridescenceIor": material.iridescence_ior, "iridescenceThicknessMinimum": thinnest, "iridescenceThicknessMaximum": thickest}),
+        ),
+        (
+            "KHR_materials_anisotropy",
+            material.anisotropy > 0.0,
+            json!({"anisotropyStrength": material.anisotropy, "anisotropyRotation": material.anisotropy_rotation}),
+        ),
+    ];
+    all.into_iter().filter(|(_, is_used, _)| *is_used).map(|(name, _, settings)| (name, settings)).collect()
+}
+
+/// The JSON pointer to the object that holds a slot's texture, and its key there.
+fn place_of(slot: Slot) -> (&'static str, &'static str) {
+    match slot {
+        Slot::BaseColor => ("/pbrMetallicRoughness", "baseColorTexture"),
+        Slot::MetallicRoughness => ("/pbrMetallicRoughness", "metallicRoughnessTexture"),
+        Slot::Normal => ("", "normalTexture"),
+        Slot::Emissive => ("", "emissiveTexture"),
+        Slot::Occlusion => ("", "occlusionTexture"),
+        Slot::Transmission => ("/extensions/KHR_materials_transmission", "transmissionTexture"),
+        Slot::Thickness => ("/extensions/KHR_materials_volume", "thicknessTexture"),
+        Slot::Specular => ("/extensions/KHR_materials_specular", "specularTexture"),
+        Slot::SpecularColor => ("/extensions/KHR_materials_specular", "specularColorTexture"),
+        Slot::Clearcoat => ("/extensions/KHR_materials_clearcoat", "clearcoatTexture"),
+        Slot::ClearcoatRoughness => ("/extensions/KHR_materials_clearcoat", "clearcoatRoughnessTexture"),
+        Slot::ClearcoatNormal => ("/extensions/KHR_materials_clearcoat", "clearcoatNormalTexture"),
+        Slot::SheenColor => ("/extensions/KHR_materials_sheen", "sheenColorTexture"),
+        Slot::SheenRoughness => ("/extensions/KHR_materials_sheen", "sheenRoughnessTexture"),
+        Slot::Iridescence => ("/extensions/KHR_materials_iridescence", "iridescenceTexture"),
+        Slot::IridescenceThickness => ("/extensions/KHR_materials_iridescence", "iridescenceThicknessTexture"),
+        Slot::Anisotropy => ("/extensions/KHR_materials_anisotropy", "anisotropyTexture"),
+    }
+}

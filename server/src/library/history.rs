@@ -1,0 +1,132 @@
+//! Edits, undo and redo. What is stored is the batches themselves, and how many of them are applied.
+
+use std::sync::Arc;
+
+use axum::http::StatusCode;
+use farlight_protocol::{Edit, EditBatch, Invalid, ObjectSelection, SceneDocument, SceneObject};
+use farlight_scenes::{Files, Limits, Scene};
+
+use super::changes::check_revision;
+use super::{Library, UNLIMITED, lock};
+use crate::problem::{Problem, Result};
+use crate::store::{Facts, History, HistoryChange, SceneRecord, new_id};
+
+/// Opening a scene applies them all again.
+const MAX_BATCHES: u32 = 100_000;
+
+impl Library {
+    /// A built-in scene is copied first, so the record may have another id.
+    pub fn edit(&self, id: &str, batch: &EditBatch) -> Result<(SceneRecord, Vec<ObjectSelection>)> {
+        let gate = self.gate(id)?;
+        let _turn = lock(&gate.turn);
+        let mut record = self.record(id)?;
+        check_revision(batch.revision, &record.summary)?;
+        let (mut scene, mut applied) = (self.load(id)?, record.summary.history.undo);
+        if record.summary.builtin {
+            record.document.name = Some(format!("{} (copy)", record.summary.name));
+            scene = Arc::new(scene.restaged(&record.document).expect("the objects are the same"));
+            record = SceneRecord::new(new_id()?, 1, record.document, record.summary.facts);
+        }
+        let is_latest = record.summary.history.redo == 0 && applied > 0;
+        if is_latest
+            && batch.gesture.is_some()
+            && self.store.batches(id, applied - 1..applied)?.iter().all(|latest| latest.gesture == batch.gesture)
+        {
+            applied -= 1;
+            scene = Arc::new(self.state_after(id, &scene, applied)?);
+        }
+        if applied >= MAX_BATCHES {
+            return Err(Problem::too_large(format!(
+                "the scene has {MAX_BATCHES} steps of history, which is the limit; export it and upload that"
+            )));
+        }
+
+        let sources = Vec::from_iter(batch.edits.iter().filter_map(|edit| {
+            if let Edit::AddObject { source } = edit { Some(SceneObject::clone(source)) } else { None }
+        }));
+        let mut files = if sources.is_empty() { Files::default() } else { self.store.scene_files(id)? };
+        self.copy_placed_scenes(&sources, &mut files)?;
+        let (scene, results) =
+            scene.with_edits(&batch.edits, &self.limits, &mut |source| load_object(source, &files, &self.limits))?;
+        scene.check_edited(&self.limits)?;
+        self.check_fits(&scene)?;
+        let record =
+            self.commit(record, scene, History { undo: applied + 1, redo: 0 }, HistoryChange::Append(batch), &files)?;
+        gate.changed.send_replace(());
+        Ok((record, results))
+    }
+
+    pub fn undo(&self, id: &str, revision: Option<u64>) -> Result<SceneRecord> {
+        self.step(id, revision, "undo", |scene, History { undo, redo }| {
+            let step = |undo| Ok((self.state_after(id, scene, undo)?, History { undo, redo: redo + 1 }));
+            undo.checked_sub(1).map(step).transpose()
+        })
+    }
+
+    pub fn redo(&self, id: &str, revision: Option<u64>) -> Result<SceneRecord> {
+        self.step(id, revision, "redo", |scene, History { undo, redo }| {
+            let step = |redo| Ok((self.replay(id, scene.clone(), undo..undo + 1)?, History { undo: undo + 1, redo }));
+            redo.checked_sub(1).map(step).transpose()
+        })
+    }
+
+    /// Applies the stored batches in `range`.
+    pub(super) fn replay(&self, id: &str, mut scene: Scene, range: std::ops::Range<u32>) -> Result<Scene> {
+        let batches = self.store.batches(id, range)?;
+        let adds_objects =
+            batches.iter().flat_map(|batch| &batch.edits).any(|edit| matches!(edit, Edit::AddObject { .. }));
+        let files = if adds_objects { self.store.scene_files(id)? } else { Files::default() };
+        for batch in batches {
+            let outcome =
+                scene.with_edits(&batch.edits, &UNLIMITED, &mut |source| load_object(source, &files, &UNLIMITED));
+            scene = outcome
+                .map_err(|fault| Problem::internal(format!("a stored edit of scene {id} no longer applies: {fault}")))?
+                .0;
+        }
+        Ok(scene)
+    }
+
+    /// The state with `applied` batches, where `scene` has one more.
+    fn state_after(&self, id: &str, scene: &Scene, applied: u32) -> Result<Scene> {
+        scene.before_latest_edits().map_or_else(|| self.replay(id, scene.without_edits(), 0..applied), Ok)
+    }
+
+    fn step(
+        &self,
+        id: &str,
+        revision: Option<u64>,
+        verb: &str,
+        take: impl FnOnce(&Scene, History) -> Result<Option<(Scene, History)>>,
+    ) -> Result<SceneRecord> {
+        let gate = self.gate(id)?;
+        let _turn = lock(&gate.turn);
+        let record = self.record(id)?;
+        check_revision(revision, &record.summary)?;
+        let nothing = || Problem::new(StatusCode::CONFLICT, format!("there is nothing to {verb}"));
+        let (scene, history) = take(&*self.load(id)?, record.summary.history)?.ok_or_else(nothing)?;
+        let record = self.commit(record, scene, history, HistoryChange::Keep, &Files::default())?;
+        gate.changed.send_replace(());
+        Ok(record)
+    }
+
+    fn commit(
+        &self,
+        mut record: SceneRecord,
+        scene: Scene,
+        history: History,
+        change: HistoryChange<'_>,
+        files: &Files,
+    ) -> Result<SceneRecord> {
+        let summary = &mut record.summary;
+        (summary.revision, summary.history) = (summary.revision + 1, history);
+        summary.facts = Facts { warnings: std::mem::take(&mut summary.facts.warnings), ..Facts::of(&scene) };
+        self.store.save_scene(&record, files, change)?;
+        self.keep(&record.summary.id, scene, record.summary.revision);
+        Ok(record)
+    }
+}
+
+fn load_object(source: &SceneObject, files: &Files, limits: &Limits) -> Result<Scene, Invalid> {
+    let document = SceneDocument { objects: vec![source.clone()], ..SceneDocument::default() };
+    Scene::load(document, files, limits).map_err(|error| Invalid::new("", error.message))
+}
