@@ -8,7 +8,7 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from http.client import HTTPConnection
+from http.client import HTTPConnection, HTTPMessage
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
@@ -31,6 +31,9 @@ class Server:
     process_id: int
 
     def call(self, method: str, route: str, body: bytes | None = None) -> bytes:
+        return self.exchange(method, route, body)[1]
+
+    def exchange(self, method: str, route: str, body: bytes | None) -> tuple[HTTPMessage, bytes]:
         # A connection of its own for each call, as curl makes.
         connection = HTTPConnection(self.address)
         try:
@@ -41,7 +44,7 @@ class Server:
             connection.close()
         if response.status >= 400:
             raise RefusedError(response.status, json.loads(answer)["detail"])
-        return answer
+        return response.headers, answer
 
     def upload(self, filename: str, contents: bytes) -> str:
         """Stores a scene, and gives its id."""
@@ -49,6 +52,15 @@ class Server:
 
     def render(self, scene: str, request: Json) -> bytes:
         return self.call("POST", f"scenes/{scene}/render", json.dumps(request).encode())
+
+    def render_seconds(self, scene: str, request: Json) -> float:
+        """The time of the render by the server's own clock, without queueing and encoding."""
+        headers, _ = self.exchange("POST", f"scenes/{scene}/render", json.dumps(request).encode())
+        milliseconds = dict(re.findall(r"(\w+);dur=([\d.]+)", headers["Server-Timing"]))
+        return float(milliseconds["render"]) / 1e3
+
+    def edit(self, scene: str, *edits: Json) -> None:
+        self.call("POST", f"scenes/{scene}/edits", json.dumps({"edits": edits}).encode())
 
     def peak_memory_mib(self) -> float:
         """The most that has been resident at once. Linux only."""

@@ -4,6 +4,7 @@ import statistics
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 
 @dataclass(frozen=True)
@@ -26,5 +27,10 @@ def seconds_taken(work: Callable[..., object], *arguments: object) -> float:
 
 def in_turn(contenders: list[Callable[[int], object]], rounds: int, warm_ups: int = 2) -> list[Times]:
     """Calls each contender once a round, with the round's number, so that a slow spell hits all alike."""
-    taken = [[seconds_taken(work, number) for work in contenders] for number in range(-warm_ups, rounds)]
+    return self_timed_in_turn([partial(seconds_taken, work) for work in contenders], rounds, warm_ups)
+
+
+def self_timed_in_turn(contenders: list[Callable[[int], float]], rounds: int, warm_ups: int = 2) -> list[Times]:
+    """The same, for contenders that give their own time in seconds."""
+    taken = [[work(number) for work in contenders] for number in range(-warm_ups, rounds)]
     return [Times(list(column)) for column in zip(*taken[warm_ups:], strict=True)]
