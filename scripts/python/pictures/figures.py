@@ -33,6 +33,8 @@ def path_tracer(samples: int, denoise: bool) -> Json:
 
 
 VIEWS = ["pbr", "lambert", "flat", "albedo", "face_normals", "normals", "depth", "uv", "shadow", "object_id"]
+DISPLAYS = ["solid", "wireframe", "hidden_line", "solid_edges", "vertices"]
+SELECTION = [{"object": 0, "faces": [0], "edges": [6], "vertices": [0]}]
 
 FIGURES = {
     **{f"shadows-{name}": shadow_method(name) for name in ["hard", "pcf", "noise", "pcss", "pcss_noise"]},
@@ -78,6 +80,13 @@ FIGURES = {
         stages.STILL_LIFE_ON_FLOOR,
         {},
         {"raster": raster("pcss"), **{name: {"technique": {"type": name}} for name in ["raytrace", "pathtrace"]}},
+    ),
+    "display": Sheet(
+        stages.CUBE,
+        {},
+        {display: {"display": display} for display in DISPLAYS}
+        | {"solid_edges, with a selection": {"display": "solid_edges", "selection": SELECTION}},
+        edits=stages.CUBE_EDITS,
     ),
     "denoiser": Sheet(
         "cornell-box",

@@ -3,7 +3,7 @@
 import io
 import json
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from PIL import Image, ImageDraw, ImageFont
 
@@ -24,12 +24,16 @@ class Sheet:
     tiles: dict[str, Json]
     columns: int = 3
     aspect: float = 4 / 3
+    # Applied to a scene document before it is rendered.
+    edits: list[Json] = field(default_factory=list)
 
 
 def render_sheet(server: Server, sheet: Sheet) -> Image.Image:
     scene = sheet.scene
     if not isinstance(scene, str):
         scene = server.upload("scene.json", json.dumps(scene).encode())
+        if sheet.edits:
+            server.edit(scene, *sheet.edits)
     width = (WIDTH + GAP) // sheet.columns - GAP
     height = round(width / sheet.aspect)
     rows = math.ceil(len(sheet.tiles) / sheet.columns)

@@ -54,3 +54,15 @@ BARE_FLOOR: Json = {
     "camera": {"position": [0, 6, 0], "target": [0, 0, 0]},
     "environment": {"type": "none"},
 }
+
+CUBE: Json = {
+    "objects": [placed({"type": "box"}, [0, 0, 0], PLASTER)],
+    "camera": {"azimuth": 32, "elevation": 24, "target": [0.2, 0.13, 0], "distance": 5.2, "fov_y": 24},
+}
+# A tapered top and a wing, so that some edges lie behind others.
+CUBE_EDITS: list[Json] = [
+    {"op": "extrude", "object": 0, "selection": {"faces": [2]}, "distance": 0.45},
+    {"op": "scale", "object": 0, "selection": {"faces": [2]}, "by": [0.45, 1, 0.45]},
+    {"op": "extrude", "object": 0, "selection": {"faces": [0]}, "by": [0.6, -0.2, 0]},
+    {"op": "scale", "object": 0, "selection": {"faces": [0]}, "by": [1, 0.5, 0.7]},
+]
