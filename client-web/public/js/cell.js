@@ -45,3 +45,25 @@ export function watch(cells, watcher) {
   for (const cell of cells) cell.watchers.add(watcher);
   watcher();
 }
+
+/**
+ * Makes a watcher of slow work. It never runs twice at once, and calls during a run lead to one more.
+ * @param {() => Promise<unknown>} work
+ */
+export function coalesced(work) {
+  let isRunning = false;
+  let isDue = false;
+  return async () => {
+    isDue = true;
+    if (isRunning) return;
+    isRunning = true;
+    try {
+      while (isDue) {
+        isDue = false;
+        await work();
+      }
+    } finally {
+      isRunning = false;
+    }
+  };
+}

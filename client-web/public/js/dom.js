@@ -42,6 +42,14 @@ export async function loadIcons() {
   document.body.append(el('div', { hidden: true }, sprite.documentElement));
 }
 
+/** @param {string} href A style sheet that the first load does without. */
+export function loadStyles(href) {
+  return new Promise((onload, fail) => {
+    const onerror = () => fail(new Error('The server cannot be reached.'));
+    document.head.append(el('link', { rel: 'stylesheet', href, onload, onerror }));
+  });
+}
+
 /** @param {string} name A symbol of icons.svg. */
 export function icon(name) {
   return svg('svg', { class: 'icon', 'aria-hidden': 'true' }, svg('use', { href: `#icon-${name}` }));

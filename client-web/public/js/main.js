@@ -1,6 +1,7 @@
 import { loadIcons } from './dom.js';
 import { followAddress } from './scenes/address.js';
 import { acceptDrops } from './scenes/drop.js';
+import { followRevisions } from './scenes/revisions.js';
 import { refreshScenes } from './scenes/session.js';
 import { getJson } from './server/api.js';
 import { startHeader } from './shell/header.js';
@@ -14,6 +15,7 @@ startHeader();
 startSidebar();
 startViewport();
 acceptDrops();
+followRevisions();
 
 await attempt('The server did not answer', async () => {
   const [info, catalogue] = await Promise.all([getJson('info'), getJson('techniques'), refreshScenes()]);

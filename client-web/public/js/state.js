@@ -1,6 +1,6 @@
 // Everything that more than one part of the page knows.
 
-/** @import {Frame, RenderRequest, Scene, ServerInfo, Size, Technique, View} from './types.js' */
+/** @import {Frame, ObjectSelection, RenderRequest, Scene, ServerInfo, Size, Technique, View} from './types.js' */
 import { Cell } from './cell.js';
 
 export const serverInfo = new Cell(/** @type {ServerInfo | null} */ (null));
@@ -27,6 +27,17 @@ export const paused = new Cell(false);
 export const flying = new Cell(false);
 export const showStatistics = new Cell(false);
 export const openPanel = new Cell(/** @type {string | null} */ (null));
+
+/** What this viewer has selected in the editor. It is no part of the view, so links and saved pictures lack it. */
+export const selection = new Cell(/** @type {ObjectSelection[]} */ ([]));
+export const isEditing = () => openPanel.get() === 'edit';
+export const isHighlighting = () => isEditing() && selection.get().length > 0;
+
+/** Whether the picture was rendered before the scene's latest change. */
+export function isFrameStale() {
+  const [shown, open] = [frame.get(), scene.get()];
+  return !shown || shown.sceneId !== open?.id || shown.header.revision < open.revision;
+}
 
 /** @param {Partial<View>} changes */
 export function changeView(changes) {

@@ -10,10 +10,18 @@
 /** @typedef {Schemas['ServerMessage']} StreamError */
 /** @typedef {Omit<Schemas['TechniqueEntry'], 'schema'> & {schema: Schema}} Technique */
 /** @typedef {Schemas['Vector']} Vector */
+/** @typedef {Schemas['Bounds']} Bounds */
+/** @typedef {Schemas['Edit']} Edit */
+/** @typedef {Schemas['EditBatch']} EditBatch */
+/** @typedef {Scene & {results: ObjectSelection[]}} Edited */
+/** @typedef {Schemas['ElementKind']} ElementKind */
+/** @typedef {Schemas['Element']} MeshElement */
+/** @typedef {Schemas['ObjectSelection']} ObjectSelection */
+/** @typedef {Schemas['ObjectSummary']} ObjectSummary */
 
 /** @typedef {Schemas['Camera'] & {position: Vector, target: Vector, up: Vector, fov_y: number}} Camera */
 /** @typedef {RenderRequest & {camera: Camera, lights: Light[]}} View A resolved request, without a picture size. */
-/** @typedef {{header: FrameHeader, image: Blob}} Frame */
+/** @typedef {{sceneId: string, header: FrameHeader, image: Blob}} Frame */
 /** @typedef {{width: number, height: number}} Size */
 /** @typedef {{path: string, file: File}} PickedFile */
 

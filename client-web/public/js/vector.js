@@ -1,4 +1,4 @@
-/** @import {Scene, Vector} from './types.js' */
+/** @import {Bounds, Vector} from './types.js' */
 import { significant } from './format.js';
 
 export const UP = [0, 1, 0];
@@ -45,8 +45,8 @@ export function squareTo(forward, roughlyUp) {
   return { right, up: cross(right, forward) };
 }
 
-/** @param {Scene | null} scene */
-export function boundingSphere(scene) {
-  const { min, max } = scene?.bounds ?? { min: [0, 0, 0], max: [0, 0, 0] };
+/** @param {{bounds?: Bounds} | null} bounded A scene or an object. */
+export function boundingSphere(bounded) {
+  const { min, max } = bounded?.bounds ?? { min: [0, 0, 0], max: [0, 0, 0] };
   return { center: scale(along(min, max, 1), 0.5), radius: distance(min, max) / 2 || 1 };
 }

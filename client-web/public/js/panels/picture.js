@@ -6,6 +6,7 @@ import { view } from '../state.js';
 export async function createPanel() {
   const fields = await requestFields();
   const surfaces = viewForm(fields, {
+    display: {},
     shading: {},
     masking: { when: ({ shading }) => shading === 'pbr' },
     debug_light: {

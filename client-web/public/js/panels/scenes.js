@@ -1,12 +1,14 @@
 import { watch } from '../cell.js';
 import { button, el, icon, section } from '../dom.js';
 import { counted } from '../format.js';
+import { startFromCube } from '../scenes/cube.js';
 import { createGallery } from '../scenes/gallery.js';
+import { SETTLE_MS } from '../scenes/revisions.js';
 import { refreshScenes } from '../scenes/session.js';
 import { pickAndUpload, zIsUp } from '../scenes/upload.js';
 import { sceneRoute, send } from '../server/api.js';
 import { attempt, bullets, notify } from '../shell/notices.js';
-import { openingView, scene, view } from '../state.js';
+import { openPanel, openingView, scene, scenes, view } from '../state.js';
 
 function uploadBox() {
   const zUp = el('input', { type: 'checkbox', role: 'switch', onchange: () => zIsUp.set(zUp.checked) });
@@ -51,6 +53,19 @@ function openSceneSection() {
   return section('This scene', el('div', { class: 'buttons' }, reset, save), warnings);
 }
 
+/** Thumbnails catch up with edits only while they can be seen, since each costs a render. */
+function followEdits() {
+  let timer = 0;
+  watch([openPanel, scene], () => {
+    const open = scene.get();
+    const isBehind = scenes.get().some(({ id, revision }) => id === open?.id && revision < open.revision);
+    clearTimeout(timer);
+    if (!isBehind || openPanel.get() !== 'scenes') return;
+    timer = setTimeout(() => attempt('The gallery could not be refreshed', refreshScenes), SETTLE_MS);
+  });
+}
+
 export function createPanel() {
-  return [uploadBox(), createGallery(), openSceneSection()];
+  followEdits();
+  return [uploadBox(), button('New scene from a cube', startFromCube, 'scenes'), createGallery(), openSceneSection()];
 }

@@ -1,15 +1,21 @@
 // Which scene is open, and the view that it opens with.
 
-/** @import {RenderRequest, View} from '../types.js' */
+/** @import {RenderRequest, Scene, View} from '../types.js' */
 import { getJson, getScene, resolve } from '../server/api.js';
 import { attempt, notify } from '../shell/notices.js';
-import { openingView, pictureSize, scene, scenes, view } from '../state.js';
+import { openingView, pictureSize, scene, scenes, selection, view } from '../state.js';
 
 let latestOpening = 0;
 
+/** @param {Scene} summary News of a scene, which counts if that is the open one. Answers can overtake each other. */
+export function updateScene(summary) {
+  const open = scene.get();
+  if (open?.id === summary.id && summary.revision > open.revision) scene.set(summary);
+}
+
 export async function refreshScenes() {
   scenes.set(await getJson('scenes'));
-  scene.set(scenes.get().find(({ id }) => id === scene.get()?.id) ?? scene.get());
+  scenes.get().forEach(updateScene);
 }
 
 /**
@@ -20,7 +26,9 @@ export async function refreshScenes() {
 export async function resolveView(id, request = {}) {
   const resolved = await resolve(id, { ...request, ...pictureSize() });
   // The viewport decides size and format, and unless samples are asked for they follow the technique.
-  for (const name of /** @type {const} */ (['width', 'height', 'format', 'quality'])) delete resolved[name];
+  for (const name of /** @type {const} */ (['width', 'height', 'format', 'quality', 'selection'])) {
+    delete resolved[name];
+  }
   return { ...resolved, samples: request.samples };
 }
 
@@ -39,6 +47,7 @@ export async function openScene(id, changes = {}) {
   if (opening !== latestOpening) return;
   openingView.set(own);
   view.set(wanted);
+  selection.set([]);
   scene.set(summary);
 }
 

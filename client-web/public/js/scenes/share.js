@@ -5,7 +5,7 @@ import { el } from '../dom.js';
 import { apiUrl, sceneRoute, send } from '../server/api.js';
 import { ask } from '../shell/dialog.js';
 import { notify } from '../shell/notices.js';
-import { currentRequest, frame, progress, scene } from '../state.js';
+import { currentRequest, frame, isHighlighting, progress, scene } from '../state.js';
 
 /** @param {Scene} open */
 const pictureName = ({ name }) =>
@@ -22,7 +22,7 @@ const shellQuote = (text) => `'${text.replaceAll("'", "'\\''")}'`;
 /** @param {Scene} open */
 async function finishedPicture({ id }) {
   const shown = frame.get();
-  if (shown && progress.get() === 'final') return shown.image;
+  if (shown && progress.get() === 'final' && !isHighlighting()) return shown.image;
   const notice = notify('busy', 'Rendering the picture…');
   try {
     return await (await send('POST', sceneRoute(id, 'render'), currentRequest())).blob();
@@ -31,13 +31,17 @@ async function finishedPicture({ id }) {
   }
 }
 
-export async function savePng() {
-  const open = scene.get();
-  if (!open) return;
-  const href = URL.createObjectURL(await finishedPicture(open));
-  el('a', { href, download: pictureName(open) }).click();
+/** @type {(file: Blob, name: string) => void} */
+export function download(file, name) {
+  const href = URL.createObjectURL(file);
+  el('a', { href, download: name }).click();
   // The browser reads the blob only once the user has said where to save it.
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+export async function savePng() {
+  const open = scene.get();
+  if (open) download(await finishedPicture(open), pictureName(open));
 }
 
 export async function copyAsCurl() {

@@ -42,18 +42,22 @@ export const sceneRoute = (id, action) => `scenes/${encodeURIComponent(id)}${act
  * @param {string} method
  * @param {string} route
  * @param {object} [message]
+ * @param {Record<string, string>} [query]
  */
-export async function send(method, route, message) {
+export async function send(method, route, message, query) {
   const content = message && { headers: { 'Content-Type': 'application/json' }, body: JSON.stringify(message) };
-  const response = await fetch(apiUrl(route), { method, ...content }).catch(() => {
+  const response = await fetch(apiUrl(route, query), { method, ...content }).catch(() => {
     throw new ApiError(0);
   });
   if (!response.ok) throw new ApiError(response.status, await response.text());
   return response;
 }
 
-/** @type {(route: string) => Promise<any>} */
-export const getJson = async (route) => (await send('GET', route)).json();
+/** @type {(route: string, query?: Record<string, string>) => Promise<any>} */
+export const getJson = async (route, query) => (await send('GET', route, undefined, query)).json();
+
+/** @type {(route: string, message: object) => Promise<any>} */
+export const postJson = async (route, message) => (await send('POST', route, message)).json();
 
 /** @type {(id: string) => Promise<Scene>} */
 export const getScene = (id) => getJson(sceneRoute(id));
@@ -64,8 +68,8 @@ export const getScene = (id) => getJson(sceneRoute(id));
  * @param {RenderRequest} request
  * @returns {Promise<View>}
  */
-export async function resolve(id, request) {
-  return (await send('POST', sceneRoute(id, 'resolve'), request)).json();
+export function resolve(id, request) {
+  return postJson(sceneRoute(id, 'resolve'), request);
 }
 
 /**

@@ -1,8 +1,8 @@
 /** @import {Schema} from '../types.js' */
 import { getJson } from './api.js';
 
-/** @type {Schema | undefined} */
-let known;
+/** @type {Promise<Record<string, Schema>> | undefined} */
+let published;
 
 /** @param {string} reference */
 export const referencedName = (reference) => reference.slice(reference.lastIndexOf('/') + 1);
@@ -29,11 +29,17 @@ function inline({ $ref, ...schema }, components) {
   };
 }
 
-/** The schema of each field of a render request, with no references left in it. */
+/** @param {string} name A message or a part of one. Its schema comes with no references left in it. */
+export async function schemaNamed(name) {
+  published ??= getJson('openapi.json').then(({ components }) => components.schemas);
+  const schemas = await published.catch((error) => {
+    published = undefined;
+    throw error;
+  });
+  return inline(schemas[name], schemas);
+}
+
+/** The schema of each field of a render request. */
 export async function requestFields() {
-  if (!known) {
-    const { schemas } = (await getJson('openapi.json')).components;
-    known = inline(schemas.RenderRequest, schemas);
-  }
-  return known.properties ?? {};
+  return (await schemaNamed('RenderRequest')).properties ?? {};
 }

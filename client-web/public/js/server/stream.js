@@ -15,7 +15,7 @@ const LONGEST_RETRY_MS = 4000;
 
 /**
  * @param {ArrayBuffer} message A little-endian u32 length, a JSON header of that length, then the image.
- * @returns {Frame}
+ * @returns {Omit<Frame, 'sceneId'>}
  */
 function unpack(message) {
   const imageStart = 4 + new DataView(message).getUint32(0, true);
@@ -91,7 +91,7 @@ export class FrameStream {
    * @param {ArrayBuffer} message
    */
   async #present(socket, message) {
-    const frame = unpack(message);
+    const frame = { sceneId: this.sceneId, ...unpack(message) };
     try {
       const picture = await createImageBitmap(frame.image);
       if (!this.#closed) this.#viewer.onFrame(frame, picture, frame.header.seq === this.#seq);

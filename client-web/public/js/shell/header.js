@@ -3,7 +3,7 @@ import { button, byId } from '../dom.js';
 import { counted } from '../format.js';
 import { copyAsCurl, savePng } from '../scenes/share.js';
 import { scene, serverInfo } from '../state.js';
-import { attempt } from './notices.js';
+import { attempt, notify } from './notices.js';
 import { themeSwitch } from './theme.js';
 
 export function startHeader() {
@@ -19,9 +19,11 @@ export function startHeader() {
     byId('scene-facts').textContent = counted(open.triangles, 'triangle');
   });
   watch([serverInfo], () => {
-    const adapter = serverInfo.get()?.adapter;
+    const { adapter, advice } = serverInfo.get() ?? {};
     const badge = byId('software-badge');
-    badge.hidden = !adapter?.software;
-    badge.title = `The server has no GPU and renders with ${adapter?.name}, so pictures take longer.`;
+    badge.hidden = !adapter?.software && !advice;
+    badge.textContent = adapter ? 'Software renderer' : 'CPU techniques only';
+    badge.title = advice ?? `The server has no GPU and renders with ${adapter?.name}, so pictures take longer.`;
+    if (advice && !adapter) notify('warning', 'The server has no graphics adapter', advice);
   });
 }

@@ -9,6 +9,7 @@ import { attempt } from './notices.js';
  */
 const PANELS = [
   { id: 'scenes', label: 'Scenes', load: () => import('../panels/scenes.js') },
+  { id: 'edit', label: 'Edit', load: () => import('../panels/edit.js') },
   { id: 'lights', label: 'Lights', load: () => import('../panels/lights.js') },
   { id: 'world', label: 'World', load: () => import('../panels/world.js') },
   { id: 'camera', label: 'Camera', load: () => import('../panels/camera.js') },

@@ -5,7 +5,20 @@ import { watch } from '../cell.js';
 import { leaveDeletedScene, refreshScenes } from '../scenes/session.js';
 import { FrameStream } from '../server/stream.js';
 import { attempt } from '../shell/notices.js';
-import { currentRequest, frame, paused, progress, refusal, scene, view, viewportSize } from '../state.js';
+import {
+  currentRequest,
+  frame,
+  isFrameStale,
+  isHighlighting,
+  openPanel,
+  paused,
+  progress,
+  refusal,
+  scene,
+  selection,
+  view,
+  viewportSize,
+} from '../state.js';
 
 /**
  * @param {HTMLCanvasElement} canvas
@@ -20,7 +33,7 @@ function viewerOn(canvas, sceneId) {
       canvas.height = picture.height;
       canvas.getContext('2d')?.drawImage(picture, 0, 0);
       frame.set(shown);
-      if (isCurrent) progress.set(shown.header.final ? 'final' : 'rendering');
+      if (isCurrent) progress.set(shown.header.final && !isFrameStale() ? 'final' : 'rendering');
     },
     onRefusal(detail) {
       refusal.set(detail);
@@ -41,7 +54,7 @@ export function startDisplay(canvas) {
   let stream;
   let sent = '';
 
-  watch([scene, paused, view, viewportSize], () => {
+  watch([scene, paused, view, viewportSize, selection, openPanel], () => {
     // Pausing closes the stream, which also ends the server's work on it.
     const sceneId = paused.get() ? undefined : scene.get()?.id;
     if (sceneId !== stream?.sceneId) {
@@ -53,8 +66,9 @@ export function startDisplay(canvas) {
       progress.set(paused.get() ? 'paused' : 'connecting');
       return;
     }
+    if (progress.get() === 'final' && isFrameStale()) progress.set('rendering');
     // Sending the same view again would throw its refinement away.
-    const request = currentRequest();
+    const request = { ...currentRequest(), selection: isHighlighting() ? selection.get() : undefined };
     if (JSON.stringify(request) === sent) return;
     sent = JSON.stringify(request);
     stream.show(request);

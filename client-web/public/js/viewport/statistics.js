@@ -1,7 +1,7 @@
 /** @import {Frame} from '../types.js' */
 import { watch } from '../cell.js';
 import { byId, el } from '../dom.js';
-import { byteSize } from '../format.js';
+import { byteSize, titleOf } from '../format.js';
 import { frame, serverInfo, showStatistics } from '../state.js';
 
 /** Rates are counted over the last second. */
@@ -13,6 +13,7 @@ const WINDOW_MS = 1000;
  */
 function rows({ header, image }, recentSizes) {
   const { queue_ms, render_ms, encode_ms } = header.timings;
+  const counters = Object.entries(header.counters ?? {});
   return Object.entries({
     Frame: `${header.width} × ${header.height} ${header.format.toUpperCase()}`,
     Size: byteSize(image.size),
@@ -20,9 +21,10 @@ function rows({ header, image }, recentSizes) {
     Queue: `${queue_ms.toFixed(1)} ms`,
     Render: `${render_ms.toFixed(1)} ms`,
     Encode: `${encode_ms.toFixed(1)} ms`,
+    ...Object.fromEntries(counters.map(([name, count]) => [titleOf(name), count?.toLocaleString('en')])),
     Rate: `${recentSizes.length} frames/s`,
     Traffic: `${byteSize(recentSizes.reduce((sum, size) => sum + size, 0))}/s`,
-    Adapter: serverInfo.get()?.adapter.name ?? '',
+    Adapter: serverInfo.get()?.adapter?.name ?? 'None',
   }).flatMap(([name, value]) => [el('dt', {}, name), el('dd', {}, value)]);
 }
 

@@ -1,0 +1,69 @@
+import { watch } from '../cell.js';
+import { button, byId, el, iconButton, loadStyles } from '../dom.js';
+import { actionButtons } from '../editor/actions.js';
+import { addSection } from '../editor/adding.js';
+import { segments } from '../editor/controls.js';
+import { startGizmo } from '../editor/gizmo.js';
+import { listSection } from '../editor/list.js';
+import { materialSection } from '../editor/material.js';
+import { startMeasuring } from '../editor/measuring.js';
+import { transformSection } from '../editor/numbers.js';
+import { listenForPicks } from '../editor/picking.js';
+import { saveSection } from '../editor/saving.js';
+import { changeMode, countOf, select, selectedCount } from '../editor/selection.js';
+import { boxing, mode, pickingHidden } from '../editor/state.js';
+import { MODES, editToolbar, listenForEditKeys } from '../editor/tools.js';
+import { viewForm } from '../forms/form.js';
+import { switchControl } from '../forms/inputs.js';
+import { startFromCube } from '../scenes/cube.js';
+import { requestFields, schemaNamed } from '../server/schemas.js';
+import { isEditing, openPanel, selection } from '../state.js';
+
+function startOverlay() {
+  const layer = el('div', { class: 'edit-overlay', role: 'group', 'aria-label': 'Gizmo' });
+  const toolbar = editToolbar();
+  byId('surface').after(layer);
+  byId('toolbar').before(toolbar);
+  startGizmo(layer);
+  listenForPicks(layer);
+  listenForEditKeys(layer);
+  watch([openPanel, boxing], () => {
+    layer.hidden = toolbar.hidden = !isEditing();
+    byId('surface').classList.toggle('picking', isEditing());
+    byId('surface').classList.toggle('boxing', isEditing() && boxing.get());
+  });
+}
+
+function selectionLine() {
+  const summary = el('span', { id: 'selected', role: 'status' });
+  const clear = iconButton('Select nothing', () => select([]), 'close');
+  watch([selection, mode], () => {
+    const count = selectedCount();
+    const wanted = `${/^[aeiou]/.test(mode.get()) ? 'an' : 'a'} ${mode.get()}`;
+    summary.textContent = count > 0 ? `${countOf(count)} selected` : `Pick ${wanted} in the picture or the list.`;
+    summary.classList.toggle('note', count === 0);
+    clear.hidden = count === 0;
+  });
+  return el('div', { class: 'line' }, summary, clear);
+}
+
+export async function createPanel() {
+  const [fields, material, sceneObject] = await Promise.all([
+    requestFields(),
+    schemaNamed('MaterialOverride'),
+    schemaNamed('SceneObject'),
+    loadStyles('css/editor.css'),
+  ]);
+  startMeasuring();
+  startOverlay();
+  const schema = { description: 'Clicks and boxes also reach what lies behind surfaces.' };
+  const hidden = switchControl({ label: 'Pick hidden parts', schema, binding: pickingHidden, hint: {} });
+  const modes = segments('Mode', MODES, mode, changeMode);
+  return [
+    el('section', { class: 'group' }, modes, viewForm(fields, { display: {} }), hidden.element),
+    el('section', { class: 'group' }, selectionLine(), ...actionButtons()),
+    transformSection(),
+    el('div', {}, listSection(), materialSection(material), addSection(sceneObject), saveSection()),
+    button('New scene from a cube', startFromCube, 'scenes'),
+  ];
+}
