@@ -16,13 +16,14 @@ test('the first load is within its budget even uncompressed', async (t) => {
   const bytes = bodies.reduce((sum, body) => sum + body.length, 0);
   t.diagnostic(`${bytes} bytes in ${bodies.length} responses`);
   assert.ok(counted.some((response) => response.url().endsWith('main.js')));
+  assert.ok(!counted.some((response) => response.url().includes('editor')));
   assert.ok(bytes < FIRST_LOAD_BUDGET_BYTES, `${bytes} bytes`);
 });
 
 test('on a phone every panel fits, and every control has a name', async () => {
   const viewer = await suite.open(undefined, PHONE);
   const session = await viewer.page.context().newCDPSession(viewer.page);
-  const roles = ['button', 'combobox', 'slider', 'spinbutton', 'switch', 'textbox', 'link', 'ColorWell'];
+  const roles = ['button', 'combobox', 'radio', 'slider', 'spinbutton', 'switch', 'textbox', 'link', 'ColorWell'];
   const names = await viewer.page.getByRole('navigation').getByRole('button').allInnerTexts();
   assert.ok(names.length > 0);
   for (const name of names) {

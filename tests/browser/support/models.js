@@ -15,6 +15,13 @@ export function pyramid(size = 1) {
   return `${vertices.join('')}f 1 2 3 4\nf 2 1 5\nf 3 2 5\nf 4 3 5\nf 1 4 5\n`;
 }
 
+/** An OBJ cube from -1 to 1, of quads. Bits 0, 1 and 2 of a vertex's id say whether its X, Y and Z are positive. */
+export const CUBE_CORNERS = Array.from({ length: 8 }, (_, id) => [1, 2, 4].map((bit) => (id & bit ? 1 : -1)));
+export function cube() {
+  const faces = ['5 6 8 7', '2 1 3 4', '6 2 4 8', '1 5 7 3', '7 8 4 3', '1 2 6 5'];
+  return [...CUBE_CORNERS.map((corner) => `v ${corner.join(' ')}`), ...faces.map((face) => `f ${face}`), ''].join('\n');
+}
+
 /** A glTF triangle with one-second slides, along X, Y and so on, and with red and blue material variants. */
 export function slidingTriangle(animationNames) {
   const slides = animationNames.map((_, axis) => [0, 0, 0, 0, 0, 0].with(3 + axis, 1));

@@ -11,8 +11,10 @@ const BINARY = process.env.FARLIGHT_BIN ?? fileURLToPath(new URL('../../../targe
 export class Server {
   #process;
 
-  static async start() {
+  /** `env` adds to the process's environment. */
+  static async start(env) {
     const server = new Server();
+    server.env = { ...process.env, ...env };
     server.scratch = await mkdtemp(join(tmpdir(), 'farlight-browser-'));
     await server.launch();
     return server;
@@ -21,7 +23,7 @@ export class Server {
   /** Starts the process; after `kill`, on the same port and data. */
   async launch() {
     const bind = this.url ? new URL(this.url).host : '127.0.0.1:0';
-    const child = spawn(BINARY, ['serve', '--bind', bind, '--data', join(this.scratch, 'data')]);
+    const child = spawn(BINARY, ['serve', '--bind', bind, '--data', join(this.scratch, 'data')], { env: this.env });
     this.#process = child;
     let output = '';
     child.stderr.on('data', (text) => (output += text));

@@ -22,7 +22,7 @@ function findChromium() {
  * Gives a test file one server and one browser. Every test also fails on a script error, a breach of the content
  * security policy, or a request to anywhere but the server.
  */
-export function browserSuite() {
+export function browserSuite(serverEnv) {
   let browser;
   let faults = [];
 
@@ -53,7 +53,7 @@ export function browserSuite() {
   };
 
   before(async () => {
-    suite.server = await Server.start();
+    suite.server = await Server.start(serverEnv);
     browser = await chromium.launch({ executablePath: findChromium(), args: ['--disable-gpu', '--disable-quic'] });
   });
   afterEach(async () => {

@@ -81,8 +81,9 @@ export class Viewer {
     return this.settled();
   }
 
+  /** Drags from the middle of an element, or from a point of the page. */
   async drag(target, right, down, button = 'left') {
-    const { x, y } = await centerOf(target);
+    const { x, y } = target.boundingBox ? await centerOf(target) : target;
     await this.page.mouse.move(x, y);
     await this.page.mouse.down({ button });
     await this.page.mouse.move(x + right, y + down, { steps: 4 });
