@@ -15,6 +15,7 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
         [0xef, 0xbb, 0xbf, ..] => String::from_utf8_lossy(bytes),
         _ => match str::from_utf8(bytes) {
             Ok(text) => Cow::Borrowed(text),
+            Err(_) if is_damaged_utf8(bytes) => String::from_utf8_lossy(bytes),
             Err(_) => guess_code_page(bytes).decode_without_bom_handling(bytes).0,
         },
     };
@@ -32,6 +33,14 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
 fn utf32(bytes: &[u8], read: fn([u8; 4]) -> u32) -> Cow<'static, str> {
     let units = bytes.as_chunks().0.iter();
     units.map(|unit| char::from_u32(read(*unit)).unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
+}
+
+/// Text in a code page seldom forms letters of UTF-8 by chance, and never mostly.
+fn is_damaged_utf8(bytes: &[u8]) -> bool {
+    let (letters, faults) = bytes.utf8_chunks().fold((0, 0), |(letters, faults), chunk| {
+        (letters + chunk.valid().bytes().filter(|byte| *byte >= 0xc0).count(), faults + chunk.invalid().len())
+    });
+    letters >= 2 * faults
 }
 
 fn guess_code_page(bytes: &[u8]) -> &'static Encoding {
@@ -94,6 +103,11 @@ mod tests {
                 assert_eq!(decode(&bytes), TEXT);
             }
         }
+    }
+
+    #[test]
+    fn a_stray_byte_spoils_only_itself() {
+        assert_eq!(decode(&[TEXT.as_bytes(), b"\xff"].concat()), format!("{TEXT}\u{fffd}"));
     }
 
     #[test]

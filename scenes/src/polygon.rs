@@ -1,6 +1,9 @@
 //! Geometry of polygons in space, which need not be convex or quite flat.
 
-use glam::{DVec3, Vec3};
+use glam::{DVec2, DVec3, Vec3};
+
+/// [`clip_every_ear`] takes cubic time.
+const MOST_CORNERS_CLIPPED: usize = 64;
 
 /// Points along the polygon's normal and is twice its area long (Newell's method).
 pub fn area_vector(points: &[Vec3]) -> Vec3 {
@@ -37,7 +40,12 @@ impl Triangulator {
             self.corners.extend((2..count as u32).flat_map(|last| [0, last - 1, last]));
         } else {
             let (x, y) = normal.any_orthonormal_pair();
-            self.cutter.earcut((0..count).map(|at| [step(0, at).dot(x), step(0, at).dot(y)]), &[], &mut self.corners);
+            let flat = (0..count).map(|at| [step(0, at).dot(x), step(0, at).dot(y)]);
+            self.cutter.earcut(flat.clone(), &[], &mut self.corners);
+            if self.corners.len() < 3 * (count - 2) && count <= MOST_CORNERS_CLIPPED {
+                self.corners = clip_every_ear(&Vec::from_iter(flat.map(DVec2::from)));
+                return &self.corners;
+            }
         }
         for triangle in
             self.corners.as_chunks_mut::<3>().0.iter_mut().filter(|triangle| turn(triangle.map(|at| at as usize)) < 0.0)
@@ -46,4 +54,24 @@ impl Triangulator {
         }
         &self.corners
     }
+}
+
+/// Uses every corner. Earcut leaves out those that are in line or tangled once flattened, which would open a hole
+/// in a bent polygon.
+fn clip_every_ear(points: &[DVec2]) -> Vec<u32> {
+    let (mut left, mut corners) = (Vec::from_iter(0..points.len()), Vec::new());
+    while left.len() >= 3 {
+        let ear = |at: usize| [at + left.len() - 1, at, at + 1].map(|place| left[place % left.len()]);
+        let turn = |a: DVec2, b: DVec2, c: DVec2| (b - a).perp_dot(c - b);
+        let is_clear = |at: &usize| {
+            let [a, b, c] = ear(*at).map(|corner| points[corner]);
+            let mut others = left.iter().map(|other| points[*other]).filter(|point| ![a, b, c].contains(point));
+            turn(a, b, c) > 0.0
+                && !others.any(|point| turn(a, b, point).min(turn(b, c, point)).min(turn(c, a, point)) >= 0.0)
+        };
+        let at = (0..left.len()).find(is_clear).unwrap_or(0);
+        corners.extend(ear(at).map(|corner| corner as u32));
+        left.remove(at);
+    }
+    corners
 }

@@ -4,6 +4,8 @@
 
 mod api;
 mod command_line;
+mod cpu;
+mod editing;
 mod environment;
 mod ground_truth;
 mod lights;
@@ -11,7 +13,9 @@ mod materials;
 mod pictures;
 mod residency;
 mod samples;
+mod saving;
 mod scenes;
+mod selecting;
 mod shadows;
 mod storage;
 mod stream;

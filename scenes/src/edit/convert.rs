@@ -32,6 +32,9 @@ impl PolyMesh {
         };
         let (first, last) =
             used().fold((u32::MAX, 0), |(first, last), corner| (first.min(corner.position), last.max(corner.position)));
+        // New vertices must not take the ids of those that the file lists and does not use.
+        let is_alone = source.elements.len() == polygons.elements.len();
+        let last = if is_alone { polygons.positions.len() as u32 - 1 } else { last };
         let positions =
             polygons.positions[first as usize..=last as usize].iter().map(|position| Vec3::from(*position)).collect();
         let (mut draft, mut numbers) =

@@ -126,7 +126,12 @@ impl Object {
     pub(super) fn triangles(&self) -> u64 {
         match self.shape.drawn.get() {
             Some(parts) => parts.iter().map(|part| part.mesh.triangle_count() as u64).sum(),
-            None => self.mesh().faces().map(|(_, face)| face.corners.len() as u64 - 2).sum(),
+            None => {
+                let mesh = self.mesh();
+                mesh.faces().map(|(_, face)| face.corners.len() as u64 - 2).sum::<u64>()
+                    + mesh.loose_edges().count() as u64 * Topology::Lines.cost()
+                    + mesh.loose_vertices().count() as u64 * Topology::Points.cost()
+            }
         }
     }
 }

@@ -7,7 +7,7 @@ use farlight_protocol::{Edit, Invalid, MaterialOverride, ObjectSelection, SceneO
 use glam::{Affine3A, Vec3};
 
 use super::{Look, Object, Workpiece};
-use crate::{Limits, Scene};
+use crate::{Limits, Scene, Topology};
 
 /// Imports what `add_object` names, as a scene of that one object.
 pub type ObjectLoader<'a> = &'a mut dyn FnMut(&SceneObject) -> Result<Scene, Invalid>;
@@ -41,10 +41,9 @@ impl Workpiece {
                 if enclosed.edges.is_empty() && enclosed.faces.is_empty() {
                     return Err(Invalid::new("selection", "holds no edge or face to subdivide"));
                 }
-                self.check_room(
-                    enclosed.faces.iter().map(|face| mesh.face(*face).corners.len() as u64 + 2).sum(),
-                    limits,
-                )?;
+                let for_faces: u64 = enclosed.faces.iter().map(|face| mesh.face(*face).corners.len() as u64 + 2).sum();
+                let loose = enclosed.edges.iter().filter(|edge| mesh.faces_along(**edge).next().is_none()).count();
+                self.check_room(for_faces + loose as u64 * Topology::Lines.cost(), limits)?;
                 (*object, self.object_mut(*object)?.change_mesh(|mesh| mesh.subdivide(&selection)))
             }
             Edit::Translate { object, .. }
@@ -61,6 +60,12 @@ impl Workpiece {
             | Edit::RenameObject { object, .. }
             | Edit::SetMaterial { object, .. } => (*object, self.object_mut(*object)?.apply(edit)?),
         };
+        // Counting triangles after each of many edits would be slow, so it waits until the ids are suspiciously many.
+        if matches!(edit, Edit::Extrude { .. })
+            && self.object(object)?.mesh().topology.edges.len() as u64 > limits.max_triangles
+        {
+            self.check_room(0, limits)?;
+        }
         Ok(ObjectSelection { object, elements })
     }
 

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use smallvec::smallvec;
 
 use super::{Corner, Face, Look, PolyMesh};
+use crate::polygon::{Triangulator, area_vector};
 
 impl PolyMesh {
     /// The shape stays as it is. A neighbour gains the new vertex on the edge that it shares, so no crack opens.
@@ -62,13 +63,33 @@ impl PolyMesh {
         if face.corners.len() == 3 {
             pieces.push(Face { corners: smallvec![ring[1], ring[3], ring[5]], ..*face });
         } else {
-            let position =
-                face.vertices().map(|vertex| self.position(vertex)).sum::<Vec3>() / face.corners.len() as f32;
+            let points = Vec::from_iter(face.vertices().map(|vertex| self.position(vertex)));
+            let position = points.iter().sum::<Vec3>() / points.len() as f32;
+            if !sees_every_side(position, &points) {
+                return self.split_along_diagonals(face, ring, &points);
+            }
             let vertex = self
                 .add_vertex(position, self.mean_look(&Vec::from_iter(face.corners.iter().map(|corner| corner.look))));
             pieces.iter_mut().for_each(|piece| piece.corners.push(Corner { vertex, look: self.own_look(vertex) }));
         }
         pieces.into_iter().map(|piece| self.add_face(piece)).collect()
+    }
+
+    /// Cuts the face into triangles, which keep the middles of its edges as corners.
+    fn split_along_diagonals(&mut self, face: &Face, ring: &[Corner], points: &[Vec3]) -> Vec<u32> {
+        let (mut triangulator, mut made) = (Triangulator::default(), Vec::new());
+        for triangle in triangulator.cut(points.iter().copied()).chunks(3) {
+            let mut piece = Face { corners: smallvec![], ..*face };
+            for side in 0..3 {
+                let [from, to] = [triangle[side] as usize, triangle[(side + 1) % 3] as usize];
+                piece.corners.push(ring[2 * from]);
+                piece.corners.extend((to == (from + 1) % points.len()).then(|| ring[2 * from + 1]));
+            }
+            if self.face_on(&Vec::from_iter(piece.vertices())).is_none() {
+                made.push(self.add_face(piece));
+            }
+        }
+        made
     }
 
     /// It is for no vertex in particular.
@@ -81,4 +102,13 @@ impl PolyMesh {
             color: all().map(|look| look.color).sum::<Vec4>() / count,
         }
     }
+}
+
+/// Otherwise quads around `center` would stick out of the polygon.
+fn sees_every_side(center: Vec3, points: &[Vec3]) -> bool {
+    let normal = area_vector(points).normalize_or_zero();
+    let mut sides = points.iter().zip(points.iter().cycle().skip(1));
+    sides.all(|(from, to)| {
+        (from - center).normalize_or_zero().cross((to - center).normalize_or_zero()).dot(normal) > -1e-5
+    })
 }

@@ -29,6 +29,10 @@ impl Writer {
             self.extensions.insert(name);
             json["extensions"][name] = settings;
         }
+        // glTF frowns on a volume with two sides.
+        if material.double_sided && json.pointer("/extensions/KHR_materials_volume").is_some() {
+            (json["doubleSided"], json["extras"]) = (json!(false), json!({"farlight": {"double_sided": true}}));
+        }
         for (slot, texture, pixels) in material.usable_textures() {
             let (holder, key) = place_of(slot);
             if let Some(holder) = json.pointer_mut(holder) {
@@ -48,8 +52,11 @@ impl Writer {
 
     fn texture(&mut self, texture: &Texture, pixels: &Pixels) -> Value {
         let source = self.written.get(&texture.image.identity.key()).copied().unwrap_or_else(|| {
-            let view = self.view(&png(pixels), None);
-            self.push("images", json!({"bufferView": view, "mimeType": "image/png"}))
+            let (view, media_type) = match &texture.image.jpeg {
+                Some(file) => (self.view(file, None), "image/jpeg"),
+                None => (self.view(&png(pixels), None), "image/png"),
+            };
+            self.push("images", json!({"bufferView": view, "mimeType": media_type}))
         });
         self.written.insert(texture.image.identity.key(), source);
         let [wrap_s, wrap_t] = texture.sampling.wrap.map(|wrap| match wrap {

@@ -51,7 +51,7 @@ impl Scene {
                 bundle.append(&mut written);
                 bundle.extend(is_staged.then(|| (DOCUMENT.into(), json(&document))));
             }
-            ExportFormat::Document if self.is_edited() => {
+            ExportFormat::Document if self.is_edited() && !self.model().instances.is_empty() => {
                 // Polygons survive only in OBJ, and the richer materials only in glTF.
                 let is_plain = self.model().instances.iter().all(|instance| obj::can_hold(&instance.material));
                 let mut written =
@@ -60,6 +60,9 @@ impl Scene {
                 bundle.append(&mut written);
             }
             ExportFormat::Document => {
+                if self.is_edited() {
+                    document.objects.clear();
+                }
                 let is_self_contained =
                     !document.objects.iter().any(|object| matches!(object.geometry, Geometry::Mesh { .. }));
                 if is_self_contained && bundle.is_empty() {

@@ -1,6 +1,6 @@
 //! OBJ with MTL. Polygons stay polygons; objects' transforms are applied to their vertices.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fmt::Write;
 use std::sync::Arc;
 
@@ -17,6 +17,7 @@ struct Writer {
     counts: [usize; 3],
     materials: Vec<Arc<Material>>,
     current: Option<usize>,
+    names: HashSet<String>,
 }
 
 /// The model comes first.
@@ -74,7 +75,11 @@ impl Writer {
             .map(|letter| if letter.is_control() || letter == '\\' { ' ' } else { letter })
             .collect();
         // Readers join objects of the same name.
-        writeln!(self.obj, "o {} {id}", name.trim())?;
+        let mut name = name.trim().to_owned();
+        while name.is_empty() || !self.names.insert(name.clone()) {
+            write!(name, "_{id}")?;
+        }
+        writeln!(self.obj, "o {name}")?;
         let mut vertex_numbers = HashMap::new();
         for vertex in mesh.vertices() {
             let Vec3 { x, y, z } = object.world_position(vertex);

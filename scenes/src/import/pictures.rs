@@ -42,7 +42,10 @@ impl Import<'_> {
             let reason = format!("has {}×{} pixels; the limit is {LONGEST_SIDE_READ} a side", size.0, size.1);
             return Err(ImportError::too_large(format!("texture `{name}` {reason}")));
         }
-        let image = Arc::new(Image::new(name, size.into(), move || decode(&bytes)));
+        let jpeg = matches!(image::guess_format(&bytes), Ok(ImageFormat::Jpeg)).then(|| bytes.clone());
+        let mut image = Image::new(name, size.into(), move || decode(&bytes));
+        image.jpeg = jpeg;
+        let image = Arc::new(image);
         self.count_picture(&image)?;
         self.images.push(image.clone());
         Ok(Some(image))

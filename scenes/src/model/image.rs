@@ -1,5 +1,7 @@
 use std::fmt;
-use std::sync::LazyLock;
+use std::sync::{LazyLock, OnceLock};
+
+use bytes::Bytes;
 
 use super::Identity;
 
@@ -14,6 +16,10 @@ pub struct Image {
     pub name: String,
     /// Width and height as the file declares them.
     pub(crate) size: [u32; 2],
+    /// The file, if it is a JPEG, which is far smaller to save than its pixels.
+    pub(crate) jpeg: Option<Bytes>,
+    /// For the CPU techniques: the smaller levels, averaged as plain numbers and as sRGB.
+    pub(super) mipmaps: [OnceLock<Vec<Pixels>>; 2],
     pixels: LazyLock<Result<Pixels, String>, Decoder>,
 }
 
@@ -23,7 +29,14 @@ impl Image {
         size: [u32; 2],
         decode: impl FnOnce() -> Result<Pixels, String> + Send + 'static,
     ) -> Self {
-        Self { identity: Identity::default(), name: name.into(), size, pixels: LazyLock::new(Box::new(decode)) }
+        Self {
+            identity: Identity::default(),
+            name: name.into(),
+            size,
+            jpeg: None,
+            mipmaps: Default::default(),
+            pixels: LazyLock::new(Box::new(decode)),
+        }
     }
 
     /// The pixels, or why the file could not be decoded.

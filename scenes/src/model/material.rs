@@ -1,10 +1,10 @@
 use std::collections::BTreeMap;
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
 use farlight_protocol::MaterialOverride;
-use glam::{Affine2, Vec2, Vec3, Vec4};
+use glam::{Affine2, Vec3, Vec4};
 
-use super::{Identity, Image, Pixels, linear_from_srgb};
+use super::{Identity, Image, Pixels};
 
 /// glTF's metallic-roughness material with its extensions. Other formats are converted to it.
 #[derive(Clone, Debug)]
@@ -179,38 +179,6 @@ impl Slot {
     /// Colours are stored in sRGB; everything else is plain numbers.
     pub fn is_srgb(self) -> bool {
         matches!(self, Self::BaseColor | Self::Emissive | Self::SpecularColor | Self::SheenColor)
-    }
-}
-
-impl Texture {
-    /// Filters bilinearly, on the CPU. None if the picture could not be decoded.
-    pub fn sample(&self, uv: Vec2, is_srgb: bool) -> Option<Vec4> {
-        static LINEAR: LazyLock<[f32; 256]> =
-            LazyLock::new(|| std::array::from_fn(|byte| linear_from_srgb(byte as f32 / 255.0)));
-        let pixels = self.image.pixels().ok()?;
-        let size = [pixels.width(), pixels.height()].map(i64::from);
-        let position = self.transform.transform_point2(uv) * Vec2::from(size.map(|side| side as f32)) - 0.5;
-        let texel = |step: [i64; 2]| {
-            let [x, y] = [0, 1].map(|axis| {
-                self.sampling.wrap[axis].apply((position[axis].floor() as i64).saturating_add(step[axis]), size[axis])
-            });
-            let bytes = pixels[(x, y)].0;
-            Vec4::from([0, 1, 2, 3].map(|at| {
-                if is_srgb && at < 3 { LINEAR[usize::from(bytes[at])] } else { f32::from(bytes[at]) / 255.0 }
-            }))
-        };
-        let blend = if self.sampling.nearest { position.fract_gl().round() } else { position.fract_gl() };
-        Some(texel([0, 0]).lerp(texel([1, 0]), blend.x).lerp(texel([0, 1]).lerp(texel([1, 1]), blend.x), blend.y))
-    }
-}
-
-impl Wrap {
-    fn apply(self, texel: i64, size: i64) -> u32 {
-        (match self {
-            Self::Repeat => texel.rem_euclid(size),
-            Self::Mirror => texel.rem_euclid(2 * size).min(2 * size - 1 - texel.rem_euclid(2 * size)),
-            Self::Clamp => texel.clamp(0, size - 1),
-        }) as u32
     }
 }
 

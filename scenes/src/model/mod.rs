@@ -3,6 +3,7 @@
 mod bounds;
 mod bvh;
 mod detail;
+mod filtering;
 mod identity;
 mod image;
 mod material;

@@ -75,7 +75,9 @@ fn opening(model: &Model) -> Option<f32> {
 fn extremes(model: &Model) -> Vec<Vec3> {
     let lattice = (63..125).map(|n| Vec3::new((n / 25) as f32, (n / 5 % 5) as f32, (n % 5) as f32) - 2.0);
     let size = model.bounds.size().max(Vec3::splat(model.bounds.radius() * 1e-3));
-    let directions: Vec<Vec3> = lattice.map(|direction| direction / size).collect();
+    // Slightly askew, so that the corners of a box never tie and the order of the vertices does not matter.
+    let askew = Vec3::new(0.0131, 0.0077, 0.0191);
+    let directions: Vec<Vec3> = lattice.map(|direction| (direction + askew) / size).collect();
     let mut found = vec![[(f32::MIN, model.bounds.center()); 2]; directions.len()];
     for instance in &model.instances {
         // Every eighth vertex of a dense mesh outlines it as well as all do.

@@ -205,3 +205,9 @@ fn vertex_colours_lines_and_bare_points_are_kept() {
     assert_eq!(first(&load(format!("{VERTICES}l 1 2 3")).unwrap()).mesh.topology, Topology::Lines);
     assert_eq!(first(&load(VERTICES).unwrap()).mesh.topology, Topology::Points);
 }
+
+#[test]
+fn a_bent_polygon_keeps_a_corner_that_looks_straight_from_above() {
+    let scene = load("v 0 0 0\nv 1 0 0.2\nv 2 0 0\nv 2 2 0\nv 1 2 0.2\nv 0 2 0\nf 1 2 3 4 5 6\n").unwrap();
+    assert_eq!((scene.model().triangles(), area_vector(scene.model()).z), (4, 4.0));
+}

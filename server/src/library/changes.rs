@@ -1,19 +1,14 @@
 //! Adding, changing and removing scenes. Nothing is stored until the whole scene has been imported and checked.
 
-use std::collections::HashSet;
-use std::sync::Arc;
-
 use axum::http::StatusCode;
-use farlight_protocol::text::excerpt;
 use farlight_protocol::{
-    Background, Camera, Environment, ExportFormat, Geometry, Invalid, Light, Message, RenderRequest, SceneDocument,
-    SceneObject,
+    Background, Camera, Environment, Invalid, Light, Message, RenderRequest, SceneDocument, SceneObject,
 };
 use farlight_scenes::{Files, Scene, UploadOptions, describe_upload};
 use serde::Deserialize;
 use utoipa::ToSchema;
 
-use super::{Library, UNLIMITED, lock};
+use super::{Library, lock};
 use crate::problem::{Problem, Result};
 use crate::store::{Facts, History, HistoryChange, SceneRecord, Summary, new_id};
 
@@ -122,51 +117,6 @@ impl Library {
         gate.changed.send_replace(());
         deleted?;
         lock(&self.gates).remove(id);
-        Ok(())
-    }
-
-    /// Adds the files and documents of the stored scenes that `objects` place. On disk the copies are shared.
-    pub(super) fn copy_placed_scenes(&self, objects: &[SceneObject], files: &mut Files) -> Result<()> {
-        let (mut seen, mut bytes) = (HashSet::new(), 0);
-        for (index, object) in objects.iter().enumerate() {
-            let Geometry::Mesh { scene: Some(id), .. } = &object.geometry else { continue };
-            let folder = Files::folder_of_scene(id);
-            if !seen.insert(id) || files.contains(&format!("{folder}/{}", Files::DOCUMENT)) {
-                continue;
-            }
-            let Some(mut source) = self.builtin(id).map(|(record, _)| record.clone()).or(self.store.scene(id)?) else {
-                return Err(Invalid::new(
-                    format!("objects[{index}].scene"),
-                    format!("there is no scene `{}`", excerpt(id)),
-                )
-                .into());
-            };
-            let mut source_files = self.store.scene_files(id)?;
-            // An edited scene is no longer what its files say, so it is saved anew.
-            if source.summary.history.undo > 0 {
-                // Waiting for its turn could deadlock with a change that places this scene in that one.
-                let edited =
-                    self.at_hand(id).map_or_else(|| self.rebuild(&source).map(Arc::new), |(scene, _)| Ok(scene))?;
-                source_files = Files::default();
-                source_files
-                    .insert("edited.zip", edited.export(ExportFormat::Document, &Files::default(), None).bytes.into());
-                (source.document, _) = describe_upload(&mut source_files, &UploadOptions::default(), &UNLIMITED)?;
-            }
-            for (path, contents) in source_files.iter() {
-                bytes += contents.len() as u64;
-                files.insert(&format!("{folder}/{path}"), contents.clone());
-            }
-            if bytes > self.limits.max_bytes {
-                return Err(Problem::too_large(format!(
-                    "the scenes placed have more than {} bytes of files, the limit on an upload",
-                    self.limits.max_bytes
-                )));
-            }
-            files.insert(
-                &format!("{folder}/{}", Files::DOCUMENT),
-                serde_json::to_vec(&source.document).map_err(Problem::internal)?.into(),
-            );
-        }
         Ok(())
     }
 

@@ -41,11 +41,9 @@ impl Library {
             )));
         }
 
-        let sources = Vec::from_iter(batch.edits.iter().filter_map(|edit| {
-            if let Edit::AddObject { source } = edit { Some(SceneObject::clone(source)) } else { None }
-        }));
-        let mut files = if sources.is_empty() { Files::default() } else { self.store.scene_files(id)? };
-        self.copy_placed_scenes(&sources, &mut files)?;
+        let mut files = self.files_for(id, std::slice::from_ref(batch))?;
+        let batch = &mut batch.clone();
+        self.copy_added_scenes(batch, &mut files)?;
         let (scene, results) =
             scene.with_edits(&batch.edits, &self.limits, &mut |source| load_object(source, &files, &self.limits))?;
         scene.check_edited(&self.limits)?;
@@ -73,9 +71,7 @@ impl Library {
     /// Applies the stored batches in `range`.
     pub(super) fn replay(&self, id: &str, mut scene: Scene, range: std::ops::Range<u32>) -> Result<Scene> {
         let batches = self.store.batches(id, range)?;
-        let adds_objects =
-            batches.iter().flat_map(|batch| &batch.edits).any(|edit| matches!(edit, Edit::AddObject { .. }));
-        let files = if adds_objects { self.store.scene_files(id)? } else { Files::default() };
+        let files = self.files_for(id, &batches)?;
         for batch in batches {
             let outcome =
                 scene.with_edits(&batch.edits, &UNLIMITED, &mut |source| load_object(source, &files, &UNLIMITED));
@@ -84,6 +80,13 @@ impl Library {
                 .0;
         }
         Ok(scene)
+    }
+
+    /// Only `add_object` needs the scene's files read.
+    fn files_for(&self, id: &str, batches: &[EditBatch]) -> Result<Files> {
+        let mut edits = batches.iter().flat_map(|batch| &batch.edits);
+        let adds_objects = edits.any(|edit| matches!(edit, Edit::AddObject { .. }));
+        Ok(if adds_objects { self.store.scene_files(id)? } else { Files::default() })
     }
 
     /// The state with `applied` batches, where `scene` has one more.

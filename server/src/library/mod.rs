@@ -5,6 +5,7 @@
 mod changes;
 mod history;
 mod panoramas;
+mod placing;
 mod recent;
 
 use std::collections::HashMap;
@@ -89,6 +90,10 @@ impl Library {
     /// Gives the scene's name too.
     pub fn export(&self, id: &str, format: ExportFormat) -> Result<(String, Exported)> {
         let scene = self.scene(id)?;
+        if format == ExportFormat::Obj && scene.model().instances.is_empty() {
+            let reason = "an OBJ file cannot hold an empty scene; use `glb` or `document`";
+            return Err(farlight_protocol::Invalid::new("format", reason).into());
+        }
         let stored = |source: &str| self.store.environment_file(source);
         let panorama = if let Some(Environment::Hdr { source, .. }) = &scene.document.environment {
             stored(source)?

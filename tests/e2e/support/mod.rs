@@ -1,3 +1,4 @@
+mod editor;
 mod models;
 mod picture;
 mod server;
@@ -5,6 +6,7 @@ mod viewer;
 
 use std::path::PathBuf;
 
+pub use editor::Editor;
 pub use models::*;
 pub use picture::Picture;
 pub use serde_json::{Value, json};

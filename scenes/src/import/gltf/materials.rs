@@ -59,7 +59,8 @@ impl<'a> Reader<'a, '_> {
                 Some("BLEND") => AlphaMode::Blend,
                 _ => AlphaMode::Opaque,
             },
-            double_sided: json.get("doubleSided").is_true(),
+            double_sided: json.get("doubleSided").is_true()
+                || json.get("extras").get("farlight").get("double_sided").is_true(),
             unlit: json.extension("KHR_materials_unlit").exists(),
             ior: match json.extension("KHR_materials_ior").get("ior").number_or(1.5)? {
                 0.0 => REFLECTS_ALL,

@@ -10,7 +10,7 @@ use super::json::Json;
 use super::{Reader, item};
 use crate::graph::{Deformation, MorphTarget, Primitive};
 use crate::import::Result;
-use crate::{Mesh, Topology, Vertices, gather};
+use crate::{Bounds, Mesh, Topology, Vertices, gather};
 
 /// A flat list of components; empty when the attribute is absent.
 type Values = Arc<[f32]>;
@@ -43,17 +43,33 @@ impl<'a> Reader<'a, '_> {
     }
 
     pub(super) fn mesh(&mut self, index: usize) -> Result<Arc<[Primitive]>> {
-        let mut primitives = Vec::new();
+        let (mut primitives, reach) = (Vec::new(), self.declared_reach(index));
         for (typed, json) in
             self.root.meshes[index].primitives.iter().zip(self.json.get("meshes").at(index).get("primitives").items())
         {
             let Valid(mode) = typed.mode else { return Err(json.get("mode").fault("must be from 0 to 6")) };
-            primitives.append(&mut self.primitive(&json, mode)?);
+            primitives.append(&mut self.primitive(&json, mode, reach)?);
         }
         Ok(primitives.into())
     }
 
-    fn primitive(&mut self, json: &Json<'a>, mode: Mode) -> Result<Vec<Primitive>> {
+    /// The radius of a mesh of several primitives, if their positions are floats that declare their range.
+    fn declared_reach(&self, index: usize) -> Option<f32> {
+        const FLOAT: usize = 5126;
+        let mut corners = Vec::new();
+        for primitive in self.json.get("meshes").at(index).get("primitives").items() {
+            let accessor =
+                self.json.get("accessors").at(primitive.get("attributes").get("POSITION").index().ok()??);
+            accessor.get("componentType").index().ok()?.filter(|kind| *kind == FLOAT)?;
+            for end in ["min", "max"] {
+                let corner = glam::Vec3::from(accessor.get(end).numbers_or([f32::NAN; 3]).ok()?);
+                corners.push(Some(corner).filter(|corner| corner.is_finite())?);
+            }
+        }
+        (corners.len() > 2).then(|| corners.into_iter().collect::<Bounds>().radius()).filter(|reach| *reach < 1e15)
+    }
+
+    fn primitive(&mut self, json: &Json<'a>, mode: Mode, reach: Option<f32>) -> Result<Vec<Primitive>> {
         let mut source = Source { attributes: json.get("attributes"), draco: self.draco(json)?, vertex_count: 0 };
         let positions = self.attribute(&source, "POSITION", &[3])?.0;
         if positions.is_empty() {
@@ -99,7 +115,7 @@ impl<'a> Reader<'a, '_> {
             tangents: tangents.as_chunks().0,
             uvs: uvs.each_ref().map(|uvs| uvs.as_chunks().0),
             colors: &colors,
-            reach: None,
+            reach,
         };
 
         // Points and lines have no surface of their own to be lit by.

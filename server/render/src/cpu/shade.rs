@@ -6,9 +6,9 @@ use std::ops::{Add, Mul};
 
 use farlight_protocol::{Backdrop, Background, Cone, Environment, Falloff, Format, Light, LightKind, Shading};
 use farlight_scenes::{AlphaMode, Instance, Model, RayHit, Slot, View};
-use glam::{Mat3, Vec2, Vec3, Vec4};
+use glam::{DVec3, Mat3, Vec2, Vec3, Vec4};
 
-use crate::uniforms::depth_range;
+use crate::uniforms::{depth_range, texture_bias};
 
 pub struct Shader {
     pub view: View,
@@ -23,6 +23,8 @@ struct Point<'a> {
     instance: &'a Instance,
     vertices: [u32; 3],
     weights: Vec3,
+    /// How the weights change to the next sample across and down, by which textures are filtered.
+    steps: [Vec3; 2],
 }
 
 impl<'a> Point<'a> {
@@ -32,12 +34,35 @@ impl<'a> Point<'a> {
             instance,
             vertices: instance.mesh.triangles()[hit.triangle],
             weights: Vec3::new(1.0 - hit.weights.element_sum(), hit.weights.x, hit.weights.y),
+            steps: [Vec3::ZERO; 2],
         }
+    }
+
+    /// Finds where the rays of neighbouring samples meet the triangle's plane.
+    fn seen_at(mut self, view: &View, pixel: Vec2) -> Self {
+        if !self.instance.material.textures.is_empty() {
+            let corners = self.instance.mesh.corners(self.vertices);
+            let corners = corners.map(|corner| self.instance.world_from_local.transform_point3(corner));
+            let spacing = texture_bias(&view.request).exp2();
+            self.steps = [Vec2::X, Vec2::Y].map(|step| {
+                let ray = view.ray(pixel + step * spacing);
+                let ([a, b, c], direction) =
+                    (corners.map(|corner| (corner - ray.origin).as_dvec3()), ray.direction.as_dvec3());
+                let volumes =
+                    DVec3::new(b.cross(c).dot(direction), c.cross(a).dot(direction), a.cross(b).dot(direction));
+                (volumes / volumes.element_sum()).as_vec3() - self.weights
+            });
+        }
+        self
     }
 
     /// None if the mesh lacks the attribute.
     fn blend<T: Copy + Add<Output = T> + Mul<f32, Output = T>>(&self, values: &[T]) -> Option<T> {
-        let term = |corner: usize| values[self.vertices[corner] as usize] * self.weights[corner];
+        self.weigh(values, self.weights)
+    }
+
+    fn weigh<T: Copy + Add<Output = T> + Mul<f32, Output = T>>(&self, values: &[T], weights: Vec3) -> Option<T> {
+        let term = |corner: usize| values[self.vertices[corner] as usize] * weights[corner];
         (!values.is_empty()).then(|| term(0) + term(1) + term(2))
     }
 
@@ -45,7 +70,8 @@ impl<'a> Point<'a> {
         let texture = self.instance.material.textures.get(&slot);
         texture
             .and_then(|texture| {
-                texture.sample(self.blend(&self.instance.mesh.uvs[texture.uv_set]).unwrap_or_default(), slot.is_srgb())
+                let uv = |weights| self.weigh(&self.instance.mesh.uvs[texture.uv_set], weights).unwrap_or_default();
+                texture.sample(uv(self.weights), self.steps.map(uv), slot.is_srgb())
             })
             .unwrap_or(Vec4::ONE)
     }
@@ -83,7 +109,7 @@ impl Shader {
     /// What the sample at `pixel` shows, multiplied by its alpha.
     pub fn sample(&self, pixel: Vec2, hit: Option<RayHit>) -> Vec4 {
         match hit {
-            Some(hit) => self.surface(&hit).extend(1.0),
+            Some(hit) => self.surface(pixel, &hit).extend(1.0),
             None if self.view.background() == Background::Named(Backdrop::Environment)
                 && self.view.request.shading.is_lit() =>
             {
@@ -97,8 +123,8 @@ impl Shader {
         }
     }
 
-    fn surface(&self, hit: &RayHit) -> Vec3 {
-        let (view, point) = (&self.view, Point::new(&self.view.model, hit));
+    fn surface(&self, pixel: Vec2, hit: &RayHit) -> Vec3 {
+        let (view, point) = (&self.view, Point::new(&self.view.model, hit).seen_at(&self.view, pixel));
         let (instance, mesh) = (point.instance, &point.instance.mesh);
         let position = instance.world_from_local.transform_point3(point.blend(&mesh.positions).unwrap_or_default());
         let world_from_normal =

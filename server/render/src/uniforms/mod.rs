@@ -176,10 +176,15 @@ fn describe(view: &View, band: Band) -> Frame {
         sample_count: request.sample_count(),
         seed: request.seed,
         debug_light: debug_light.map_or(-1, |index| index as i32),
-        texture_bias: (-0.5 * (request.sample_count() as f32).log2()).max(-2.0),
+        texture_bias: texture_bias(request),
         surface_tolerance: 0.0,
         is_raw: (request.format == Format::Exr).into(),
         padding: 0,
         lights: lights::pack(view),
     }
+}
+
+/// Added to the mipmap level: several samples a pixel can resolve finer texels.
+pub fn texture_bias(request: &farlight_protocol::RenderRequest) -> f32 {
+    (-0.5 * (request.sample_count() as f32).log2()).max(-2.0)
 }
