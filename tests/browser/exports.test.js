@@ -54,6 +54,8 @@ async function assertShapesClean(material) {
 
 test('glowing shapes export as a clean GLB', () => assertShapesClean({ emissive: [4, 0, 0] }));
 
+test('glass shapes export as a clean GLB', () => assertShapesClean({ transmission: 1 }));
+
 const MODELS = ['DamagedHelmet/glTF-Binary', 'Duck/glTF-Binary', 'TransmissionTest/glTF-Binary', 'SheenChair/glTF'];
 
 for (const model of MODELS) {
