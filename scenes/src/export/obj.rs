@@ -1,5 +1,6 @@
 //! OBJ with MTL. Polygons stay polygons; objects' transforms are applied to their vertices.
 
+use std::collections::hash_map::Entry;
 use std::collections::{HashMap, HashSet};
 use std::fmt::Write;
 use std::sync::Arc;
@@ -103,15 +104,12 @@ impl Writer {
                 let look = mesh.look(corner.look);
                 // A faceted corner's normal is its face's, and cannot be shared.
                 let key = (corner.look, if look.normal == Vec3::ZERO { id } else { !face.material });
-                if !corner_texts.contains_key(&key) {
+                if let Entry::Vacant(text) = corner_texts.entry(key) {
                     let uv = main
                         .map_or(look.uvs[0], |texture| texture.transform.transform_point2(look.uvs[texture.uv_set]));
                     let normal = if look.normal == Vec3::ZERO { mesh.area_vector(id) } else { look.normal };
                     let normal = world_from_normal.mul_vec3(normal).as_dvec3().normalize_or_zero().as_vec3();
-                    corner_texts.insert(
-                        key,
-                        self.corner(vertex_numbers[&corner.vertex], mesh.has_uvs[0].then_some(uv), normal)?,
-                    );
+                    text.insert(self.corner(vertex_numbers[&corner.vertex], mesh.has_uvs[0].then_some(uv), normal)?);
                 }
                 line.push(corner_texts[&key].clone());
             }

@@ -19,6 +19,9 @@ pub const ABSENT: u32 = u32::MAX;
 /// Cutting a concave polygon into triangles can take time quadratic in its corners.
 const MAX_CORNERS: usize = 20_000;
 
+/// The numbers of an object's elements, by material and kind.
+type Parts = BTreeMap<(Option<u32>, Topology), Vec<u32>>;
+
 #[derive(Debug, Default)]
 pub struct Polygons {
     pub positions: Vec<[f32; 3]>,
@@ -107,7 +110,7 @@ impl Polygons {
     /// Every index must have been checked. `materials` are those that styles number.
     pub fn into_graph(mut self, materials: &[Arc<Material>], import: &mut Import<'_>) -> Result<Graph> {
         normals::complete(&mut self);
-        let mut objects: BTreeMap<u32, BTreeMap<(Option<u32>, Topology), Vec<u32>>> = BTreeMap::new();
+        let mut objects: BTreeMap<u32, Parts> = BTreeMap::new();
         for (number, element) in (0..).zip(&self.elements).filter(|(_, element)| !element.corners.is_empty()) {
             objects
                 .entry(element.style.object)
@@ -126,7 +129,7 @@ impl Polygons {
 
         let fallback = Arc::new(if self.colors.is_empty() { Material::default() } else { Material::white() });
         let polygons = Arc::new(self);
-        let node = |(object, parts): (u32, BTreeMap<(Option<u32>, Topology), Vec<u32>>)| {
+        let node = |(object, parts): (u32, Parts)| {
             let (mut primitives, mut elements) = (Vec::new(), Vec::new());
             let has_loose = parts.keys().any(|(_, topology)| *topology != Topology::Triangles);
             let corners = || {
