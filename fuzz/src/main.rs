@@ -11,7 +11,7 @@ const OBJ_WITH_LIBRARY: &[u8] = b"mtllib a.mtl\nv 0 0 0\nv 1 0 0\nv 0 1 0\nusemt
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     // With no telling name, the content decides which parser runs.
     if let Some(scene) = load(&[("model", bytes)]) {
-        View::new(&scene, &RenderRequest { time: 0.5, ..RenderRequest::default() }, |_| None).ok();
+        View::new(&scene, &RenderRequest { time: 0.5, ..RenderRequest::default() }, &mut ()).ok();
         scene.workpiece();
     }
     load(&[("a.obj", OBJ_WITH_LIBRARY), ("a.mtl", bytes)]);

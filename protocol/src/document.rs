@@ -1,7 +1,7 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use crate::{Background, Camera, Color, Environment, Invalid, Light, Message, Vector};
+use crate::{Background, Camera, Color, Environment, Invalid, Light, Message, Technique, Vector};
 
 /// A scene described in JSON: meshes and shapes in their places, and how they are lit and seen.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -22,6 +22,9 @@ pub struct SceneDocument {
     pub environment: Option<Environment>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub background: Option<Background>,
+    /// For requests that name none. This is where a shader is saved.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub technique: Option<Technique>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]

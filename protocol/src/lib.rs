@@ -8,10 +8,13 @@ mod document;
 mod edit;
 mod environment;
 mod invalid;
+mod job;
+mod lab;
 mod light;
 mod request;
 pub mod schema;
 mod selection;
+mod shader;
 mod shadows;
 pub mod stream;
 mod technique;
@@ -22,6 +25,8 @@ pub use document::{Geometry, MaterialOverride, SceneDocument, SceneObject, Trans
 pub use edit::{Edit, EditBatch, ExportFormat, HistoryStep};
 pub use environment::{Backdrop, Background, Environment, Ground, Placement};
 pub use invalid::Invalid;
+pub use job::{AnimationRange, JobRequest, JobState, MAX_FRAMES, Sweep, Turntable};
+pub use lab::{Comparison, Errors, Reference, Study};
 pub use light::{Cone, Falloff, Light, LightKind, MAX_LIGHTS};
 pub use request::{Display, Format, Masking, RenderRequest, Shading, ToneMapping};
 pub use schema::Message;
@@ -29,8 +34,9 @@ pub use selection::{
     Bounds, Element, ElementKind, Hit, MeasureRequest, Measured, ObjectSelection, ObjectSummary, PickRequest, Picked,
     Selection,
 };
+pub use shader::{CHANNELS, Diagnostic, Language, Shader, ShaderMode, Uniform, UniformKind, UniformValue};
 pub use shadows::{Noise, Pcf, Pcss, ShadowMap, Shadows};
-pub use technique::{Fill, Pathtrace, Raster, Raycast, Raytrace, Software, Technique, TechniqueEntry};
+pub use technique::{Fill, Ice, Pathtrace, Raster, Raycast, Raytrace, Software, Technique, TechniqueEntry};
 
 /// A point or direction: right-handed, with Y up.
 #[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]

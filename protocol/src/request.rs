@@ -47,7 +47,7 @@ pub struct RenderRequest {
     pub samples: Option<u32>,
     /// Chooses the random numbers. The same request gives the same bytes on one adapter.
     pub seed: u32,
-    /// Seconds into the scene's animation, which loops.
+    /// Seconds: into the scene's animation, which loops, and for `ice` and shaders.
     pub time: f32,
     /// The animation to play, by name or by number from 0. By default, all that do not move the same thing.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -55,7 +55,7 @@ pub struct RenderRequest {
     /// The set of materials to use (KHR_materials_variants), by name or by number from 0.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub variant: Option<String>,
-    /// `raster` by default; `software` on a server without an adapter.
+    /// By default the scene's own, or else `raster`; `software` on a server without an adapter.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(default = Technique::default)]
     pub technique: Option<Technique>,
@@ -193,6 +193,14 @@ impl Display {
 }
 
 impl Format {
+    pub fn extension(self) -> &'static str {
+        match self {
+            Self::Png => "png",
+            Self::Jpeg => "jpg",
+            Self::Exr => "exr",
+        }
+    }
+
     pub fn media_type(self) -> &'static str {
         match self {
             Self::Png => "image/png",

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use crate::{Format, Invalid, Message, RenderRequest};
+use crate::{Diagnostic, Format, Invalid, Message, RenderRequest};
 
 /// The most frames that may be unacknowledged: one on the wire while the other is being shown.
 pub const FRAMES_IN_FLIGHT: usize = 2;
@@ -21,6 +21,8 @@ pub enum ClientMessage {
     },
     /// This frame, and all before it, have been shown.
     Ack { frame: u64 },
+    /// From a teacher: start or stop sending this stream's frames to everyone who follows the presentation.
+    Present { active: bool },
 }
 
 /// Text from the server.
@@ -36,7 +38,12 @@ pub enum ServerMessage {
         status: u16,
         title: String,
         detail: String,
+        /// The faults in a shader.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        diagnostics: Vec<Diagnostic>,
     },
+    /// To followers only: at first, and whenever a presentation starts or ends.
+    Presentation { active: bool },
 }
 
 /// Precedes the image in each binary message.
@@ -86,7 +93,7 @@ impl Message for ClientMessage {
     fn check(&self) -> Result<(), Invalid> {
         match self {
             Self::View { request, .. } => request.check().map_err(|fault| fault.within("request")),
-            Self::Ack { .. } => Ok(()),
+            Self::Ack { .. } | Self::Present { .. } => Ok(()),
         }
     }
 }

@@ -2,7 +2,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use utoipa::ToSchema;
 
-use crate::{Shadows, schema};
+use crate::{Shader, ShaderMode, Shadows, schema};
 
 /// The algorithm that makes the picture.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -18,6 +18,10 @@ pub enum Technique {
     Software(Software),
     /// Ray casting on the CPU: one ray a sample, to the nearest surface. It has no shadows.
     Raycast(Raycast),
+    /// Everything is made of ice, and stands on snow. Shapes are sphere-traced, and meshes ray-traced.
+    Ice(Ice),
+    /// Your own GLSL or WGSL, run for every pixel or on the scene's meshes.
+    Shader(Shader),
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -74,6 +78,28 @@ pub struct Raycast {
     pub bvh: bool,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(default)]
+pub struct Ice {
+    /// Index of refraction: 1 bends nothing, and real ice has 1.31.
+    #[schema(minimum = 1, maximum = 5)]
+    pub ior: f32,
+    /// How far noise bends the surface's normal; 0 is smooth.
+    #[schema(minimum = 0, maximum = 2)]
+    pub roughness: f32,
+    /// Degrees that the camera circles its target in each second of `time`.
+    #[schema(minimum = -180, maximum = 180)]
+    pub orbit_speed: f32,
+    /// How quickly the ice turns blue and cloudy with depth; 0 is perfectly clear.
+    #[schema(minimum = 0, maximum = 5)]
+    pub cloudiness: f32,
+    /// How much the corners of the picture darken.
+    #[schema(minimum = 0, maximum = 1)]
+    pub vignette: f32,
+    /// Snow lies at the scene's lowest point, or at `ground.height`.
+    pub snow: bool,
+}
+
 /// One line of the catalogue of techniques.
 #[derive(Clone, Debug, Serialize, ToSchema)]
 pub struct TechniqueEntry {
@@ -111,17 +137,33 @@ impl Default for Raycast {
     }
 }
 
+impl Default for Ice {
+    fn default() -> Self {
+        Self { ior: 1.31, roughness: 0.6, orbit_speed: 12.0, cloudiness: 1.0, vignette: 0.0, snow: true }
+    }
+}
+
 impl Technique {
+    /// Its `type`.
+    pub fn name(&self) -> String {
+        serde_json::json!(self)["type"].as_str().unwrap_or_default().to_owned()
+    }
+
+    pub fn shader(&self) -> Option<&Shader> {
+        if let Self::Shader(shader) = self { Some(shader) } else { None }
+    }
+
     pub fn needs_adapter(&self) -> bool {
         !matches!(self, Self::Software(_) | Self::Raycast(_))
     }
 
     pub fn default_samples(&self) -> u32 {
         match self {
-            Self::Raster(_) => 4,
+            Self::Raster(_) | Self::Shader(Shader { mode: ShaderMode::Surface, .. }) => 4,
+            Self::Ice(_) => 8,
             Self::Raytrace(_) => 16,
             Self::Pathtrace(_) => 32,
-            Self::Software(_) | Self::Raycast(_) => 1,
+            Self::Software(_) | Self::Raycast(_) | Self::Shader(_) => 1,
         }
     }
 

@@ -23,4 +23,4 @@ pub use model::*;
 pub use panorama::Panorama;
 pub use polygon::Triangulator;
 pub use scene::{AnimationSummary, Scene};
-pub use view::{Eye, View};
+pub use view::{Assets, Eye, View};

@@ -3,12 +3,14 @@
 //! Stored edits name the vertices and faces made here, so their order must never change.
 
 use std::f32::consts::{PI, TAU};
+use std::sync::Arc;
 
 use farlight_protocol::Geometry;
 use glam::{Vec2, Vec3};
 use rustc_hash::FxHashMap;
 
 use crate::Topology;
+use crate::graph::Graph;
 use crate::import::polygons::{Corner, Element, Polygons, Style};
 
 const SEGMENTS: u32 = 64;
@@ -62,6 +64,14 @@ pub fn polygons(geometry: &Geometry) -> Polygons {
     };
     builder.polygons.object_names.push(name.into());
     builder.polygons
+}
+
+/// Notes on a newly made shape's mesh what it stands for.
+pub fn mark_solid(graph: &mut Graph, geometry: &Geometry) {
+    let primitives = graph.nodes.iter_mut().filter_map(|node| Arc::get_mut(&mut node.primitives)).flatten();
+    for mesh in primitives.filter_map(|primitive| Arc::get_mut(&mut primitive.mesh)) {
+        mesh.solid = (!matches!(geometry, Geometry::Plane { .. })).then(|| geometry.clone());
+    }
 }
 
 impl Builder {

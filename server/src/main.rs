@@ -1,44 +1,72 @@
 //! The `farlight` program.
 
+mod accounts;
 mod app;
 mod commands;
+mod engine;
 mod http;
+mod jobs;
+mod lab;
 mod library;
 mod options;
+mod probe;
 mod problem;
+mod sandbox;
 mod scheduler;
+mod spreadsheet;
 mod store;
 mod stream;
 
 use std::io::IsTerminal;
 use std::process::ExitCode;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use clap::Parser;
 use tracing_subscriber::EnvFilter;
 
-use crate::options::Command;
+use crate::commands::Failure;
+use crate::options::{Command, LogFormat};
 
 fn main() -> ExitCode {
     silence_display_probe();
-    let command = Command::parse();
-    let filter =
-        EnvFilter::try_from_env("FARLIGHT_LOG").unwrap_or_else(|_| EnvFilter::new("warn,farlight=info,wgpu_hal=error"));
-    tracing_subscriber::fmt()
-        .with_env_filter(filter)
-        .with_writer(std::io::stderr)
-        .with_ansi(std::io::stderr().is_terminal())
-        .init();
-    let outcome = match command {
-        Command::Serve(options) => commands::serve(options),
-        Command::Doctor(options) => commands::doctor(&options),
-    };
-    match outcome {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            eprintln!("farlight: {error:#}");
-            ExitCode::FAILURE
+    // NATS and `render --server` share one TLS library. It fails only if this was done before.
+    #[allow(deprecated, reason = "the other provider takes minutes to build, and on some systems needs CMake or NASM")]
+    async_nats::rustls::crypto::ring::default_provider().install_default().ok();
+    let outcome = options::parse().and_then(|command| {
+        start_logging(command.log_format());
+        match command {
+            Command::Serve(options) => commands::serve(*options),
+            Command::Render(options) => commands::render(*options),
+            Command::Worker(options) => commands::worker(*options),
+            Command::User(options) => commands::user(options),
+            Command::Backup(options) => commands::backup(&options),
+            Command::Restore(options) => commands::restore(&options),
+            Command::Doctor(options) => commands::doctor(&options),
+            Command::Completions { shell } => commands::completions(shell),
+            Command::ShaderProcess(options) => sandbox::run_child(&options),
         }
+    });
+    outcome.map_or_else(
+        |error| {
+            eprintln!("farlight: {error:#}");
+            Failure::exit_code(&error)
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}
+
+fn start_logging(format: LogFormat) {
+    let usual = || EnvFilter::new("warn,farlight=info,wgpu_hal=error,naga=error");
+    let filter = EnvFilter::try_from_env("FARLIGHT_LOG").unwrap_or_else(|_| usual());
+    let log = tracing_subscriber::fmt().with_env_filter(filter).with_writer(std::io::stderr);
+    match format {
+        LogFormat::Text => log.with_ansi(std::io::stderr().is_terminal()).init(),
+        LogFormat::Json => log.json().flatten_event(true).with_span_list(false).init(),
     }
+}
+
+/// No lock in this program guards a state that a panic could leave half-changed.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Mesa's device-selection layer asks Wayland for its favourite GPU, and prints errors where there is no desktop.

@@ -85,7 +85,7 @@ fn a_lost_device_is_rebuilt_in_the_middle_of_a_frame() {
     let request =
         RenderRequest::from_value(json!({"width": 64, "samples": 8, "shading": "lambert", "environment": "none"}))
             .unwrap();
-    let frame = || Frame::new(View::new(&scene, &request, |_| None).unwrap());
+    let frame = || Frame::new(View::new(&scene, &request, &mut ()).unwrap());
     let mut renderer = Renderer::new(Settings::default());
     let expected = renderer.render(frame()).unwrap();
 

@@ -23,7 +23,9 @@ use crate::{Invalid, text};
 /// Something that users write in JSON.
 pub trait Message: DeserializeOwned + ToSchema + 'static {
     /// Checks the rules that span several fields, which a schema cannot state.
-    fn check(&self) -> Result<(), Invalid>;
+    fn check(&self) -> Result<(), Invalid> {
+        Ok(())
+    }
 
     /// Reads JSON in any usual encoding. An empty text stands for `{}`.
     fn from_json(bytes: &[u8]) -> Result<Self, Invalid> {

@@ -79,7 +79,7 @@ fn dereference(schema: &Value, components: &Components) -> Value {
 fn map_children(mut schema: Value, change: impl Fn(&Value) -> Value) -> Value {
     for (key, value) in schema.as_object_mut().into_iter().flatten() {
         match (key.as_str(), value) {
-            ("items", item) => *item = change(item),
+            ("items" | "additionalProperties", item @ Value::Object(_)) => *item = change(item),
             ("oneOf", Value::Array(variants)) => variants.iter_mut().for_each(|child| *child = change(child)),
             ("properties", Value::Object(fields)) => fields.values_mut().for_each(|child| *child = change(child)),
             _ => {}

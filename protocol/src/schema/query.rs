@@ -45,7 +45,8 @@ fn insert(target: &mut Value, schema: &Value, path: &[&str], text: &str) -> Resu
     // An unknown variant is reported by the validation that follows.
     let schema = if is_tagged_union(schema) { select_variant(target, schema).unwrap_or(schema) } else { schema };
     let fields = target.as_object_mut().ok_or("adds a field to something that is not an object")?;
-    insert(fields.entry(*step).or_insert(Value::Null), &schema["properties"][step], rest, text)
+    let field = schema["properties"].get(step).unwrap_or(&schema["additionalProperties"]);
+    insert(fields.entry(*step).or_insert(Value::Null), field, rest, text)
 }
 
 fn read(text: &str, schema: &Value) -> Result<Value, String> {
@@ -57,6 +58,7 @@ fn read(text: &str, schema: &Value) -> Result<Value, String> {
         Some("object") if text == "true" => json!({}),
         Some("object") if text == "false" => Value::Null,
         Some("number" | "integer" | "boolean") => scalar(text),
+        None if alternatives(schema).iter().any(|option| type_of(option) == Some("number")) => scalar(text),
         _ => json!(text),
     })
 }

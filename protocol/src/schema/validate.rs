@@ -45,7 +45,12 @@ pub(super) fn select_variant<'a>(value: &mut Value, union: &'a Value) -> Result<
 }
 
 fn conform_object(fields: &mut Map<String, Value>, schema: &Value) -> Result<(), Invalid> {
-    let Some(known) = schema["properties"].as_object() else { return Ok(()) };
+    let Some(known) = schema["properties"].as_object() else {
+        let each = &schema["additionalProperties"];
+        return fields
+            .iter_mut()
+            .try_for_each(|(name, value)| conform(value, each).map_err(|fault| fault.within(excerpt(name))));
+    };
     for (name, value) in fields.iter_mut() {
         let Some(field_schema) = known.get(name) else {
             let names: Vec<&str> = known.keys().map(String::as_str).collect();

@@ -3,7 +3,12 @@ use serde_json::{Value, json};
 
 /// Each built-in scene's id and document.
 pub fn scenes() -> Vec<(&'static str, SceneDocument)> {
-    let documents = [("shadow-study", shadow_study()), ("pbr-spheres", pbr_spheres()), ("cornell-box", cornell_box())];
+    let documents = [
+        ("shadow-study", shadow_study()),
+        ("pbr-spheres", pbr_spheres()),
+        ("cornell-box", cornell_box()),
+        ("ice", ice()),
+    ];
     documents
         .map(|(id, document)| (id, SceneDocument::from_value(document).expect("built-in documents are valid")))
         .into()
@@ -136,5 +141,21 @@ fn cornell_box() -> Value {
         "camera": { "azimuth": 0, "elevation": 0, "fov_y": 38 },
         "environment": { "type": "uniform", "color": [0.16, 0.14, 0.115] },
         "background": [0.012, 0.012, 0.015],
+    })
+}
+
+/// The materials are for the other techniques; `ice` brings its own, and the snow.
+fn ice() -> Value {
+    let frozen = paint([0.55, 0.75, 0.9], 0.15);
+    json!({
+        "name": "Ice",
+        "objects": [
+            object("Sphere", sphere(1.0), [-1.2, 1.0, 0.0], UPRIGHT, frozen.clone()),
+            object("Cube", block([1.6; 3]), [1.25, 0.8, 0.0], [0.0, 32.0, 0.0], frozen),
+        ],
+        "lights": [{ "type": "directional", "direction": [0.62, -0.56, 0.3], "color": [1.0, 0.93, 0.8], "intensity": 2.6, "radius": 2 }],
+        "camera": { "azimuth": 8, "elevation": 13, "distance": 6.6, "target": [0.0, 0.85, 0.0], "fov_y": 36 },
+        "environment": { "type": "sky", "rotation": -95 },
+        "technique": { "type": "ice", "vignette": 0.25 },
     })
 }

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use farlight_protocol::{Environment, Light, LightKind, Projection, SceneDocument};
+use farlight_protocol::{Environment, Light, LightKind, Projection, RenderRequest, SceneDocument};
 use glam::{Affine3A, Mat3, Quat, Vec3, Vec4};
 use serde_json::{Map, Value, json};
 
@@ -31,7 +31,13 @@ pub fn write(scene: &Scene) -> Vec<u8> {
     let mut staging =
         SceneDocument { name: None, objects: Vec::new(), ..scene.staging_for("", scene.document.clone()) };
     staging.environment.take_if(|environment| matches!(environment, Environment::Hdr { .. }));
-    let view = View::new(scene, &Default::default(), |_| Some(crate::builtin::sky())).ok();
+    // Only its camera and lights are wanted, and these two fields may name files that are stored elsewhere.
+    let plain = RenderRequest {
+        environment: Some(Environment::None),
+        technique: Some(Default::default()),
+        ..Default::default()
+    };
+    let view = View::new(scene, &plain, &mut ()).ok();
     let lights: Vec<Value> = view
         .iter()
         .filter(|_| staging.lights.is_some())

@@ -44,7 +44,8 @@ impl Scene {
                 let is_staged = document.lights.is_some()
                     || document.camera.is_some()
                     || document.environment.is_some()
-                    || document.background.is_some();
+                    || document.background.is_some()
+                    || document.technique.is_some();
                 if let ([(_, bytes)], false) = (written.as_mut_slice(), is_staged) {
                     return Exported { bytes: std::mem::take(bytes), extension: "obj", media_type: "model/obj" };
                 }

@@ -71,9 +71,10 @@ impl Placer<'_, '_> {
         } else {
             let key = format!("{:?}", object.geometry);
             if !self.graphs.contains_key(&key) {
-                let graph = shapes::polygons(&object.geometry)
+                let mut graph = shapes::polygons(&object.geometry)
                     .into_graph(&[], self.import)
                     .map_err(|error| error.at(format!("objects[{index}]")))?;
+                shapes::mark_solid(&mut graph, &object.geometry);
                 self.graphs.insert(key.clone(), Arc::new(graph));
             }
             self.graphs[&key].clone()

@@ -95,6 +95,18 @@ impl Import<'_> {
     }
 }
 
+impl Image {
+    /// A picture that was uploaded by itself.
+    pub fn decode(name: &str, bytes: &[u8]) -> Result<Self> {
+        let (width, height) = dimensions(bytes).map_err(|reason| ImportError::unsupported(reason).at(name))?;
+        if width.max(height) > LONGEST_SIDE_KEPT {
+            let reason = format!("has {width}×{height} pixels; the limit is {LONGEST_SIDE_KEPT} a side");
+            return Err(ImportError::too_large(reason).at(name));
+        }
+        Ok(Self::from_pixels(name, decode(bytes).map_err(|reason| ImportError::broken(reason).at(name))?))
+    }
+}
+
 pub(super) fn decode_all(images: &[Arc<Image>]) {
     let next = AtomicUsize::new(0);
     let threads = std::thread::available_parallelism().map_or(1, usize::from).min(images.len());

@@ -39,6 +39,10 @@ impl Image {
         }
     }
 
+    pub fn from_pixels(name: impl Into<String>, pixels: Pixels) -> Self {
+        Self::new(name, pixels.dimensions().into(), || Ok(pixels))
+    }
+
     /// The pixels, or why the file could not be decoded.
     pub fn pixels(&self) -> Result<&Pixels, &str> {
         self.pixels.as_ref().map_err(String::as_str)

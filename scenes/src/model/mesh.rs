@@ -1,6 +1,7 @@
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
+use farlight_protocol::Geometry;
 use glam::{Affine3A, Vec2, Vec3, Vec4};
 
 use super::{Bounds, Bvh, Identity, Level, stand_ins, tangents};
@@ -23,6 +24,8 @@ pub struct Mesh {
     pub colors: Vec<Vec4>,
     pub indices: Vec<u32>,
     pub bounds: Bounds,
+    /// The closed shape that the triangles approximate, if there is one.
+    pub solid: Option<Geometry>,
     /// The points or ends of lines that the solids stand in for, and how far the solids reach beyond `bounds`.
     pub(crate) anchors: Vec<Vec3>,
     pub(crate) margin: f32,
@@ -211,7 +214,7 @@ impl Mesh {
 
     /// A copy whose vertices the caller moves. Bounds are found again afterwards.
     pub(crate) fn deformed(&self, deform: impl FnOnce(&mut Self)) -> Self {
-        let mut mesh = Self { levels: OnceLock::new(), bvh: OnceLock::new(), ..self.clone() };
+        let mut mesh = Self { solid: None, levels: OnceLock::new(), bvh: OnceLock::new(), ..self.clone() };
         deform(&mut mesh);
         mesh.bounds = mesh.positions.iter().copied().collect();
         mesh

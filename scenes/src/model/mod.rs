@@ -8,6 +8,7 @@ mod identity;
 mod image;
 mod material;
 mod mesh;
+mod packing;
 mod rays;
 mod stand_ins;
 mod tangents;
@@ -43,6 +44,19 @@ pub struct Model {
     pub(crate) is_simplified: std::sync::atomic::AtomicBool,
     bvh: OnceLock<Bvh>,
     inverses: OnceLock<Vec<Affine3A>>,
+    solids: OnceLock<Box<Solids>>,
+}
+
+/// A model parted into the closed shapes that have a formula, and all the rest.
+#[derive(Debug)]
+pub struct Solids {
+    pub shapes: Vec<Instance>,
+    pub rest: Model,
+}
+
+impl Solids {
+    /// A ray tests every one of them, so further shapes count as meshes.
+    pub const MOST: usize = 32;
 }
 
 #[derive(Clone, Debug)]
@@ -103,6 +117,19 @@ impl Bounds {
 }
 
 impl Model {
+    pub fn empty() -> Self {
+        Self { bounds: Bounds::of_instances(&[]), ..Self::default() }
+    }
+
+    pub fn solids(&self) -> &Solids {
+        self.solids.get_or_init(|| {
+            let mut instances = self.instances.clone();
+            let shapes =
+                instances.extract_if(.., |instance| instance.mesh.solid.is_some()).take(Solids::MOST).collect();
+            Box::new(Solids { shapes, rest: Self { instances, bounds: self.bounds, ..Self::default() } })
+        })
+    }
+
     /// `local_from_world` for each instance.
     pub fn inverses(&self) -> &[Affine3A] {
         self.inverses.get_or_init(|| {

@@ -87,6 +87,7 @@ impl Scene {
             (document.lights, document.camera) = (document.lights.or(saved.lights), document.camera.or(saved.camera));
             (document.environment, document.background) =
                 (document.environment.or(saved.environment), document.background.or(saved.background));
+            document.technique = document.technique.or(saved.technique);
         }
         let mut at_rest = flatten(&placed, &Pose::default());
         if !is_within_reach(&at_rest) {

@@ -1,5 +1,5 @@
 use farlight_protocol::{Camera, Projection, Vector};
-use glam::{Vec2, Vec3};
+use glam::{Quat, Vec2, Vec3};
 
 /// A camera reduced to what rays and matrices are made from.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -19,7 +19,7 @@ pub struct Eye {
 
 impl Eye {
     /// `camera` must be complete.
-    pub(super) fn new(camera: &Camera) -> Self {
+    pub fn new(camera: &Camera) -> Self {
         let vector = |vector: Option<Vector>| Vec3::from(vector.unwrap_or_default().0);
         let (position, target) = (vector(camera.position), vector(camera.target));
         let [right, up, forward] = axes(target - position, vector(camera.up));
@@ -48,6 +48,13 @@ impl Eye {
     pub fn ray(&self, point: Vec2, aspect: f32) -> (Vec3, Vec3) {
         let aside = (self.right * point.x * aspect + self.up * point.y) * self.half_height;
         if self.is_orthographic { (self.position + aside, self.forward) } else { (self.position, self.forward + aside) }
+    }
+
+    /// The same camera, carried round its target about Y.
+    pub(super) fn orbited(self, degrees: f32) -> Self {
+        let turn = Quat::from_rotation_y((degrees % 360.0).to_radians());
+        let [right, up, forward] = [self.right, self.up, self.forward].map(|axis| turn * axis);
+        Self { position: self.position + (self.forward - forward) * self.target_distance, right, up, forward, ..self }
     }
 
     pub fn depth_of(&self, point: Vec3) -> f32 {

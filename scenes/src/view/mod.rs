@@ -7,7 +7,8 @@ use std::sync::Arc;
 
 use farlight_protocol::text::excerpt;
 use farlight_protocol::{
-    Background, Color, Environment, Ground, Invalid, Light, LightKind, Placement, RenderRequest, Technique, Vector,
+    Backdrop, Background, CHANNELS, Color, Environment, Ground, Invalid, Light, LightKind, Placement, RenderRequest,
+    Technique, Vector,
 };
 use glam::{Quat, Vec2, Vec3};
 
@@ -16,7 +17,7 @@ pub(crate) use framing::Outline;
 
 use crate::edit::Workpiece;
 use crate::graph::Pose;
-use crate::{Model, Panorama, Ray, Scene, builtin};
+use crate::{Image, Model, Panorama, Ray, Scene, builtin};
 
 const DEFAULT_BACKGROUND: Color = Color([0.150, 0.165, 0.195]);
 
@@ -32,17 +33,35 @@ pub struct View {
     pub tolerance: f32,
     /// The model's polygons, if edges or a selection are to be drawn.
     pub workpiece: Option<Workpiece>,
+    /// The pictures that a shader reads.
+    pub channels: Vec<Arc<Image>>,
+}
+
+/// Finds what was uploaded apart from any scene, by its id.
+pub trait Assets {
+    fn panorama(&mut self, id: &str) -> Option<Arc<Panorama>>;
+    fn image(&mut self, id: &str) -> Option<Arc<Image>>;
+}
+
+/// There are none.
+impl Assets for () {
+    fn panorama(&mut self, _id: &str) -> Option<Arc<Panorama>> {
+        None
+    }
+
+    fn image(&mut self, _id: &str) -> Option<Arc<Image>> {
+        None
+    }
 }
 
 impl View {
-    /// `stored_panorama` looks up the environments that were uploaded apart from any scene.
-    pub fn new(
-        scene: &Scene,
-        request: &RenderRequest,
-        stored_panorama: impl FnOnce(&str) -> Option<Arc<Panorama>>,
-    ) -> Result<Self, Invalid> {
+    pub fn new(scene: &Scene, request: &RenderRequest, assets: &mut dyn Assets) -> Result<Self, Invalid> {
         let model = scene.posed(pose(scene, request)?);
         let document = &scene.document;
+        let technique = request.technique.as_ref().or(document.technique.as_ref()).cloned().unwrap_or_default();
+        let ice = if let Technique::Ice(ice) = technique { Some(ice) } else { None };
+        let channels = channels(&technique, assets)?;
+        let request = &RenderRequest { technique: Some(technique), ..request.clone() };
         let [width, height] = request.size();
         let camera = framing::complete_camera(scene, &model, request.camera.as_ref(), width as f32 / height as f32)?;
         let front = || scene.outline().front();
@@ -62,14 +81,15 @@ impl View {
             ));
         }
         let environment = request.environment.as_ref().or(document.environment.as_ref()).cloned();
+        let fitting = if ice.is_some() { Environment::Sky } else { Environment::Studio };
         let environment =
-            environment.unwrap_or_else(|| Environment::Studio(Placement { rotation: front(), ..Placement::default() }));
+            environment.unwrap_or_else(|| fitting(Placement { rotation: front(), ..Placement::default() }));
         let panorama = match &environment {
             Environment::None | Environment::Uniform { .. } => None,
             Environment::Studio(_) => Some(builtin::studio()),
             Environment::Sky(_) => Some(builtin::sky()),
             Environment::Hdr { source, .. } => {
-                Some(scene.panorama(source).or_else(|| stored_panorama(source)).ok_or_else(|| {
+                Some(scene.panorama(source).or_else(|| assets.panorama(source)).ok_or_else(|| {
                     Invalid::new(
                         "environment.source",
                         format!("there is no panorama `{}`; upload one with POST /environments", excerpt(source)),
@@ -79,15 +99,15 @@ impl View {
         };
         let own_background = match request.shading.is_data() {
             true => Background::Color(Color::BLACK),
+            false if ice.is_some() => document.background.unwrap_or(Background::Named(Backdrop::Environment)),
             false => document.background.unwrap_or(Background::Color(DEFAULT_BACKGROUND)),
         };
         let request_has_overlay = request.has_overlay();
-        let eye = Eye::new(&camera);
+        let eye = ice.into_iter().fold(Eye::new(&camera), |eye, ice| eye.orbited(ice.orbit_speed * request.time));
         let request = RenderRequest {
             width: Some(width),
             height: Some(height),
             samples: Some(request.sample_count()),
-            technique: Some(request.technique.clone().unwrap_or_default()),
             camera: Some(camera),
             lights: Some(lights),
             environment: Some(environment),
@@ -104,6 +124,7 @@ impl View {
             panorama,
             tolerance: 0.0,
             workpiece: request_has_overlay.then(|| scene.workpiece().clone()),
+            channels,
         })
     }
 
@@ -158,6 +179,22 @@ impl View {
     pub fn direction_of(light: &Light) -> Vec3 {
         light.direction.map_or(Vec3::NEG_Y, |direction| eye::unit(direction.0.into()).unwrap_or(Vec3::NEG_Y))
     }
+}
+
+fn channels(technique: &Technique, assets: &mut dyn Assets) -> Result<Vec<Arc<Image>>, Invalid> {
+    let Some(shader) = technique.shader() else { return Ok(Vec::new()) };
+    let mut channel = |index: usize| {
+        let Some(name) = shader.channels.get(index) else { return Ok(builtin::images()[0].clone()) };
+        let built_in = builtin::images().iter().find(|image| image.name == *name).cloned();
+        built_in.or_else(|| assets.image(name)).ok_or_else(|| {
+            let advice = "use `noise`, `gray_noise`, `checker`, or an id from POST /images";
+            Invalid::new(
+                format!("technique.channels[{index}]"),
+                format!("there is no image `{}`; {advice}", excerpt(name)),
+            )
+        })
+    };
+    (0..CHANNELS).map(&mut channel).collect()
 }
 
 fn pose(scene: &Scene, request: &RenderRequest) -> Result<Pose, Invalid> {

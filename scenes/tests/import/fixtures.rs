@@ -62,7 +62,7 @@ pub fn texel(scene: &Scene, slot: Slot) -> Option<[u8; 4]> {
 }
 
 pub fn posed(scene: &Scene, request: Value) -> Arc<Model> {
-    View::new(scene, &RenderRequest::from_value(request).unwrap(), |_| None).unwrap().model
+    View::new(scene, &RenderRequest::from_value(request).unwrap(), &mut ()).unwrap().model
 }
 
 pub fn picture(pixel: [u8; 4], format: image::ImageFormat) -> Vec<u8> {

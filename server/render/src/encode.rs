@@ -3,10 +3,11 @@
 use farlight_protocol::Format;
 use farlight_protocol::stream::Counters;
 use farlight_scenes::View;
+use image::RgbaImage;
 use libjpeg_turbo_rs::{PixelFormat, Subsampling};
 
 use crate::cpu::overlay;
-use crate::{RenderError, Result};
+use crate::{RenderError, Result, film};
 
 /// RGBA, top row first: a byte a channel, or a 32-bit float for EXR.
 #[derive(Clone, Debug)]
@@ -21,11 +22,52 @@ pub struct Picture {
     pub(crate) overlay: Option<Box<View>>,
 }
 
+impl Picture {
+    /// The finished picture of `view`, from pixels that were made elsewhere.
+    pub fn of(view: &View, pixels: Vec<u8>) -> Self {
+        let ([width, height], samples) = (view.request.size(), view.request.sample_count());
+        let overlay = view.workpiece.is_some().then(|| Box::new(view.clone()));
+        Self {
+            width,
+            height,
+            samples,
+            has_alpha: film::has_alpha(view),
+            pixels,
+            counters: Counters::default(),
+            overlay,
+        }
+    }
+
+    pub fn opaque(image: RgbaImage) -> Self {
+        let (width, height) = image.dimensions();
+        Self {
+            width,
+            height,
+            samples: 1,
+            has_alpha: false,
+            pixels: image.into_raw(),
+            counters: Counters::default(),
+            overlay: None,
+        }
+    }
+
+    /// With any edges and selection drawn in. None for linear light.
+    pub fn into_image(mut self) -> Option<RgbaImage> {
+        self.draw_overlay();
+        RgbaImage::from_raw(self.width, self.height, self.pixels)
+            .filter(|image| image.len() == 4 * image.pixels().len())
+    }
+
+    fn draw_overlay(&mut self) {
+        if let Some(view) = self.overlay.take() {
+            view.workpiece.iter().for_each(|workpiece| overlay::draw(&view, workpiece, self));
+        }
+    }
+}
+
 /// `format` must be the one that the picture was rendered for, except that PNG and JPEG can stand in for each other.
 pub fn encode(mut picture: Picture, format: Format, quality: u8) -> Result<Vec<u8>> {
-    if let Some(view) = picture.overlay.take() {
-        view.workpiece.iter().for_each(|workpiece| overlay::draw(&view, workpiece, &mut picture));
-    }
+    picture.draw_overlay();
     let picture = &picture;
     match format {
         Format::Png => png(picture).map_err(|error| error.to_string()),

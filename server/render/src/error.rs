@@ -1,3 +1,5 @@
+use farlight_protocol::Diagnostic;
+
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum RenderError {
     /// There is no adapter, or none by the name asked for.
@@ -13,8 +15,16 @@ pub enum RenderError {
     /// The request is well-formed, but this technique cannot do it.
     #[error("{0}")]
     Unsuitable(String),
+    #[error("`source`: {}", .0.iter().map(Diagnostic::to_string).collect::<Vec<_>>().join("; "))]
+    Shader(Vec<Diagnostic>),
     #[error("the GPU failed: {0}")]
     Device(String),
     #[error("the picture could not be encoded: {0}")]
     Encoding(String),
+}
+
+impl From<Diagnostic> for RenderError {
+    fn from(fault: Diagnostic) -> Self {
+        Self::Shader(vec![fault])
+    }
 }

@@ -1,8 +1,9 @@
 //! Sums samples, and develops the sum into the pixels of a file.
 
+use std::ops::Range;
 use std::rc::Rc;
 
-use farlight_protocol::{Backdrop, Background, Format, Shading, ToneMapping};
+use farlight_protocol::{Backdrop, Background, Format, ShaderMode, Shading, ToneMapping};
 use farlight_scenes::{View, srgb_from_linear};
 use glam::{Vec3, Vec4};
 use wgpu::TextureFormat;
@@ -36,18 +37,24 @@ impl Accumulator {
         Ok(Self { targets: [gpu.scratch_target(spec)?, gpu.scratch_target(spec)?], samples: 0 })
     }
 
-    pub fn add(&mut self, gpu: &Gpu, encoder: &mut wgpu::CommandEncoder, sample: &Target) {
+    /// A sample is added strip by strip, from the top.
+    pub fn add(&mut self, gpu: &Gpu, encoder: &mut wgpu::CommandEncoder, sample: &Target, rows: Range<u32>) {
         let recipe =
             Recipe::whole_target(&shaders::ACCUMULATE, "accumulate", &[&ACCUMULATE], TextureFormat::Rgba32Float);
         let recipe = Recipe { constants: vec![("IS_FIRST", (self.samples == 0).into())], ..recipe };
         let [sum, next] = &self.targets;
-        gpu.fill(encoder, &recipe, Some(&gpu.bind(&ACCUMULATE, &[&sample.view, &sum.view])), &next.view);
-        self.targets.swap(0, 1);
-        self.samples += 1;
+        let is_last = rows.end == sample.texture.height();
+        gpu.fill_rows(encoder, &recipe, &gpu.bind(&ACCUMULATE, &[&sample.view, &sum.view]), next, rows);
+        if is_last {
+            self.targets.swap(0, 1);
+            self.samples += 1;
+        }
     }
 
-    pub fn exposure(&self) -> Exposure {
-        Exposure { sums: self.targets[0].clone(), samples: self.samples }
+    /// Its sum, or without one the single `sample`.
+    pub fn or_single(accumulator: Option<&Self>, sample: &Rc<Target>) -> Exposure {
+        let (sums, samples) = accumulator.map_or((sample, 1), |found| (&found.targets[0], found.samples));
+        Exposure { sums: sums.clone(), samples }
     }
 }
 
@@ -77,8 +84,10 @@ impl Developer {
     pub fn new(view: &View) -> Self {
         let request = &view.request;
         let is_linear = request.format == Format::Exr;
+        let is_screen_shader = view.technique().shader().is_some_and(|shader| shader.mode == ShaderMode::Screen)
+            && request.display.shows_surfaces();
         let curve = match request.tone_mapping {
-            _ if is_linear || request.shading.is_data() => Curve::Untouched,
+            _ if is_linear || is_screen_shader || request.shading.is_data() => Curve::Untouched,
             _ if matches!(request.shading, Shading::Albedo | Shading::Flat) => Curve::Clamp,
             ToneMapping::None => Curve::Clamp,
             ToneMapping::Neutral => Curve::Neutral,

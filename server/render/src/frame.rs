@@ -1,5 +1,6 @@
 //! One picture in the making: its bands, its samples, and how much work goes into each step.
 
+use std::ops::Range;
 use std::time::{Duration, Instant};
 
 use farlight_protocol::stream::Counters;
@@ -7,14 +8,10 @@ use farlight_scenes::View;
 
 use crate::gpu::Gpu;
 use crate::technique::{self, Band, Job};
-use crate::{Picture, Result, film};
+use crate::{Picture, Result};
 
 /// Larger pictures are made in bands of rows, which bounds their targets' memory. A 4K picture is one band.
 const BAND_PIXELS: u32 = 3840 * 2160;
-/// Rows beyond a band's own, for the passes that look at neighbouring pixels: the denoiser, and the rasteriser's glass.
-const MARGIN: u32 = 64;
-/// Short enough not to hold up other viewers; long enough that waiting for the GPU is a small part of it.
-const STEP_TIME: Duration = Duration::from_millis(25);
 
 pub struct Frame {
     view: View,
@@ -22,7 +19,11 @@ pub struct Frame {
     pub(crate) device_faults: u32,
     /// The finished rows.
     pixels: Vec<u8>,
+    /// The rows that are wanted, and the first that is not finished.
+    rows: Range<u32>,
     rows_done: u32,
+    /// How long a step should take.
+    pub step_time: Duration,
     counters: Counters,
     current: Option<(Band, Job)>,
     /// The technique's smallest pieces of work that fit in one step.
@@ -30,22 +31,50 @@ pub struct Frame {
 }
 
 impl Frame {
+    /// Short enough not to hold up other viewers; long enough that waiting for the GPU is a small part of it.
+    pub const STEP_TIME: Duration = Duration::from_millis(25);
+
     /// Does the preparation that needs no GPU. It can be slow, so call it off the renderer's thread.
     pub fn prepare(view: &View) {
         technique::prepare(view);
     }
 
+    /// Roughly the memory that a frame's targets take, without its scene.
+    pub fn target_bytes(view: &View) -> u64 {
+        let [width, height] = view.request.size();
+        u64::from(BAND_PIXELS.min(width * height)) * technique::bytes_per_pixel(view)
+    }
+
     pub fn new(view: View) -> Self {
+        let height = view.request.size()[1];
+        Self::of_rows(view, 0..height)
+    }
+
+    /// A strip of the picture. Traced strips have exactly the pixels that the whole picture has there.
+    pub fn of_rows(view: View, rows: Range<u32>) -> Self {
         Self {
             view,
             generation: 0,
             device_faults: 0,
             pixels: Vec::new(),
-            rows_done: 0,
+            rows_done: rows.start,
+            rows,
+            step_time: Self::STEP_TIME,
             counters: Counters::default(),
             current: None,
             pieces_in_step: 1,
         }
+    }
+
+    pub fn view(&self) -> &View {
+        &self.view
+    }
+
+    /// The share of the work that is done.
+    pub fn progress(&self) -> f32 {
+        let rows_begun = |(band, work): &(Band, Job)| (band.kept.1 - band.kept.0) as f32 * work.mean_samples();
+        let begun = self.current.as_ref().map_or(0.0, rows_begun) / self.view.request.sample_count() as f32;
+        ((self.rows_done - self.rows.start) as f32 + begun) / self.rows.len() as f32
     }
 
     /// Whether it holds GPU memory.
@@ -77,20 +106,20 @@ impl Frame {
         };
         let (started, wanted) = (Instant::now(), self.view.request.sample_count());
         let mut pieces = 0;
-        while pieces < self.pieces_in_step && work.samples() < wanted {
+        while pieces < self.pieces_in_step && !work.is_done(wanted) {
             pieces += work.advance(gpu.clone(), self.pieces_in_step - pieces)?;
         }
-        if work.samples() < wanted {
+        if !work.is_done(wanted) {
             work.wait(gpu)?;
             // At most doubling, since the next rows may cost more than these did.
-            let growth = (STEP_TIME.as_secs_f32() / started.elapsed().as_secs_f32()).min(2.0);
+            let growth = (self.step_time.as_secs_f32() / started.elapsed().as_secs_f32()).min(2.0);
             self.pieces_in_step = ((pieces as f32 * growth) as u32).max(1);
             self.current = Some((band, work));
             return Ok(None);
         }
         self.counters = self.counters.plus(work.develop(gpu, &self.view, band, &mut self.pixels)?);
         self.rows_done = band.top + band.kept.1;
-        let is_done = self.rows_done == self.view.request.size()[1];
+        let is_done = self.rows_done == self.rows.end;
         let pixels = is_done.then(|| std::mem::take(&mut self.pixels));
         Ok(pixels.map(|pixels| self.picture(pixels, wanted, self.counters)))
     }
@@ -105,15 +134,13 @@ impl Frame {
 
     fn next_band(&self) -> Band {
         let [width, height] = self.view.request.size();
-        let fitting = BAND_PIXELS / width;
-        let end = if height <= fitting { height } else { height.min(self.rows_done + fitting - 2 * MARGIN) };
-        let top = self.rows_done.saturating_sub(MARGIN);
-        Band { width, top, rows: height.min(end + MARGIN) - top, kept: (self.rows_done - top, end - top) }
+        let (fitting, margin) = (BAND_PIXELS / width, technique::margin(&self.view));
+        let end = self.rows.end.min(if height <= fitting { height } else { self.rows_done + fitting - 2 * margin });
+        let top = self.rows_done.saturating_sub(margin);
+        Band { width, top, rows: height.min(end + margin) - top, kept: (self.rows_done - top, end - top) }
     }
 
     fn picture(&self, pixels: Vec<u8>, samples: u32, counters: Counters) -> Picture {
-        let overlay = self.view.workpiece.is_some().then(|| Box::new(self.view.clone()));
-        let [width, height] = self.view.request.size();
-        Picture { width, height, samples, has_alpha: film::has_alpha(&self.view), pixels, counters, overlay }
+        Picture { samples, counters, height: self.rows.len() as u32, ..Picture::of(&self.view, pixels) }
     }
 }

@@ -4,11 +4,13 @@
 //! can take turns among many, and [`encode`] turns its pixels into a file on any other thread.
 
 mod cpu;
+pub mod difference;
 mod encode;
 mod error;
 mod film;
 mod frame;
 mod gpu;
+mod ice;
 mod raster;
 mod renderer;
 mod resident;
@@ -17,6 +19,7 @@ mod shaders;
 mod technique;
 mod trace;
 mod uniforms;
+mod user;
 
 pub use encode::{Picture, encode};
 pub use error::RenderError;
@@ -24,5 +27,6 @@ pub use frame::Frame;
 pub use gpu::{AdapterDescription, MemoryUse, NO_ADAPTER_ADVICE, adapters};
 pub use renderer::{Renderer, Settings, Statistics};
 pub use resident::gpu_bytes;
+pub use user::check_shader;
 
 type Result<T, E = RenderError> = std::result::Result<T, E>;

@@ -11,6 +11,8 @@ pub struct Settings {
     pub adapter: Option<String>,
     /// Bytes of GPU memory that scenes, shadow maps and targets may take together.
     pub memory_budget: u64,
+    /// This process may crash or be killed without harm, so it may compile and run users' shaders.
+    pub is_sandboxed: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -31,7 +33,7 @@ pub struct Renderer {
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { adapter: None, memory_budget: 4 << 30 }
+        Self { adapter: None, memory_budget: 4 << 30, is_sandboxed: false }
     }
 }
 

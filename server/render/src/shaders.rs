@@ -27,6 +27,11 @@ pub static TRACE: Shader = shader!("trace":
     "trace/hit_point", "trace/random", "trace/scatter", "trace/light_sampling", "trace/connect", "trace/path",
     "trace/pixels",
 );
+pub static ICE: Shader =
+    shader!("ice" after TRACE: "ice/noise", "ice/shapes", "ice/boundaries", "ice/snow", "ice/light_paths");
+pub static WHOLE_TARGET: Shader = shader!("whole target": "common/whole_target");
+/// What users' WGSL is joined with.
+pub static USER_INPUTS: Shader = shader!("user inputs": "user/inputs");
 pub static DENOISE: Shader = shader!("denoise": "common/math", "common/whole_target", "trace/denoise");
 pub static SHADOW_PASS: Shader = shader!("shadow pass": "raster/instances", "raster/shadow_pass");
 pub static PREFILTER: Shader =
@@ -89,9 +94,18 @@ pub mod tests {
 
     #[test]
     fn every_shader_is_valid_without_optional_capabilities() {
-        for shader in
-            [&RASTER, &TRACE, &DENOISE, &SHADOW_PASS, &PREFILTER, &LOBE_ALBEDOS, &ACCUMULATE, &DOWNSAMPLE, &DEVELOP]
-        {
+        for shader in [
+            &RASTER,
+            &TRACE,
+            &ICE,
+            &DENOISE,
+            &SHADOW_PASS,
+            &PREFILTER,
+            &LOBE_ALBEDOS,
+            &ACCUMULATE,
+            &DOWNSAMPLE,
+            &DEVELOP,
+        ] {
             assert!(!parse(shader).entry_points.is_empty());
         }
     }

@@ -7,7 +7,7 @@ use farlight_protocol::stream::Counters;
 use farlight_scenes::View;
 
 use crate::gpu::{Gpu, Target};
-use crate::{Result, cpu, film, raster, trace};
+use crate::{Result, cpu, film, ice, raster, trace, user};
 
 /// The rows of the picture that are being made.
 #[derive(Clone, Copy, Debug)]
@@ -33,6 +33,16 @@ pub trait Work {
     /// The samples that every pixel has.
     fn samples(&self) -> u32;
 
+    /// The share of the pixels that have one more.
+    fn partial_sample(&self) -> f32 {
+        0.0
+    }
+
+    /// Whether work remains once every sample is in.
+    fn needs_finishing(&self) -> bool {
+        false
+    }
+
     fn exposure(&mut self, gpu: &Gpu) -> Result<Exposure>;
 }
 
@@ -45,7 +55,7 @@ pub enum Job {
 pub fn begin(gpu: Result<&Gpu>, view: &View, band: Band) -> Result<Job> {
     let on_cpu = |method| cpu::Job::new(view, band, method).map(|job| Job::Cpu(Box::new(job)));
     let tracer = |gpu, is_path_tracer, bounces, denoise| {
-        trace::Tracer::new(gpu, view, band, trace::Options { is_path_tracer, bounces, denoise })
+        trace::Tracer::new(gpu, view, band, trace::Options { is_path_tracer, bounces, denoise }, None)
             .map(|tracer| Job::Gpu(Box::new(tracer)))
     };
     match view.technique() {
@@ -55,19 +65,45 @@ pub fn begin(gpu: Result<&Gpu>, view: &View, band: Band) -> Result<Job> {
         Technique::Pathtrace(options) => tracer(gpu?, true, options.bounces, options.denoise),
         Technique::Software(options) => on_cpu(Some(Box::new(cpu::Pipeline::new(band, options.fill)))),
         Technique::Raycast(options) => on_cpu(Some(Box::new(cpu::RayCaster::new(*options)))),
+        Technique::Ice(options) if view.request.shading.is_lit() => {
+            Ok(Job::Gpu(Box::new(ice::begin(gpu?, view, band, *options)?)))
+        }
+        // The debug views show geometry, which is the same whatever it is made of.
+        Technique::Ice(_) => tracer(gpu?, false, 0, false),
+        Technique::Shader(shader) => Ok(Job::Gpu(Box::new(user::Painter::new(gpu?, view, band, shader)?))),
     }
 }
 
 /// The work that can be done before a frame takes its turn: building the trees that rays need.
 pub fn prepare(view: &View) {
-    let needs_trees = match view.technique() {
-        Technique::Raster(_) | Technique::Software(_) => false,
-        Technique::Raytrace(_) | Technique::Pathtrace(_) => true,
-        Technique::Raycast(options) => options.bvh,
+    let traced = match view.technique() {
+        _ if !view.request.display.shows_surfaces() => return,
+        Technique::Raster(_) | Technique::Software(_) | Technique::Shader(_) => return,
+        Technique::Raycast(options) if !options.bvh => return,
+        Technique::Ice(_) if view.request.shading.is_lit() => &view.model.solids().rest,
+        Technique::Raytrace(_) | Technique::Pathtrace(_) | Technique::Raycast(_) | Technique::Ice(_) => &view.model,
     };
-    if needs_trees && view.request.display.shows_surfaces() {
-        view.model.instances.iter().for_each(|instance| _ = instance.mesh.bvh());
-        view.model.bvh();
+    traced.instances.iter().for_each(|instance| _ = instance.mesh.bvh());
+    traced.bvh();
+}
+
+/// Rows beyond a band's own, for the passes that look at neighbouring pixels.
+pub fn margin(view: &View) -> u32 {
+    match view.technique() {
+        // For what is seen through glass.
+        Technique::Raster(_) => 64,
+        Technique::Raytrace(_) | Technique::Pathtrace(_) => trace::DENOISER_REACH,
+        _ => 0,
+    }
+}
+
+/// Roughly the memory that a pixel takes while it is being made.
+pub fn bytes_per_pixel(view: &View) -> u64 {
+    match view.technique() {
+        Technique::Software(_) | Technique::Raycast(_) => 24,
+        Technique::Raytrace(_) | Technique::Pathtrace(_) => 120,
+        Technique::Raster(_) if view.request.sample_count() == 1 => 20,
+        Technique::Raster(_) | Technique::Ice(_) | Technique::Shader(_) => 52,
     }
 }
 
@@ -89,6 +125,15 @@ impl Job {
             Self::Gpu(work) => work.samples(),
             Self::Cpu(job) => job.samples(),
         }
+    }
+
+    /// Samples a pixel on average.
+    pub fn mean_samples(&self) -> f32 {
+        self.samples() as f32 + if let Self::Gpu(work) = self { work.partial_sample() } else { 0.0 }
+    }
+
+    pub fn is_done(&self, wanted_samples: u32) -> bool {
+        self.samples() >= wanted_samples && !matches!(self, Self::Gpu(work) if work.needs_finishing())
     }
 
     /// Appends the band's rows as they are now to `pixels`, and gives the work that went into them.

@@ -1,12 +1,10 @@
 use std::time::Instant;
 
-use anyhow::{Result, bail, ensure};
-use farlight_protocol::{Message, RenderRequest, SceneDocument};
+use anyhow::{Result, bail};
 use farlight_render::{Frame, NO_ADAPTER_ADVICE, Renderer};
-use farlight_scenes::{Files, Limits, Scene, View};
-use serde_json::json;
 
 use crate::options::GpuOptions;
+use crate::probe;
 
 pub fn doctor(options: &GpuOptions) -> Result<()> {
     let adapters = farlight_render::adapters();
@@ -20,21 +18,8 @@ pub fn doctor(options: &GpuOptions) -> Result<()> {
     let mut renderer = Renderer::new(options.settings());
     println!("Using {}", renderer.adapter()?);
 
-    // A white floor one unit under a light of π/2 candela has the value 0.5, which is 188 in sRGB.
-    let document = json!({"objects": [{"type": "plane", "size": [4, 4], "material": {"base_color": [1, 1, 1]}}]});
-    let request = json!({
-        "width": 65, "height": 65, "shading": "lambert", "tone_mapping": "none", "environment": {"type": "none"},
-        "camera": {"position": [0, 2, 0], "target": [0, 0, 0]},
-        "lights": [{"type": "point", "position": [0, 1, 0], "intensity": std::f32::consts::FRAC_PI_2}],
-    });
-    let scene = Scene::load(SceneDocument::from_value(document)?, &Files::default(), &Limits::default())?;
     let started = Instant::now();
-    let picture = renderer.render(Frame::new(View::new(&scene, &RenderRequest::from_value(request)?, |_| None)?))?;
-    let middle = picture.pixels[picture.pixels.len() / 2 - 2];
-    ensure!(
-        middle.abs_diff(188) <= 1,
-        "the test frame is wrong: {middle} where 188 belongs. Update the driver, or choose another with --adapter"
-    );
+    probe::check(&renderer.render(Frame::new(probe::view().clone()))?).map_err(anyhow::Error::msg)?;
     println!("The test frame is correct, and took {} ms with its shaders.", started.elapsed().as_millis());
     if renderer.adapter()?.is_software {
         println!(

@@ -1,18 +1,18 @@
 //! Editing a scene, and saving it as a file.
 
 use axum::Json;
-use axum::extract::{Path, Query, State};
-use axum::http::{StatusCode, header};
+use axum::extract::{Query, State};
+use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
-use farlight_protocol::{EditBatch, ExportFormat, HistoryStep, Invalid, Message, ObjectSelection};
-use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
+use farlight_protocol::{EditBatch, ExportFormat, HistoryStep, Message, ObjectSelection};
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
+use super::access::{Controlled, Readable};
 use super::body::Checked;
 use super::openapi::File;
 use super::upload::Pairs;
-use super::{API_PREFIX, AppState};
+use super::{AppState, links};
 use crate::problem::Result;
 use crate::store::SceneRecord;
 
@@ -31,11 +31,7 @@ pub struct ExportQuery {
     format: Option<ExportFormat>,
 }
 
-impl Message for ExportQuery {
-    fn check(&self) -> Result<(), Invalid> {
-        Ok(())
-    }
-}
+impl Message for ExportQuery {}
 
 /// Edit a scene
 ///
@@ -50,13 +46,12 @@ impl Message for ExportQuery {
 )]
 pub async fn edit_scene(
     State(app): AppState,
-    Path(id): Path<String>,
+    Controlled(Readable { id, caller, .. }): Controlled,
     Checked(batch): Checked<EditBatch>,
 ) -> Result<Response> {
     let edited = id.clone();
-    let (scene, results) = app.importing(move |app| app.library.edit(&edited, &batch)).await?;
-    let copy =
-        (scene.summary.id != id).then(|| [(header::LOCATION, format!("{API_PREFIX}/scenes/{}", scene.summary.id))]);
+    let (scene, results) = app.importing(&caller, move |app, caller| app.library.edit(&edited, &batch, caller)).await?;
+    let copy = (scene.summary.id != id).then(|| links::location(&app, "scenes", &scene.summary.id));
     let status = if copy.is_some() { StatusCode::CREATED } else { StatusCode::OK };
     Ok((status, copy, Json(EditOutcome { scene, results })).into_response())
 }
@@ -68,10 +63,10 @@ pub async fn edit_scene(
 )]
 pub async fn undo_edits(
     State(app): AppState,
-    Path(id): Path<String>,
+    Controlled(Readable { id, caller, .. }): Controlled,
     Checked(step): Checked<HistoryStep>,
 ) -> Result<Json<SceneRecord>> {
-    app.importing(move |app| app.library.undo(&id, step.revision)).await.map(Json)
+    app.importing(&caller, move |app, _| app.library.undo(&id, step.revision)).await.map(Json)
 }
 
 /// Redo the batch that was last undone
@@ -81,10 +76,10 @@ pub async fn undo_edits(
 )]
 pub async fn redo_edits(
     State(app): AppState,
-    Path(id): Path<String>,
+    Controlled(Readable { id, caller, .. }): Controlled,
     Checked(step): Checked<HistoryStep>,
 ) -> Result<Json<SceneRecord>> {
-    app.importing(move |app| app.library.redo(&id, step.revision)).await.map(Json)
+    app.importing(&caller, move |app, _| app.library.redo(&id, step.revision)).await.map(Json)
 }
 
 /// Save a scene as a file
@@ -96,19 +91,10 @@ pub async fn redo_edits(
 )]
 pub async fn export_scene(
     State(app): AppState,
-    Path(id): Path<String>,
+    Readable { id, caller, .. }: Readable,
     Query(pairs): Query<Pairs>,
 ) -> Result<Response> {
     let format = ExportQuery::from_query(&pairs)?.format.unwrap_or(ExportFormat::Glb);
-    let (name, exported) = app.importing(move |app| app.library.export(&id, format)).await?;
-    // The plain name is for clients that cannot read the encoded one (RFC 6266).
-    let name = name.replace(|letter: char| letter.is_control() || "/\\".contains(letter), "_");
-    let plain = name.replace(|letter: char| !letter.is_ascii_alphanumeric() && !"-_ ".contains(letter), "_");
-    let (encoded, ending) = (utf8_percent_encode(&name, NON_ALPHANUMERIC), exported.extension);
-    let disposition = format!("attachment; filename=\"{plain}.{ending}\"; filename*=UTF-8''{encoded}.{ending}");
-    Ok((
-        [(header::CONTENT_TYPE, exported.media_type.to_owned()), (header::CONTENT_DISPOSITION, disposition)],
-        exported.bytes,
-    )
-        .into_response())
+    let (name, exported) = app.importing(&caller, move |app, _| app.library.export(&id, format)).await?;
+    Ok((links::attachment(&name, exported.extension, exported.media_type), exported.bytes).into_response())
 }

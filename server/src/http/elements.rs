@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
 use super::AppState;
+use super::access::Readable;
 use super::body::Checked;
 use super::upload::Pairs;
 use crate::problem::{Problem, Result};
@@ -43,11 +44,7 @@ pub struct ElementPage {
     items: Vec<Element>,
 }
 
-impl Message for PageQuery {
-    fn check(&self) -> Result<(), Invalid> {
-        Ok(())
-    }
-}
+impl Message for PageQuery {}
 
 impl PageQuery {
     fn search(&self) -> &str {
@@ -86,13 +83,16 @@ impl PageQuery {
 )]
 pub async fn pick(
     State(app): AppState,
-    Path(id): Path<String>,
+    Readable { id, .. }: Readable,
     Checked(pick): Checked<PickRequest>,
 ) -> Result<Json<Picked>> {
     let work = move |app: &crate::app::App| {
         let scene = app.library.scene(&id)?;
         // Elements are those of the scene at rest.
-        let view = app.library.view(&scene, &RenderRequest { time: 0.0, animation: None, ..pick.request.clone() })?;
+        let view = app.library.view(
+            &scene,
+            &RenderRequest { time: 0.0, animation: None, technique: Some(Default::default()), ..pick.request.clone() },
+        )?;
         Ok(scene.workpiece().pick(&view, &pick))
     };
     app.blocking(work).await.map(Json)
@@ -105,7 +105,7 @@ pub async fn pick(
 )]
 pub async fn measure(
     State(app): AppState,
-    Path(id): Path<String>,
+    Readable { id, .. }: Readable,
     Checked(request): Checked<MeasureRequest>,
 ) -> Result<Json<Measured>> {
     app.blocking(move |app| Ok(app.library.scene(&id)?.workpiece().measure(&request.selection))).await.map(Json)
@@ -118,7 +118,7 @@ pub async fn measure(
 )]
 pub async fn list_objects(
     State(app): AppState,
-    Path(id): Path<String>,
+    Readable { id, .. }: Readable,
     Query(pairs): Query<Pairs>,
 ) -> Result<Json<ObjectPage>> {
     let query = PageQuery::from_query(&pairs)?;
@@ -142,7 +142,8 @@ pub async fn list_objects(
 )]
 pub async fn list_elements(
     State(app): AppState,
-    Path((id, object, kind)): Path<(String, u32, String)>,
+    Readable { id, .. }: Readable,
+    Path((_, object, kind)): Path<(String, u32, String)>,
     Query(pairs): Query<Pairs>,
 ) -> Result<Json<ElementPage>> {
     let kind = match kind.as_str() {

@@ -1,40 +1,50 @@
-//! Nobody signs in, so other sites must be kept from using the server through a visitor's browser.
+//! Keeps other sites from using the server through a visitor's browser.
 
 use std::net::IpAddr;
 
-use axum::extract::Request;
+use axum::extract::{Request, State};
 use axum::http::uri::Authority;
-use axum::http::{HeaderMap, StatusCode, header};
+use axum::http::{HeaderMap, Uri, header};
 use axum::middleware::Next;
 use axum::response::Response;
 use farlight_protocol::text::excerpt;
 
+use super::AppState;
+use crate::app::App;
 use crate::problem::{Problem, Result};
 
-pub async fn only_this_machine(request: Request, next: Next) -> Result<Response> {
-    check(request.headers())?;
+pub async fn only_own_page(State(app): AppState, request: Request, next: Next) -> Result<Response> {
+    check(&app, request.headers())?;
     Ok(next.run(request).await)
 }
 
-fn check(headers: &HeaderMap) -> Result<()> {
+fn check(app: &App, headers: &HeaderMap) -> Result<()> {
     let text = |name| headers.get(name).map(|value| String::from_utf8_lossy(value.as_bytes()).to_lowercase());
-    let forbidden = |detail: String| Err(Problem::new(StatusCode::FORBIDDEN, detail));
-    // A site that points its own name at 127.0.0.1 (DNS rebinding) still sends that name.
+    // A site that points its own name at 127.0.0.1 (DNS rebinding) still sends that name. It would get no cookie.
     let host = text(header::HOST).unwrap_or_default();
-    if !is_loopback(&host) {
-        return forbidden(format!(
-            "the Host header `{}` does not name this machine; use localhost or 127.0.0.1",
+    if !app.accounts.are_required && !is_loopback(&host) {
+        let advice = "use localhost or 127.0.0.1, or start the server with --auth required";
+        return Err(Problem::forbidden(format!(
+            "the Host header `{}` does not name this machine; {advice}",
             excerpt(&host)
-        ));
+        )));
     }
+    let public = app.public_url.as_ref().and_then(|url| url.to_lowercase().parse::<Uri>().ok());
+    let is_own = |origin: &String| {
+        let (scheme, authority) = origin.split_once("://").unwrap_or_default();
+        match public.as_ref().filter(|public| public.authority().is_some_and(|own| own == authority)) {
+            Some(public) => public.scheme_str() == Some(scheme),
+            None => authority == host && (scheme == "http" || (scheme == "https" && app.accounts.are_required)),
+        }
+    };
     // Browsers add this to every request that can change something, and to WebSockets. Scripts send none.
-    if let Some(origin) = text(header::ORIGIN).filter(|origin| origin.strip_prefix("http://") != Some(&host)) {
-        return forbidden(format!(
-            "the Origin `{}` is another site; only Farlight's own page and scripts may use the API",
+    match text(header::ORIGIN).filter(|origin| !is_own(origin)) {
+        Some(origin) => Err(Problem::forbidden(format!(
+            "the Origin `{}` is another site; only Farlight's own page and scripts may use the API. Behind a proxy, give --public-url",
             excerpt(&origin)
-        ));
+        ))),
+        None => Ok(()),
     }
-    Ok(())
 }
 
 fn is_loopback(host: &str) -> bool {

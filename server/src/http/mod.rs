@@ -1,16 +1,27 @@
 //! The HTTP API: one file for each resource.
 
+mod access;
 mod assets;
 mod body;
+mod class;
+mod client;
+mod connections;
 mod edits;
 mod elements;
-mod environments;
 mod guard;
+mod jobs;
+mod lab;
+mod links;
+mod logging;
+mod monitoring;
 mod openapi;
 mod render;
 mod scenes;
 mod service;
+mod session;
+mod streams;
 mod upload;
+mod users;
 
 use std::sync::Arc;
 
@@ -21,18 +32,18 @@ use axum::response::{IntoResponse, Response};
 use axum::routing::get;
 use axum::{Extension, Router};
 use tower_http::catch_panic::CatchPanicLayer;
-use tower_http::compression::CompressionLayer;
+use tower_http::compression::predicate::NotForContentType;
+use tower_http::compression::{CompressionLayer, DefaultPredicate, Predicate};
 use tower_http::set_header::SetResponseHeaderLayer;
-use tower_http::trace::TraceLayer;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
+pub use self::connections::accept;
 use crate::app::App;
 use crate::problem::{self, Problem};
 
 const API_PREFIX: &str = "/api/v1";
-const CONTENT_SECURITY_POLICY: &str =
-    "default-src 'self'; img-src 'self' blob: data:; base-uri 'none'; frame-ancestors 'none'";
+const CONTENT_SECURITY_POLICY: &str = "default-src 'self'; img-src 'self' blob: data:; object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'";
 
 type AppState = axum::extract::State<Arc<App>>;
 
@@ -43,7 +54,9 @@ pub fn router(app: Arc<App>) -> Router {
         .routes(routes!(scenes::get_scene, scenes::change_scene, scenes::delete_scene))
         .routes(routes!(render::render_scene, render::render_scene_by_query))
         .routes(routes!(render::resolve_request))
-        .routes(routes!(scenes::stream_scene))
+        .routes(routes!(render::check_shader))
+        .routes(routes!(scenes::copy_scene))
+        .routes(routes!(streams::stream_scene))
         .routes(routes!(elements::pick))
         .routes(routes!(elements::measure))
         .routes(routes!(elements::list_objects))
@@ -52,30 +65,59 @@ pub fn router(app: Arc<App>) -> Router {
         .routes(routes!(edits::undo_edits))
         .routes(routes!(edits::redo_edits))
         .routes(routes!(edits::export_scene))
-        .routes(routes!(environments::list_environments, environments::create_environment))
-        .routes(routes!(environments::delete_environment))
+        .routes(routes!(lab::compare))
+        .routes(routes!(lab::study))
+        .routes(routes!(jobs::list_jobs, jobs::create_job))
+        .routes(routes!(jobs::get_job, jobs::delete_job))
+        .routes(routes!(jobs::cancel_job))
+        .routes(routes!(jobs::watch_job))
+        .routes(routes!(jobs::get_job_frame))
+        .routes(routes!(jobs::get_job_result))
+        .routes(routes!(assets::list_environments, assets::create_environment))
+        .routes(routes!(assets::delete_environment))
+        .routes(routes!(assets::list_images, assets::create_image))
+        .routes(routes!(assets::delete_image))
+        .routes(routes!(session::get_session, session::sign_in, session::sign_out))
+        .routes(routes!(users::list_users, users::create_user))
+        .routes(routes!(users::import_roster))
+        .routes(routes!(users::change_user, users::delete_user))
+        .routes(routes!(users::create_token, users::revoke_tokens))
+        .routes(routes!(class::get_class))
+        .routes(routes!(class::get_stream_picture))
+        .routes(routes!(class::cancel_work))
+        .routes(routes!(streams::get_presentation))
+        .routes(routes!(streams::follow_presentation))
         .routes(routes!(service::list_techniques))
         .routes(routes!(service::get_info))
         .routes(routes!(openapi::get_openapi));
     let (router, description) = OpenApiRouter::new()
         .nest(API_PREFIX, api)
-        .routes(routes!(service::get_health))
-        .routes(routes!(service::get_metrics))
+        .routes(routes!(monitoring::get_health))
+        .routes(routes!(monitoring::get_readiness))
+        .routes(routes!(monitoring::get_metrics))
         .split_for_parts();
     let always = |name, value| SetResponseHeaderLayer::overriding(name, HeaderValue::from_static(value));
+    let answers = logging::Answers::default();
     router
-        .route("/", get(assets::serve))
-        .fallback(assets::serve)
-        .layer(Extension(openapi::complete(description)))
+        .route("/", get(client::serve))
+        .fallback(client::serve)
+        .layer(Extension(openapi::complete(description, &links::prefix(&app))))
+        .layer(Extension(monitoring::LatestProbe::default()))
+        .layer(Extension(answers.clone()))
         // Routes read their bodies themselves, against the configured limits.
         .layer(DefaultBodyLimit::disable())
-        .layer(middleware::from_fn(guard::only_this_machine))
+        .layer(middleware::from_fn_with_state(app.clone(), access::identify))
+        .layer(middleware::from_fn_with_state(app.clone(), guard::only_own_page))
         .layer(middleware::from_fn(errors_as_problems))
         .layer(CatchPanicLayer::custom(|_| Problem::internal("a request handler panicked").into_response()))
-        .layer(CompressionLayer::new())
+        .layer(
+            CompressionLayer::new()
+                .compress_when(DefaultPredicate::new().and(NotForContentType::const_new("application/zip"))),
+        )
         .layer(always(header::CONTENT_SECURITY_POLICY, CONTENT_SECURITY_POLICY))
         .layer(always(header::X_CONTENT_TYPE_OPTIONS, "nosniff"))
-        .layer(TraceLayer::new_for_http().on_failure(()))
+        .layer(always(header::REFERRER_POLICY, "same-origin"))
+        .layer(middleware::from_fn_with_state(answers, logging::log))
         .with_state(app)
 }
 
@@ -95,5 +137,6 @@ async fn errors_as_problems(request: Request, next: Next) -> Response {
     } else {
         String::from_utf8_lossy(&text)
     };
-    Problem::new(parts.status, format!("{asked}: {reason}")).into_response()
+    let allowed = parts.headers.get(header::ALLOW).map(|methods| [(header::ALLOW, methods.clone())]);
+    (allowed, Problem::new(parts.status, format!("{asked}: {reason}"))).into_response()
 }

@@ -10,6 +10,9 @@ use serde_json::{Value, json};
 use utoipa::openapi::{Content, Ref, RefOr, ResponseBuilder, ResponsesBuilder};
 use utoipa::{IntoResponses, OpenApi, ToSchema};
 
+use super::lab::StudyFormat;
+use super::users::TableFormat;
+use crate::jobs::results::ResultFormat;
 use crate::problem::{self, Problem};
 
 /// Routes whose query holds a render request.
@@ -21,7 +24,18 @@ const QUERIED: [&str; 2] = ["render_upload", "render_scene_by_query"];
         title = "Farlight",
         description = "Keeps 3D scenes on the GPU and sends pictures of them. Y is up, angles are degrees, and colours are linear RGB."
     ),
-    components(schemas(Problem, File, UpAxis, ExportFormat, ClientMessage, ServerMessage, FrameHeader))
+    components(schemas(
+        Problem,
+        File,
+        UpAxis,
+        ExportFormat,
+        ResultFormat,
+        TableFormat,
+        StudyFormat,
+        ClientMessage,
+        ServerMessage,
+        FrameHeader
+    ))
 )]
 struct Base;
 
@@ -54,10 +68,17 @@ pub async fn get_openapi(Extension(description): Extension<Description>) -> impl
     ([(header::CONTENT_TYPE, "application/json")], description.0.to_string())
 }
 
-pub fn complete(routes: utoipa::openapi::OpenApi) -> Description {
+/// `prefix` is the path under which a proxy offers the server.
+pub fn complete(routes: utoipa::openapi::OpenApi, prefix: &str) -> Description {
     let mut document = json!(Base::openapi().merge_from(routes));
     if let Some(schemas) = document["components"]["schemas"].as_object_mut() {
         schema::normalize(schemas);
+    }
+    document["components"]["securitySchemes"] = json!({ "token": { "type": "http", "scheme": "bearer" } });
+    // None is needed on a server without accounts.
+    document["security"] = json!([{ "token": [] }, {}]);
+    if !prefix.is_empty() {
+        document["servers"] = json!([{ "url": prefix }]);
     }
     for (path, item) in document["paths"].as_object_mut().into_iter().flatten() {
         for operation in item.as_object_mut().into_iter().flat_map(|item| item.values_mut()) {

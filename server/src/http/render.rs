@@ -3,25 +3,36 @@
 use std::sync::{Arc, LazyLock};
 
 use axum::Json;
-use axum::extract::{Path, Query, State};
+use axum::extract::{Query, State};
 use axum::http::{HeaderMap, HeaderName, header};
 use axum::response::{IntoResponse, Response};
 use farlight_protocol::stream::Timings;
-use farlight_protocol::{Message, RenderRequest};
+use farlight_protocol::{Message, RenderRequest, Shader, Uniform};
 use farlight_scenes::View;
+use serde::Serialize;
 use sha2::{Digest, Sha256};
+use utoipa::ToSchema;
 
 use super::AppState;
-use super::assets::Validator;
+use super::access::{Member, Readable};
 use super::body::Checked;
+use super::client::Validator;
 use super::openapi::{File, Picture};
 use super::upload::{Pairs, Received, UploadQuery};
-use crate::app::{self, App};
+use crate::accounts::Caller;
+use crate::app::App;
 use crate::problem::{Problem, Result};
+use crate::scheduler::{Order, Urgency};
 
 const WARNINGS: HeaderName = HeaderName::from_static("farlight-warnings");
 /// Proxies commonly refuse larger headers.
 const MAX_WARNINGS_BYTES: usize = 3000;
+
+#[derive(Serialize, ToSchema)]
+pub struct CheckedShader {
+    /// Those that it declares, in order.
+    uniforms: Vec<Uniform>,
+}
 
 /// Render a model without keeping it
 ///
@@ -31,24 +42,24 @@ const MAX_WARNINGS_BYTES: usize = 3000;
     post, path = "/render", tag = "Rendering", params(UploadQuery),
     request_body(content((File = "application/octet-stream"), (Object = "multipart/form-data"))), responses(Picture),
 )]
-pub async fn render_upload(State(app): AppState, mut received: Received) -> Result<Response> {
+pub async fn render_upload(State(app): AppState, Member(caller): Member, mut received: Received) -> Result<Response> {
     let request = RenderRequest::from_query(&received.take_other_parameters())?;
-    app.check_limits(&request)?;
+    app.limits.check(&request)?;
     let upload = received.into_upload()?;
-    let import = move |app: &App| {
-        let (scene, facts, _) = app.library.import(upload)?;
-        Ok((app.prepare(&scene, &request)?, facts.warnings))
+    let import = move |app: &App, caller: &Caller| {
+        let (scene, facts, _) = app.library.import(upload, caller)?;
+        Ok((app.prepare(&scene, &request, caller)?, facts.warnings))
     };
-    let (view, warnings) = app.importing(import).await?;
+    let (view, warnings) = app.importing(&caller, import).await?;
     let warnings = (!warnings.is_empty()).then(|| [(WARNINGS, ascii_json(warnings))]);
-    Ok((warnings, picture(&app, view).await?).into_response())
+    Ok((warnings, picture(&app, view, &caller).await?).into_response())
 }
 
 /// Render a scene
 #[utoipa::path(post, path = "/scenes/{id}/render", tag = "Rendering", request_body = RenderRequest, responses(Picture))]
 pub async fn render_scene(
     State(app): AppState,
-    Path(id): Path<String>,
+    scene: Readable,
     Query(pairs): Query<Pairs>,
     Checked(body): Checked<RenderRequest>,
 ) -> Result<Response> {
@@ -59,7 +70,7 @@ pub async fn render_scene(
         let whole = ("request".to_owned(), serde_json::to_string(&body).map_err(Problem::internal)?);
         RenderRequest::from_query(&[vec![whole], pairs].concat())?
     };
-    render_stored(&app, id, request).await
+    render_stored(&app, scene, request).await
 }
 
 /// Render a scene from a URL
@@ -72,20 +83,21 @@ pub async fn render_scene(
 )]
 pub async fn render_scene_by_query(
     State(app): AppState,
-    Path(id): Path<String>,
+    scene: Readable,
     Query(pairs): Query<Pairs>,
     headers: HeaderMap,
 ) -> Result<Response> {
     /// Another build of the program may draw the same request differently.
     static BUILD: LazyLock<String> =
         LazyLock::new(|| format!("{:?}", std::env::current_exe().and_then(|path| path.metadata()?.modified())));
-    let (request, wanted) = (RenderRequest::from_query(&pairs)?, id.clone());
-    let revision = app.blocking(move |app| Ok(app.library.record(&wanted)?.summary.revision)).await?;
-    let validator =
-        Validator::new(&Sha256::digest(format!("{} {:?} {id} {revision} {request:?}", *BUILD, app.scheduler.adapter)));
+    let (request, id, revision) = (RenderRequest::from_query(&pairs)?, &scene.id, scene.record.summary.revision);
+    let validator = Validator::new(&Sha256::digest(format!(
+        "{} {:?} {id} {revision} {request:?}",
+        *BUILD, app.engine.scheduler.adapter
+    )));
     match validator.not_modified(&headers) {
         Some(response) => Ok(response),
-        None => Ok((validator.headers(), render_stored(&app, id, request).await?).into_response()),
+        None => Ok((validator.headers(), render_stored(&app, scene, request).await?).into_response()),
     }
 }
 
@@ -98,20 +110,41 @@ pub async fn render_scene_by_query(
 )]
 pub async fn resolve_request(
     State(app): AppState,
-    Path(id): Path<String>,
+    Readable { id, .. }: Readable,
     Checked(request): Checked<RenderRequest>,
 ) -> Result<Json<RenderRequest>> {
     app.blocking(move |app| Ok(app.resolve(&*app.library.scene(&id)?, &request)?.request)).await.map(Json)
 }
 
-async fn render_stored(app: &Arc<App>, id: String, request: RenderRequest) -> Result<Response> {
-    app.check_limits(&request)?;
-    picture(app, app.blocking(move |app| app.prepare(&*app.library.scene(&id)?, &request)).await?).await
+/// Compile a shader
+///
+/// A faulty one gets 422, with `diagnostics`.
+#[utoipa::path(
+    post, path = "/shaders/check", tag = "Rendering", request_body = Shader,
+    responses((status = 200, description = "It compiles", body = CheckedShader)),
+)]
+pub async fn check_shader(
+    State(app): AppState,
+    Member(caller): Member,
+    Checked(shader): Checked<Shader>,
+) -> Result<Json<CheckedShader>> {
+    Ok(Json(CheckedShader { uniforms: app.engine.check_shader(shader, &caller.account).await? }))
 }
 
-async fn picture(app: &App, view: View) -> Result<Response> {
-    let (format, quality) = (view.request.format, view.request.quality);
-    let encoded = app::encode(app.scheduler.render(view, None).await?, format, quality).await?;
+async fn render_stored(
+    app: &Arc<App>,
+    Readable { id, caller, .. }: Readable,
+    request: RenderRequest,
+) -> Result<Response> {
+    app.limits.check(&request)?;
+    let asker = caller.clone();
+    picture(app, app.blocking(move |app| app.prepare(&*app.library.scene(&id)?, &request, &asker)).await?, &caller)
+        .await
+}
+
+async fn picture(app: &App, view: View, caller: &Caller) -> Result<Response> {
+    let format = view.request.format;
+    let encoded = app.engine.picture(Order::new(view, Urgency::Normal), &caller.account).await?;
     let Timings { queue_ms, render_ms, encode_ms } = encoded.timings;
     let mut timing = format!("queue;dur={queue_ms}, render;dur={render_ms}, encode;dur={encode_ms}");
     for (name, count) in serde_json::json!(encoded.counters).as_object().into_iter().flatten() {

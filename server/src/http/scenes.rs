@@ -1,26 +1,26 @@
 //! `/scenes`.
 
 use axum::Json;
-use axum::extract::{Path, State, WebSocketUpgrade};
-use axum::http::{StatusCode, header};
+use axum::extract::State;
+use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
 use farlight_protocol::SceneDocument;
 
+use super::access::{Controlled, Member, Readable};
 use super::body::Checked;
 use super::openapi::File;
 use super::upload::{Received, UploadQuery};
-use super::{API_PREFIX, AppState};
+use super::{AppState, links};
 use crate::library::SceneChange;
 use crate::problem::Result;
 use crate::store::{SceneRecord, Summary};
-use crate::stream;
 
 /// List scenes
 ///
-/// Uploads, the newest first, and then the built-in scenes. Documents are left out.
+/// Your own and the class's, the newest first, and then the built-in scenes. A teacher gets everybody's. Documents are left out.
 #[utoipa::path(get, path = "/scenes", tag = "Scenes", responses((status = 200, description = "The scenes", body = Vec<Summary>)))]
-pub async fn list_scenes(State(app): AppState) -> Result<Json<Vec<Summary>>> {
-    app.blocking(|app| app.library.list()).await.map(Json)
+pub async fn list_scenes(State(app): AppState, Member(caller): Member) -> Result<Json<Vec<Summary>>> {
+    app.blocking(move |app| app.library.list(&caller)).await.map(Json)
 }
 
 /// Upload a scene
@@ -31,17 +31,27 @@ pub async fn list_scenes(State(app): AppState) -> Result<Json<Vec<Summary>>> {
     request_body(content((File = "application/octet-stream"), (Object = "multipart/form-data"), (SceneDocument = "application/json"))),
     responses((status = 201, description = "The new scene", body = SceneRecord)),
 )]
-pub async fn create_scene(State(app): AppState, received: Received) -> Result<Response> {
+pub async fn create_scene(State(app): AppState, Member(caller): Member, received: Received) -> Result<Response> {
     let upload = received.into_upload()?;
-    let record = app.importing(|app| app.library.create(upload)).await?;
-    Ok((StatusCode::CREATED, [(header::LOCATION, format!("{API_PREFIX}/scenes/{}", record.summary.id))], Json(record))
-        .into_response())
+    let record = app.importing(&caller, |app, caller| app.library.create(upload, caller)).await?;
+    Ok((StatusCode::CREATED, links::location(&app, "scenes", &record.summary.id), Json(record)).into_response())
+}
+
+/// Copy a scene
+///
+/// Any scene that you can view can be copied. The copy is yours, and private.
+#[utoipa::path(post, path = "/scenes/{id}/copy", tag = "Scenes", responses((status = 201, description = "The copy", body = SceneRecord)))]
+pub async fn copy_scene(State(app): AppState, _: Member, Readable { id, caller, .. }: Readable) -> Result<Response> {
+    let record = app.importing(&caller, move |app, caller| app.library.copy(&id, caller)).await?;
+    Ok((StatusCode::CREATED, links::location(&app, "scenes", &record.summary.id), Json(record)).into_response())
 }
 
 /// Get a scene's summary and document
 #[utoipa::path(get, path = "/scenes/{id}", tag = "Scenes", responses((status = 200, description = "The scene", body = SceneRecord)))]
-pub async fn get_scene(State(app): AppState, Path(id): Path<String>) -> Result<Json<SceneRecord>> {
-    app.blocking(move |app| app.library.record(&id)).await.map(Json)
+pub async fn get_scene(Readable { mut record, caller, .. }: Readable) -> Json<SceneRecord> {
+    // A link gives away the scene, and not who made it.
+    record.summary.owner.take_if(|_| caller.is_guest());
+    Json(record)
 }
 
 /// Change a scene
@@ -53,29 +63,16 @@ pub async fn get_scene(State(app): AppState, Path(id): Path<String>) -> Result<J
 )]
 pub async fn change_scene(
     State(app): AppState,
-    Path(id): Path<String>,
+    Controlled(Readable { id, caller, .. }): Controlled,
     Checked(change): Checked<SceneChange>,
 ) -> Result<Json<SceneRecord>> {
-    app.importing(move |app| app.library.change(&id, change)).await.map(Json)
+    app.importing(&caller, move |app, caller| app.library.change(&id, change, caller)).await.map(Json)
 }
 
 /// Delete a scene
 #[utoipa::path(delete, path = "/scenes/{id}", tag = "Scenes", responses((status = 204, description = "It is gone")))]
-pub async fn delete_scene(State(app): AppState, Path(id): Path<String>) -> Result<StatusCode> {
+pub async fn delete_scene(State(app): AppState, Controlled(Readable { id, .. }): Controlled) -> Result<StatusCode> {
     app.blocking(move |app| app.library.delete(&id)).await?;
-    app.scheduler.tidy();
+    app.engine.scheduler.tidy();
     Ok(StatusCode::NO_CONTENT)
-}
-
-/// Stream frames over a WebSocket
-///
-/// The client sends `ClientMessage`s as text. Each frame is one binary message: a little-endian u32 length, a
-/// `FrameHeader` of that length, then the image. Errors come as text, as a `ServerMessage`.
-#[utoipa::path(get, path = "/scenes/{id}/stream", tag = "Rendering", responses((status = 101, description = "The stream is open")))]
-pub async fn stream_scene(State(app): AppState, Path(id): Path<String>, upgrade: WebSocketUpgrade) -> Result<Response> {
-    let watched = id.clone();
-    let changes = app.blocking(move |app| app.library.watch(&watched)).await?;
-    Ok(upgrade
-        .max_message_size(stream::MAX_MESSAGE_BYTES)
-        .on_upgrade(move |socket| stream::run(app, id, changes, socket)))
 }

@@ -6,7 +6,7 @@ use axum::body::Body;
 use axum::extract::{FromRequest, Multipart, Query, Request};
 use axum::http::header;
 use farlight_protocol::text::{self, excerpt};
-use farlight_protocol::{Invalid, Message, UpAxis, schema};
+use farlight_protocol::{Message, UpAxis, schema};
 use farlight_scenes::{Files, UploadOptions};
 use serde::Deserialize;
 use utoipa::{IntoParams, ToSchema};
@@ -38,11 +38,7 @@ pub struct UploadQuery {
     scene_index: Option<u32>,
 }
 
-impl Message for UploadQuery {
-    fn check(&self) -> Result<(), Invalid> {
-        Ok(())
-    }
-}
+impl Message for UploadQuery {}
 
 /// The body as it came. A multipart body's plain fields count as query parameters.
 pub struct Received {
@@ -56,9 +52,14 @@ impl FromRequest<Arc<App>> for Received {
 
     async fn from_request(request: Request, app: &Arc<App>) -> Result<Self> {
         let (parts, body) = request.into_parts();
-        let bytes =
-            body::read(&parts.headers, body, app.limits.max_upload_bytes, "compress the model, or raise --max-upload")
-                .await?;
+        let bytes = body::read(
+            app,
+            &parts.headers,
+            body,
+            app.limits.max_upload_bytes,
+            "compress the model, or raise --max-upload",
+        )
+        .await?;
         let Query(parameters) = Query::try_from_uri(&parts.uri).map_err(Problem::bad_request)?;
         let mut received = Self { raw: None, files: Files::default(), parameters };
         if parts

@@ -1,16 +1,17 @@
 //! Adding, changing and removing scenes. Nothing is stored until the whole scene has been imported and checked.
 
-use axum::http::StatusCode;
 use farlight_protocol::{
-    Background, Camera, Environment, Invalid, Light, Message, RenderRequest, SceneDocument, SceneObject,
+    Background, Camera, Environment, Light, Message, RenderRequest, SceneDocument, SceneObject, Technique,
 };
 use farlight_scenes::{Files, Scene, UploadOptions, describe_upload};
 use serde::Deserialize;
 use utoipa::ToSchema;
 
-use super::{Library, lock};
+use super::Library;
+use crate::accounts::Caller;
+use crate::lock;
 use crate::problem::{Problem, Result};
-use crate::store::{Facts, History, HistoryChange, SceneRecord, Summary, new_id};
+use crate::store::{Facts, History, HistoryChange, SceneRecord, Sharing, Summary, new_id};
 
 pub struct Upload {
     pub files: Files,
@@ -34,14 +35,13 @@ pub struct SceneChange {
     camera: Option<Camera>,
     environment: Option<Environment>,
     background: Option<Background>,
+    /// For requests that name none. This is how a shader is saved.
+    technique: Option<Technique>,
+    sharing: Option<Sharing>,
 }
 
-impl Message for SceneChange {
-    /// The document that results is checked instead.
-    fn check(&self) -> Result<(), Invalid> {
-        Ok(())
-    }
-}
+/// The document that results is checked instead.
+impl Message for SceneChange {}
 
 impl SceneChange {
     fn applied_to(self, current: &SceneDocument) -> SceneDocument {
@@ -53,56 +53,78 @@ impl SceneChange {
             camera: self.camera.or(base.camera),
             environment: self.environment.or(base.environment),
             background: self.background.or(base.background),
+            technique: self.technique.or(base.technique),
         }
     }
 }
 
 impl Library {
     /// Imports an upload without keeping it. Gives its unpacked files too.
-    pub fn import(&self, Upload { mut files, name, options }: Upload) -> Result<(Scene, Facts, Files)> {
+    pub fn import(
+        &self,
+        Upload { mut files, name, options }: Upload,
+        caller: &Caller,
+    ) -> Result<(Scene, Facts, Files)> {
         let (mut document, mut warnings) = describe_upload(&mut files, &options, &self.limits)?;
         document.name = name.or(document.name);
-        self.copy_placed_scenes(&document.objects, &mut files)?;
+        self.copy_placed_scenes(&document.objects, &mut files, caller)?;
         let scene = Scene::load(document, &files, &self.limits)?;
-        self.check_usable(&scene)?;
+        self.check_usable(&scene, caller)?;
         let facts = Facts::of(&scene);
         warnings.extend(facts.warnings);
         Ok((scene, Facts { warnings, ..facts }, files))
     }
 
-    pub fn create(&self, upload: Upload) -> Result<SceneRecord> {
-        let (scene, facts, files) = self.import(upload)?;
-        let record = SceneRecord::new(new_id()?, 1, scene.document.clone(), facts);
+    pub fn create(&self, upload: Upload, caller: &Caller) -> Result<SceneRecord> {
+        self.store.check_quota(caller.id(), upload.files.iter().map(|(_, bytes)| bytes.len() as u64).sum())?;
+        let (scene, facts, files) = self.import(upload, caller)?;
+        let record = SceneRecord::new(new_id()?, 1, caller.as_owner(), scene.document.clone(), facts);
         self.store.save_scene(&record, &files, HistoryChange::Keep)?;
         self.keep(&record.summary.id, scene, 1);
         Ok(record)
     }
 
-    pub fn change(&self, id: &str, change: SceneChange) -> Result<SceneRecord> {
+    /// The copy is private, and its edits can be undone as the original's can.
+    pub fn copy(&self, id: &str, caller: &Caller) -> Result<SceneRecord> {
+        let gate = self.gate(id)?;
+        let _turn = lock(&gate.turn);
+        let SceneRecord { summary, document } = self.record(id)?;
+        let document = SceneDocument { name: Some(name_of_copy(&summary)), ..document };
+        let mut record = SceneRecord::new(new_id()?, 1, caller.as_owner(), document, summary.facts);
+        record.summary.history.undo = summary.history.undo;
+        self.store.save_scene(&record, &self.store.scene_files(id)?, HistoryChange::CopyFrom(id))?;
+        // It shares the original's meshes, on the GPU too, until it is edited.
+        if let Some(scene) = self.at_hand(id).and_then(|(scene, _)| scene.restaged(&record.document)) {
+            self.keep(&record.summary.id, scene, 1);
+        }
+        Ok(record)
+    }
+
+    pub fn change(&self, id: &str, change: SceneChange, caller: &Caller) -> Result<SceneRecord> {
         let gate = self.gate_for_change(id)?;
         let _turn = lock(&gate.turn);
         let SceneRecord { summary: current, document } = self.record(id)?;
         check_revision(change.revision, &current)?;
-        let document = change.applied_to(&document);
+        let (sharing, document) = (change.sharing.unwrap_or(current.sharing), change.applied_to(&document));
         document.check()?;
         let (scene, facts, history, files) = match self.load(id)?.restaged(&document) {
             Some(scene) => (scene, current.facts, current.history, Files::default()),
             None if current.history.undo > 0 => {
                 let detail =
                     "`objects`: the scene has edits, which new objects would lose; undo them first, or use /edits";
-                return Err(Problem::new(StatusCode::CONFLICT, detail));
+                return Err(Problem::conflict(detail));
             }
             None => {
                 let mut files = self.store.scene_files(id)?;
-                self.copy_placed_scenes(&document.objects, &mut files)?;
+                self.copy_placed_scenes(&document.objects, &mut files, caller)?;
                 let scene = Scene::load(document.clone(), &files, &self.limits)?;
                 let facts = Facts::of(&scene);
                 (scene, facts, History::default(), files)
             }
         };
-        self.check_usable(&scene)?;
-        let mut record = SceneRecord::new(current.id, current.revision + 1, document, facts);
-        record.summary.history = history;
+        self.check_usable(&scene, caller)?;
+        let mut record = SceneRecord::new(current.id, current.revision + 1, current.owner, document, facts);
+        (record.summary.history, record.summary.sharing) = (history, sharing);
         self.store.save_scene(&record, &files, HistoryChange::Keep)?;
         self.keep(id, scene, record.summary.revision);
         gate.changed.send_replace(());
@@ -121,26 +143,32 @@ impl Library {
     }
 
     /// Refuses a scene of which no picture could be made.
-    fn check_usable(&self, scene: &Scene) -> Result<()> {
-        self.check_fits(scene)?;
+    fn check_usable(&self, scene: &Scene, caller: &Caller) -> Result<()> {
+        self.check_fits(scene, caller)?;
         self.view(scene, &RenderRequest::default()).map(drop)
     }
 
-    pub(super) fn check_fits(&self, scene: &Scene) -> Result<()> {
+    pub(super) fn check_fits(&self, scene: &Scene, caller: &Caller) -> Result<()> {
         let needed = farlight_render::gpu_bytes(scene.model());
-        if needed > self.gpu_memory {
-            let (needed, budget) = (needed.div_ceil(1 << 20), self.gpu_memory >> 20);
+        let quota = caller.account.share.memory_quota.filter(|quota| *quota < self.gpu_memory);
+        let (budget, flag) = quota.map_or((self.gpu_memory, "--gpu-memory"), |quota| (quota, "--user-gpu-memory"));
+        if needed > budget {
+            let (needed, budget) = (needed.div_ceil(1 << 20), budget >> 20);
             return Err(Problem::too_large(format!(
-                "the scene needs {needed} MiB of GPU memory and the budget is {budget} MiB; simplify it, or raise --gpu-memory"
+                "the scene needs {needed} MiB of GPU memory and the budget is {budget} MiB; simplify it, or raise {flag}"
             )));
         }
         Ok(())
     }
 }
 
+pub(super) fn name_of_copy(original: &Summary) -> String {
+    format!("{} (copy)", original.name.chars().take(190).collect::<String>())
+}
+
 pub(super) fn check_revision(expected: Option<u64>, current: &Summary) -> Result<()> {
     let Some(expected) = expected.filter(|expected| *expected != current.revision) else { return Ok(()) };
     let detail =
         format!("`revision`: the scene is at revision {}, not {expected}; fetch it and try again", current.revision);
-    Err(Problem::new(StatusCode::CONFLICT, detail))
+    Err(Problem::conflict(detail))
 }

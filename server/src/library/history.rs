@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
-use axum::http::StatusCode;
 use farlight_protocol::{Edit, EditBatch, Invalid, ObjectSelection, SceneDocument, SceneObject};
 use farlight_scenes::{Files, Limits, Scene};
 
-use super::changes::check_revision;
-use super::{Library, UNLIMITED, lock};
+use super::changes::{check_revision, name_of_copy};
+use super::{Library, UNLIMITED};
+use crate::accounts::Caller;
+use crate::lock;
 use crate::problem::{Problem, Result};
 use crate::store::{Facts, History, HistoryChange, SceneRecord, new_id};
 
@@ -16,16 +17,16 @@ const MAX_BATCHES: u32 = 100_000;
 
 impl Library {
     /// A built-in scene is copied first, so the record may have another id.
-    pub fn edit(&self, id: &str, batch: &EditBatch) -> Result<(SceneRecord, Vec<ObjectSelection>)> {
+    pub fn edit(&self, id: &str, batch: &EditBatch, caller: &Caller) -> Result<(SceneRecord, Vec<ObjectSelection>)> {
         let gate = self.gate(id)?;
         let _turn = lock(&gate.turn);
         let mut record = self.record(id)?;
         check_revision(batch.revision, &record.summary)?;
         let (mut scene, mut applied) = (self.load(id)?, record.summary.history.undo);
         if record.summary.builtin {
-            record.document.name = Some(format!("{} (copy)", record.summary.name));
+            record.document.name = Some(name_of_copy(&record.summary));
             scene = Arc::new(scene.restaged(&record.document).expect("the objects are the same"));
-            record = SceneRecord::new(new_id()?, 1, record.document, record.summary.facts);
+            record = SceneRecord::new(new_id()?, 1, caller.as_owner(), record.document, record.summary.facts);
         }
         let is_latest = record.summary.history.redo == 0 && applied > 0;
         if is_latest
@@ -43,11 +44,11 @@ impl Library {
 
         let mut files = self.files_for(id, std::slice::from_ref(batch))?;
         let batch = &mut batch.clone();
-        self.copy_added_scenes(batch, &mut files)?;
+        self.copy_added_scenes(batch, &mut files, caller)?;
         let (scene, results) =
             scene.with_edits(&batch.edits, &self.limits, &mut |source| load_object(source, &files, &self.limits))?;
         scene.check_edited(&self.limits)?;
-        self.check_fits(&scene)?;
+        self.check_fits(&scene, caller)?;
         let record =
             self.commit(record, scene, History { undo: applied + 1, redo: 0 }, HistoryChange::Append(batch), &files)?;
         gate.changed.send_replace(());
@@ -69,17 +70,9 @@ impl Library {
     }
 
     /// Applies the stored batches in `range`.
-    pub(super) fn replay(&self, id: &str, mut scene: Scene, range: std::ops::Range<u32>) -> Result<Scene> {
+    pub(super) fn replay(&self, id: &str, scene: Scene, range: std::ops::Range<u32>) -> Result<Scene> {
         let batches = self.store.batches(id, range)?;
-        let files = self.files_for(id, &batches)?;
-        for batch in batches {
-            let outcome =
-                scene.with_edits(&batch.edits, &UNLIMITED, &mut |source| load_object(source, &files, &UNLIMITED));
-            scene = outcome
-                .map_err(|fault| Problem::internal(format!("a stored edit of scene {id} no longer applies: {fault}")))?
-                .0;
-        }
-        Ok(scene)
+        replay(scene, &batches, &self.files_for(id, &batches)?)
     }
 
     /// Only `add_object` needs the scene's files read.
@@ -105,7 +98,7 @@ impl Library {
         let _turn = lock(&gate.turn);
         let record = self.record(id)?;
         check_revision(revision, &record.summary)?;
-        let nothing = || Problem::new(StatusCode::CONFLICT, format!("there is nothing to {verb}"));
+        let nothing = || Problem::conflict(format!("there is nothing to {verb}"));
         let (scene, history) = take(&*self.load(id)?, record.summary.history)?.ok_or_else(nothing)?;
         let record = self.commit(record, scene, history, HistoryChange::Keep, &Files::default())?;
         gate.changed.send_replace(());
@@ -127,6 +120,13 @@ impl Library {
         self.keep(&record.summary.id, scene, record.summary.revision);
         Ok(record)
     }
+}
+
+pub(super) fn replay(scene: Scene, batches: &[EditBatch], files: &Files) -> Result<Scene> {
+    batches.iter().try_fold(scene, |scene, batch| {
+        let outcome = scene.with_edits(&batch.edits, &UNLIMITED, &mut |source| load_object(source, files, &UNLIMITED));
+        Ok(outcome.map_err(|fault| Problem::internal(format!("a stored edit no longer applies: {fault}")))?.0)
+    })
 }
 
 fn load_object(source: &SceneObject, files: &Files, limits: &Limits) -> Result<Scene, Invalid> {

@@ -1,40 +1,45 @@
-//! The scenes and panoramas that the server knows, built in or stored, and the parsed ones that it keeps at hand.
+//! The scenes, panoramas and images that the server knows, built in or stored, and the parsed ones that it keeps at hand.
 //!
 //! Everything here may block on the disk or on an import.
 
+mod assets;
+mod bundle;
 mod changes;
 mod history;
-mod panoramas;
 mod placing;
 mod recent;
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
-use axum::http::StatusCode;
 use farlight_protocol::text::excerpt;
 use farlight_protocol::{Environment, ExportFormat, RenderRequest};
-use farlight_scenes::{Exported, Files, Limits, Panorama, Scene, View, builtin};
+use farlight_scenes::{Exported, Files, Image, Limits, Panorama, Scene, View, builtin};
 use tokio::sync::watch;
 
+pub use self::bundle::{Bundle, Unbundled};
 pub use self::changes::{SceneChange, Upload};
-use self::recent::Recent;
+pub use self::recent::Recent;
+use crate::accounts::Caller;
+use crate::lock;
 use crate::problem::{Problem, Result};
-use crate::store::{Facts, SceneRecord, Store, Summary};
+use crate::store::{AssetKind, Facts, SceneRecord, Store, Summary};
 
-const PANORAMA_MEMORY: u64 = 256 << 20;
+/// For decoded panoramas, and again for images.
+const ASSET_MEMORY: u64 = 256 << 20;
 
 /// What was accepted once stays usable, even if the limits have been lowered since.
 const UNLIMITED: Limits = Limits { max_bytes: u64::MAX, max_triangles: u32::MAX as u64, max_texture_bytes: u64::MAX };
 
 pub struct Library {
-    store: Store,
+    store: Arc<Store>,
     limits: Limits,
     gpu_memory: u64,
     builtins: Vec<(SceneRecord, Arc<Scene>)>,
     /// With their revisions.
     scenes: Recent<(Arc<Scene>, u64)>,
     panoramas: Recent<Panorama>,
+    images: Recent<Image>,
     gates: Mutex<HashMap<String, Arc<Gate>>>,
 }
 
@@ -47,31 +52,40 @@ struct Gate {
 }
 
 impl Library {
-    pub fn new(store: Store, limits: Limits, scene_memory: u64, gpu_memory: u64) -> anyhow::Result<Self> {
+    pub fn new(store: Arc<Store>, limits: Limits, scene_memory: u64, gpu_memory: u64) -> anyhow::Result<Self> {
         let mut builtins = Vec::new();
         for (id, document) in builtin::scenes() {
             let scene = Scene::load(document.clone(), &Files::default(), &Limits::default())?;
-            let mut record = SceneRecord::new(id.into(), 1, document, Facts::of(&scene));
+            let mut record = SceneRecord::new(id.into(), 1, None, document, Facts::of(&scene));
             record.summary.builtin = true;
             builtins.push((record, Arc::new(scene)));
         }
-        let (scenes, panoramas) = (Recent::new(scene_memory), Recent::new(PANORAMA_MEMORY));
-        Ok(Self { store, limits, gpu_memory, builtins, scenes, panoramas, gates: Mutex::default() })
+        let (scenes, panoramas, images) =
+            (Recent::new(scene_memory), Recent::new(ASSET_MEMORY), Recent::new(ASSET_MEMORY));
+        Ok(Self { store, limits, gpu_memory, builtins, scenes, panoramas, images, gates: Mutex::default() })
     }
 
     /// Uploads, the newest first, and then the built-in scenes.
-    pub fn list(&self) -> Result<Vec<Summary>> {
+    pub fn list(&self, caller: &Caller) -> Result<Vec<Summary>> {
         let stored = self.store.scenes()?.into_iter().map(|record| record.summary);
-        Ok(stored.chain(self.builtins.iter().map(|(record, _)| record.summary.clone())).collect())
+        Ok(stored
+            .chain(self.builtins.iter().map(|(record, _)| record.summary.clone()))
+            .filter(|scene| caller.sees_listed(scene))
+            .collect())
     }
 
     pub fn record(&self, id: &str) -> Result<SceneRecord> {
-        if let Some((record, _)) = self.builtin(id) {
-            return Ok(record.clone());
-        }
-        self.store.scene(id)?.ok_or_else(|| {
+        self.find(id)?.ok_or_else(|| {
             Problem::not_found(format!("there is no scene `{}`; GET /api/v1/scenes lists them", excerpt(id)))
         })
+    }
+
+    pub fn readable(&self, id: &str, caller: &Caller) -> Result<SceneRecord> {
+        self.find(id)?.filter(|record| caller.may_read(&record.summary)).ok_or_else(|| caller.missing_scene(id))
+    }
+
+    fn find(&self, id: &str) -> Result<Option<SceneRecord>> {
+        Ok(self.builtin(id).map_or_else(|| self.store.scene(id), |(record, _)| Ok(Some(record.clone())))?)
     }
 
     pub fn scene(&self, id: &str) -> Result<Arc<Scene>> {
@@ -94,7 +108,7 @@ impl Library {
             let reason = "an OBJ file cannot hold an empty scene; use `glb` or `document`";
             return Err(farlight_protocol::Invalid::new("format", reason).into());
         }
-        let stored = |source: &str| self.store.environment_file(source);
+        let stored = |source: &str| self.store.asset_file(AssetKind::Environment, source);
         let panorama = if let Some(Environment::Hdr { source, .. }) = &scene.document.environment {
             stored(source)?
         } else {
@@ -105,10 +119,7 @@ impl Library {
 
     /// Fills in what the request leaves open.
     pub fn view(&self, scene: &Scene, request: &RenderRequest) -> Result<View> {
-        let mut failure = None;
-        let view =
-            View::new(scene, request, |id| self.panorama(id).map_err(|problem| failure = Some(problem)).ok().flatten());
-        failure.map_or(view.map_err(Problem::from), Err)
+        self.with_assets(|assets| Ok(View::new(scene, request, assets)?))
     }
 
     /// Signals every change to the scene, its deletion too.
@@ -116,7 +127,8 @@ impl Library {
         Ok(self.gate(id)?.changed.subscribe())
     }
 
-    fn at_hand(&self, id: &str) -> Option<(Arc<Scene>, u64)> {
+    /// With its revision, if it is in memory.
+    pub fn at_hand(&self, id: &str) -> Option<(Arc<Scene>, u64)> {
         self.builtin(id).map(|(_, scene)| (scene.clone(), 1)).or_else(|| self.scenes.get(id).as_deref().cloned())
     }
 
@@ -149,17 +161,9 @@ impl Library {
 
     fn gate_for_change(&self, id: &str) -> Result<Arc<Gate>> {
         if self.builtin(id).is_some() {
-            let advice = "editing it, or posting its `document` to /api/v1/scenes, makes a copy of your own";
-            return Err(Problem::new(
-                StatusCode::FORBIDDEN,
-                format!("`{id}` is built in and cannot be changed or deleted; {advice}"),
-            ));
+            let advice = "editing it, or POST /scenes/{id}/copy, makes a copy of your own";
+            return Err(Problem::forbidden(format!("`{id}` is built in and cannot be changed or deleted; {advice}")));
         }
         self.gate(id)
     }
-}
-
-/// No lock here guards a state that a panic could leave half-changed.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -7,18 +7,24 @@ use farlight_protocol::{Edit, EditBatch, ExportFormat, Geometry, Invalid, SceneO
 use farlight_scenes::{Files, UploadOptions, describe_upload};
 
 use super::{Library, UNLIMITED};
+use crate::accounts::Caller;
 use crate::problem::{Problem, Result};
 use crate::store::SceneRecord;
 
 impl Library {
     /// Adds to `files` the stored scenes that a document's `objects` place.
-    pub(super) fn copy_placed_scenes(&self, objects: &[SceneObject], files: &mut Files) -> Result<()> {
+    pub(super) fn copy_placed_scenes(&self, objects: &[SceneObject], files: &mut Files, caller: &Caller) -> Result<()> {
         let mut bytes = 0;
         for (index, object) in objects.iter().enumerate() {
             let Geometry::Mesh { scene: Some(id), .. } = &object.geometry else { continue };
             let folder = Files::folder_of_scene(id);
             if !files.contains(&document_in(&folder)) {
-                self.copy_scene(self.placed(id, format!("objects[{index}].scene"))?, &folder, files, &mut bytes)?;
+                self.copy_scene(
+                    self.placed(id, format!("objects[{index}].scene"), caller)?,
+                    &folder,
+                    files,
+                    &mut bytes,
+                )?;
             }
         }
         Ok(())
@@ -26,13 +32,13 @@ impl Library {
 
     /// Adds to `files` the stored scenes that a batch adds, and makes the batch name those copies. Each revision has
     /// its own, since earlier batches must replay as they were.
-    pub(super) fn copy_added_scenes(&self, batch: &mut EditBatch, files: &mut Files) -> Result<()> {
+    pub(super) fn copy_added_scenes(&self, batch: &mut EditBatch, files: &mut Files, caller: &Caller) -> Result<()> {
         let mut bytes = 0;
         for (index, edit) in batch.edits.iter_mut().enumerate() {
             let Edit::AddObject { source } = edit else { continue };
             let Geometry::Mesh { file, scene, .. } = &mut source.geometry else { continue };
             let Some(id) = scene.take() else { continue };
-            let placed = self.placed(&id, format!("edits[{index}].source.scene"))?;
+            let placed = self.placed(&id, format!("edits[{index}].source.scene"), caller)?;
             let folder = Files::folder_of_scene(&format!("{id}-{}", placed.summary.revision));
             if !files.contains(file.insert(document_in(&folder))) {
                 self.copy_scene(placed, &folder, files, &mut bytes)?;
@@ -41,8 +47,8 @@ impl Library {
         Ok(())
     }
 
-    fn placed(&self, id: &str, field: String) -> Result<SceneRecord> {
-        let found = self.builtin(id).map(|(record, _)| record.clone()).or(self.store.scene(id)?);
+    fn placed(&self, id: &str, field: String, caller: &Caller) -> Result<SceneRecord> {
+        let found = self.find(id)?.filter(|record| caller.may_read(&record.summary));
         found.ok_or_else(|| Invalid::new(field, format!("there is no scene `{}`", excerpt(id))).into())
     }
 

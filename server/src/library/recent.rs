@@ -1,6 +1,6 @@
 use std::sync::{Arc, Mutex};
 
-use super::lock;
+use crate::lock;
 
 /// Values by id, within a budget of bytes. The least recently used go first, but never the newest.
 pub struct Recent<T> {

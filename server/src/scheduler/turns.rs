@@ -1,129 +1,102 @@
-//! The render thread's loop: fair queuing by measured time.
-//!
-//! The frame that has had the least of the GPU goes next, and a new one starts level with it. A short frame thus waits
-//! for one step of a long one and no more, while long frames still get their share.
+//! The render thread's loop: one step of one frame at a time.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::collections::HashMap;
 use std::sync::atomic::Ordering;
-use std::sync::mpsc;
+use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 
-use farlight_render::{Frame, Picture, RenderError, Renderer};
-use tokio::sync::{OwnedSemaphorePermit, oneshot};
+use farlight_render::{Frame, Renderer};
 
-use super::{Message, Order, Previews, Rendered, Shared};
-use crate::problem::{Problem, Result};
+use super::share::Courtesy;
+use super::task::Task;
+use super::{Message, Shared};
 
-/// Previews come less and less often, as each differs less from the one before.
-const FIRST_PREVIEW: Duration = Duration::from_millis(150);
-const LONGEST_BETWEEN_PREVIEWS: Duration = Duration::from_secs(2);
-
-struct Job {
-    frame: Frame,
-    previews: Option<Previews>,
-    result: oneshot::Sender<Result<Rendered>>,
-    placed_at: Instant,
-    _place: OwnedSemaphorePermit,
-    /// Where it stands in the queue: the time that others had used when it came, and its own since.
-    standing: Duration,
-    worked: Duration,
-    next_preview: Duration,
-    previewed_samples: u32,
-    /// It did not fit beside the frames under way, and waits for one of them to end.
-    awaits_memory: bool,
+struct Queue<'a> {
+    renderer: Renderer,
+    shared: &'a Shared,
+    tasks: Vec<Task>,
+    /// The clock of the user who was served last.
+    now: Duration,
+    courtesy: Option<Courtesy>,
+    needs_tidying: bool,
 }
 
-pub(super) fn run(mut renderer: Renderer, inbox: &mpsc::Receiver<Message>, shared: &Shared) {
-    let mut jobs: Vec<Job> = Vec::new();
+pub(super) fn run(renderer: Renderer, inbox: &mpsc::Receiver<Message>, shared: &Shared) {
+    let mut queue =
+        Queue { renderer, shared, tasks: Vec::new(), now: Duration::ZERO, courtesy: None, needs_tidying: false };
     while !shared.is_stopping.load(Ordering::Relaxed) {
-        let first = if jobs.is_empty() { inbox.recv().ok() } else { None };
-        let mut needs_tidying = false;
-        for message in first.into_iter().chain(inbox.try_iter()) {
-            match message {
-                Message::Render(order) => {
-                    let level = jobs.iter().filter(|job| !job.awaits_memory).map(|job| job.standing).min();
-                    jobs.push(Job::new(*order, level.unwrap_or_default()));
-                }
-                Message::Tidy => needs_tidying = true,
-            }
+        let first = if queue.tasks.is_empty() { inbox.recv().ok() } else { None };
+        first.into_iter().chain(inbox.try_iter()).for_each(|message| queue.receive(message));
+        queue.needs_tidying |= queue.tasks.extract_if(.., |task| task.result.is_closed()).count() > 0;
+        queue.courtesy.take_if(|courtesy| !courtesy.is_owed());
+        match queue.next() {
+            Some(index) if queue.holds_back(index, inbox) => {}
+            Some(index) => queue.serve(index),
+            None => queue.needs_tidying = true,
         }
-        needs_tidying |= jobs.extract_if(.., |job| job.result.is_closed()).count() > 0;
-
-        let ready = jobs.iter().enumerate().filter(|(_, job)| !job.awaits_memory);
-        let next = ready.min_by_key(|(_, job)| (job.standing, job.worked)).map(|(index, _)| index);
-        if let Some(index) = next {
-            let others_hold_memory =
-                jobs.iter().enumerate().any(|(other, job)| other != index && job.frame.is_under_way());
-            if let Some(outcome) = jobs[index].take_turn(&mut renderer, others_hold_memory).transpose() {
-                shared.frames.fetch_add(outcome.is_ok().into(), Ordering::Relaxed);
-                shared.statistics.send_replace(renderer.statistics());
-                let Job { result, .. } = jobs.remove(index);
-                result.send(outcome).ok();
-                needs_tidying = true;
-            }
-        }
-        if needs_tidying || next.is_none() {
-            renderer.tidy();
-            shared.statistics.send_replace(renderer.statistics());
-            jobs.iter_mut().for_each(|job| job.awaits_memory = false);
+        if std::mem::take(&mut queue.needs_tidying) {
+            queue.renderer.tidy();
+            shared.statistics.send_replace(queue.renderer.statistics());
+            queue.tasks.iter_mut().for_each(|task| task.awaits_memory = false);
         }
     }
 }
 
-impl Job {
-    fn new(Order { view, previews, result, placed_at, place }: Order, standing: Duration) -> Self {
-        Self {
-            frame: Frame::new(view),
-            previews,
-            result,
-            placed_at,
-            _place: place,
-            standing,
-            worked: Duration::ZERO,
-            next_preview: FIRST_PREVIEW,
-            previewed_samples: 0,
-            awaits_memory: false,
+impl Queue<'_> {
+    fn receive(&mut self, message: Message) {
+        let Message::Render(placed) = message else { return self.needs_tidying = true };
+        if !self.tasks.iter().any(|task| Arc::ptr_eq(&task.share, &placed.share)) {
+            placed.share.rejoin(self.now);
         }
+        self.tasks.push(Task::new(*placed));
     }
 
-    /// Gives the picture if this turn finished it.
-    fn take_turn(&mut self, renderer: &mut Renderer, others_hold_memory: bool) -> Result<Option<Rendered>> {
-        let started = Instant::now();
-        let outcome = catch_unwind(AssertUnwindSafe(|| {
-            let picture = renderer.advance(&mut self.frame)?;
-            if picture.is_none() {
-                self.offer_preview(renderer)?;
-            }
-            Ok(picture)
-        }));
-        self.worked += started.elapsed();
-        self.standing += started.elapsed();
-        match outcome.map_err(|_| Problem::internal("rendering this frame panicked"))? {
-            Err(RenderError::OverBudget { needed, budget, .. }) if others_hold_memory && needed <= budget => {
-                self.awaits_memory = true;
-                Ok(None)
-            }
-            outcome => Ok(outcome?.map(|picture| self.rendered(picture))),
-        }
+    fn next(&self) -> Option<usize> {
+        let under_way: Vec<&Task> = self.tasks.iter().filter(|task| !task.worked.is_zero()).collect();
+        let is_ready = |task: &Task| !task.awaits_memory && (!task.worked.is_zero() || fits_quota(task, &under_way));
+        let ready = self.tasks.iter().enumerate().filter(|(_, task)| is_ready(task));
+        ready.min_by_key(|(_, task)| (task.share.ledger().clock, task.standing)).map(|(index, _)| index)
     }
 
-    fn offer_preview(&mut self, renderer: &mut Renderer) -> Result<(), RenderError> {
-        let is_due = self.worked >= self.next_preview && self.frame.samples() > self.previewed_samples;
-        let Some(previews) = self.previews.as_ref().filter(|previews| is_due && previews.capacity() > 0) else {
-            return Ok(());
+    /// Waits a moment instead, if that lets another user's next short frame go first. The wait counts as their time.
+    fn holds_back(&mut self, index: usize, inbox: &mpsc::Receiver<Message>) -> bool {
+        let (task, started) = (&self.tasks[index], Instant::now());
+        let Some(courtesy) = self.courtesy.as_ref().filter(|_| task.is_bulk()) else { return false };
+        let Some(time) = courtesy.hold(&task.share) else { return false };
+        let message = inbox.recv_timeout(time);
+        courtesy.share.update(|ledger| ledger.clock += started.elapsed());
+        message.into_iter().for_each(|message| self.receive(message));
+        true
+    }
+
+    fn serve(&mut self, index: usize) {
+        let others_hold_memory =
+            self.tasks.iter().enumerate().any(|(other, task)| other != index && task.frame.is_under_way());
+        let task = &mut self.tasks[index];
+        let courtesy =
+            self.courtesy.as_ref().filter(|courtesy| task.is_long() || !Arc::ptr_eq(&courtesy.share, &task.share));
+        task.frame.step_time = courtesy.map_or(Frame::STEP_TIME, Courtesy::step_time);
+        self.now = self.now.max(task.share.ledger().clock);
+        let Some(outcome) = task.take_turn(&mut self.renderer, others_hold_memory, courtesy.is_some()).transpose()
+        else {
+            return;
         };
-        let started = Instant::now();
-        if let Some(picture) = renderer.preview(&mut self.frame)? {
-            self.previewed_samples = picture.samples;
-            previews.try_send(self.rendered(picture)).ok();
+        let task = self.tasks.remove(index);
+        if !task.is_bulk() {
+            self.courtesy = Some(Courtesy { share: task.share, took: task.worked, finished_at: Instant::now() });
         }
-        // Previews may take a fifth of the time at most: a denoised one is not cheap.
-        self.next_preview =
-            self.worked + (self.worked / 2).clamp(FIRST_PREVIEW, LONGEST_BETWEEN_PREVIEWS).max(started.elapsed() * 5);
-        Ok(())
+        self.shared.statistics.send_replace(self.renderer.statistics());
+        task.result.send(outcome).ok();
+        self.needs_tidying = true;
     }
+}
 
-    fn rendered(&self, picture: Picture) -> Rendered {
-        Rendered { picture, waited: self.placed_at.elapsed().saturating_sub(self.worked), worked: self.worked }
-    }
+/// Whether a frame may begin beside those of its user that have. Frames of one scene share its bytes.
+fn fits_quota(task: &Task, under_way: &[&Task]) -> bool {
+    task.share.memory_quota.is_none_or(|quota| {
+        let own = under_way.iter().copied().filter(|other| Arc::ptr_eq(&other.share, &task.share)).chain([task]);
+        let scenes: HashMap<usize, u64> =
+            own.clone().map(|task| (task.frame.view().model.identity.key(), task.bytes[0])).collect();
+        scenes.values().sum::<u64>() + own.map(|task| task.bytes[1]).sum::<u64>() <= quota
+    })
 }

@@ -5,7 +5,7 @@ use std::fs::{self, File};
 use std::io::Write;
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use sha2::{Digest, Sha256};
 
 pub struct Blobs {
@@ -13,6 +13,16 @@ pub struct Blobs {
 }
 
 const PARTIAL: &str = "partial-";
+/// Left free on the disk, since even deleting a scene has to write to the database.
+const RESERVE_BYTES: u64 = 8 << 20;
+
+pub fn hash_of(contents: &[u8]) -> String {
+    hex::encode(Sha256::digest(contents))
+}
+
+pub(super) fn is_hash(name: &str) -> bool {
+    name.len() == 64 && hex::decode(name).is_ok()
+}
 
 impl Blobs {
     pub fn open(folder: PathBuf) -> Result<Self> {
@@ -22,7 +32,7 @@ impl Blobs {
 
     /// Gives the contents' hash once they are safely on disk.
     pub fn write(&self, contents: &[u8]) -> Result<String> {
-        let hash = hex::encode(Sha256::digest(contents));
+        let hash = hash_of(contents);
         let path = self.folder.join(&hash);
         if !path.exists() {
             let mut file = tempfile::Builder::new().prefix(PARTIAL).tempfile_in(&self.folder)?;
@@ -37,8 +47,46 @@ impl Blobs {
         Ok(hash)
     }
 
+    pub fn check_room(&self, bytes: u64) -> std::io::Result<()> {
+        #[cfg(unix)]
+        if rustix::fs::statvfs(&self.folder)
+            .is_ok_and(|disk| disk.f_blocks > 0 && disk.f_bavail * disk.f_frsize < bytes + RESERVE_BYTES)
+        {
+            return Err(std::io::ErrorKind::StorageFull.into());
+        }
+        Ok(())
+    }
+
+    pub fn path(&self, hash: &str) -> Result<PathBuf> {
+        ensure!(is_hash(hash), "`{hash}` is not the name of a stored file");
+        Ok(self.folder.join(hash))
+    }
+
+    /// A file on the same disk that is gone once it is closed.
+    pub fn scratch(&self) -> std::io::Result<File> {
+        tempfile::tempfile_in(&self.folder)
+    }
+
+    /// For a cache: removes the files that were written longest ago until the rest fit `budget`. `spared` stay.
+    pub fn shrink_to(&self, budget: u64, spared: &HashSet<String>) -> Result<()> {
+        let mut files = Vec::new();
+        for entry in fs::read_dir(&self.folder)?.flatten() {
+            let (name, facts) = (entry.file_name().to_string_lossy().into_owned(), entry.metadata()?);
+            files.extend(is_hash(&name).then_some((spared.contains(&name), facts.modified()?, facts.len(), name)));
+        }
+        files.sort();
+        let mut total = 0;
+        for (is_spared, _, bytes, name) in files.into_iter().rev() {
+            total += bytes;
+            if total > budget && !is_spared {
+                fs::remove_file(self.folder.join(name))?;
+            }
+        }
+        Ok(())
+    }
+
     pub fn read(&self, hash: &str) -> Result<Vec<u8>> {
-        fs::read(self.folder.join(hash)).with_context(|| format!("the stored file {hash} cannot be read"))
+        fs::read(self.path(hash)?).with_context(|| format!("the stored file {hash} cannot be read"))
     }
 
     /// Leaves alone whatever this program cannot have written.
@@ -46,7 +94,7 @@ impl Blobs {
         for entry in fs::read_dir(&self.folder)? {
             let entry = entry?;
             let name = entry.file_name().to_string_lossy().into_owned();
-            let is_ours = name.starts_with(PARTIAL) || (name.len() == 64 && hex::decode(&name).is_ok());
+            let is_ours = name.starts_with(PARTIAL) || is_hash(&name);
             if is_ours && !hashes.contains(&name) {
                 fs::remove_file(entry.path())?;
             }

@@ -5,8 +5,23 @@ use rusqlite::Connection;
 
 /// Add steps at the end. A released step never changes.
 const STEPS: &[&str] = &["
+    CREATE TABLE users (
+        id TEXT PRIMARY KEY,
+        name TEXT NOT NULL,
+        email TEXT,
+        role TEXT NOT NULL,
+        created_at INTEGER NOT NULL DEFAULT (unixepoch())
+    ) STRICT;
+    CREATE TABLE tokens (
+        hash TEXT PRIMARY KEY,
+        user_id TEXT NOT NULL REFERENCES users ON DELETE CASCADE,
+        kind TEXT NOT NULL,
+        created_at INTEGER NOT NULL DEFAULT (unixepoch())
+    ) STRICT;
     CREATE TABLE scenes (
         id TEXT PRIMARY KEY,
+        owner TEXT REFERENCES users,
+        sharing TEXT NOT NULL,
         revision INTEGER NOT NULL,
         document TEXT NOT NULL,
         facts TEXT NOT NULL,
@@ -18,6 +33,7 @@ const STEPS: &[&str] = &["
         scene_id TEXT NOT NULL REFERENCES scenes ON DELETE CASCADE,
         path TEXT NOT NULL,
         hash TEXT NOT NULL,
+        bytes INTEGER NOT NULL,
         PRIMARY KEY (scene_id, path)
     ) STRICT;
     CREATE TABLE edit_batches (
@@ -26,13 +42,44 @@ const STEPS: &[&str] = &["
         batch TEXT NOT NULL,
         PRIMARY KEY (scene_id, position)
     ) STRICT;
-    CREATE TABLE environments (
+    CREATE TABLE assets (
         id TEXT PRIMARY KEY,
+        owner TEXT REFERENCES users,
+        kind TEXT NOT NULL,
         name TEXT NOT NULL,
         hash TEXT NOT NULL,
+        bytes INTEGER NOT NULL,
         width INTEGER NOT NULL,
         height INTEGER NOT NULL,
         created_at INTEGER NOT NULL DEFAULT (unixepoch())
+    ) STRICT;
+    CREATE TABLE jobs (
+        id TEXT PRIMARY KEY,
+        owner TEXT REFERENCES users ON DELETE CASCADE,
+        name TEXT NOT NULL,
+        scene_id TEXT NOT NULL,
+        revision INTEGER NOT NULL,
+        bundle TEXT NOT NULL,
+        fps REAL NOT NULL,
+        state TEXT NOT NULL,
+        error TEXT,
+        created_at INTEGER NOT NULL DEFAULT (unixepoch()),
+        expires_at INTEGER
+    ) STRICT;
+    CREATE TABLE job_files (
+        job_id TEXT NOT NULL REFERENCES jobs ON DELETE CASCADE,
+        hash TEXT NOT NULL,
+        bytes INTEGER NOT NULL,
+        PRIMARY KEY (job_id, hash)
+    ) STRICT;
+    CREATE TABLE job_frames (
+        job_id TEXT NOT NULL REFERENCES jobs ON DELETE CASCADE,
+        number INTEGER NOT NULL,
+        hash TEXT,
+        bytes INTEGER NOT NULL,
+        label TEXT NOT NULL,
+        request TEXT NOT NULL,
+        PRIMARY KEY (job_id, number)
     ) STRICT;
 "];
 
@@ -49,6 +96,10 @@ fn apply_steps(database: &mut Connection, steps: &[&str]) -> Result<()> {
         version <= known,
         "the data has schema version {version}, from a newer Farlight; this one knows up to {known}. Upgrade Farlight"
     );
+    // Starting must not write, or a full disk could never be cleared.
+    if version == known {
+        return Ok(());
+    }
     for step in &steps[version as usize..] {
         transaction.execute_batch(step)?;
     }

@@ -3,82 +3,162 @@
 //! Files reach the disk before the row that names them is committed, and a row goes before its files do. Whenever the
 //! process dies, the worst that is left is a file that no row names, which the next start removes.
 
+mod assets;
+pub mod backup;
 mod blobs;
-mod environments;
+mod jobs;
 mod migrations;
 mod scenes;
+mod usage;
+mod users;
 
 use std::collections::HashSet;
 use std::fs::{self, File};
-use std::path::Path;
-use std::sync::{Mutex, MutexGuard, PoisonError, RwLock};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, RwLock};
 
 use anyhow::{Context, Result};
-use rusqlite::Connection;
+use rusqlite::{Connection, Row, Transaction, TransactionBehavior};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 
-use self::blobs::Blobs;
-pub use self::environments::EnvironmentSummary;
-pub use self::scenes::{Facts, History, HistoryChange, SceneRecord, Summary};
+pub use self::assets::{Asset, AssetKind};
+pub use self::blobs::{Blobs, hash_of};
+pub use self::jobs::{Job, JobFrame};
+pub use self::scenes::{Facts, History, HistoryChange, Owner, SceneRecord, Sharing, Summary};
+pub use self::usage::OverQuota;
+pub use self::users::{Role, TokenKind, User};
+use crate::lock;
+
+const DATABASE: &str = "farlight.db";
+const FILES: &str = "files";
+/// Held by a backup, so that no file goes while it is being copied.
+const BACKUP_LOCK: &str = "backup.lock";
+const NAMED_FILES: &str = "SELECT hash FROM scene_files UNION SELECT hash FROM assets UNION SELECT hash FROM job_files
+    UNION SELECT hash FROM job_frames WHERE hash IS NOT NULL";
 
 pub struct Store {
+    pub blobs: Blobs,
+    /// The bytes that each student may store.
+    pub quota: Option<u64>,
+    folder: PathBuf,
     database: Mutex<Connection>,
-    blobs: Blobs,
     /// Shared while files are written and not yet named by a row; exclusive while unnamed files are removed.
     collecting: RwLock<()>,
-    _lock: File,
+    /// Only its holder writes and removes files.
+    server_lock: Option<File>,
 }
 
 impl Store {
+    /// For the one server that uses the folder.
     pub fn open(folder: &Path) -> Result<Self> {
-        fs::create_dir_all(folder)?;
-        let lock = File::create(folder.join("lock"))?;
-        lock.try_lock()
+        create_private(folder)?;
+        let server_lock = File::create(folder.join("lock"))?;
+        server_lock
+            .try_lock()
             .context("another Farlight server is using this folder; stop it, or give another with --data")?;
-        let mut database = Connection::open(folder.join("farlight.db"))?;
-        // In WAL mode only FULL makes a commit survive a power cut.
-        database.execute_batch("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON; PRAGMA busy_timeout = 5000")?;
-        migrations::apply(&mut database)?;
-        let store = Self {
-            database: Mutex::new(database),
-            blobs: Blobs::open(folder.join("files"))?,
-            collecting: RwLock::default(),
-            _lock: lock,
-        };
+        let store = Self { server_lock: Some(server_lock), ..Self::open_beside_server(folder)? };
         store.collect_files()?;
         Ok(store)
     }
 
-    fn database(&self) -> MutexGuard<'_, Connection> {
-        self.database.lock().unwrap_or_else(PoisonError::into_inner)
+    /// For a command that touches only rows, and so can run while the server does.
+    pub fn open_beside_server(folder: &Path) -> Result<Self> {
+        create_private(folder)?;
+        let mut database = Connection::open(folder.join(DATABASE))?;
+        // In WAL mode only FULL makes a commit survive a power cut.
+        database.execute_batch("PRAGMA busy_timeout = 5000; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON")?;
+        database.set_transaction_behavior(TransactionBehavior::Immediate);
+        migrations::apply(&mut database)?;
+        let (database, blobs) = (Mutex::new(database), Blobs::open(folder.join(FILES))?);
+        Ok(Self {
+            blobs,
+            quota: None,
+            folder: folder.into(),
+            database,
+            collecting: RwLock::default(),
+            server_lock: None,
+        })
     }
 
-    /// Runs `write`, which stores files and then commits rows that name them.
-    fn writing<T>(&self, write: impl FnOnce() -> Result<T>) -> Result<T> {
-        let guard = self.collecting.read();
-        let outcome = write();
-        drop(guard);
-        if outcome.is_err() {
-            // The first error says more than one from cleaning up after it would.
-            self.collect_files().ok();
+    /// It changes when another process has written to the database.
+    pub fn outside_version(&self) -> Result<i64> {
+        Ok(self.database().pragma_query_value(None, "data_version", |row| row.get(0))?)
+    }
+
+    /// Removes the files that no row names, unless a backup is being made.
+    pub fn collect_files(&self) -> Result<()> {
+        let backup_lock = File::create(self.folder.join(BACKUP_LOCK))?;
+        if self.server_lock.is_none() || backup_lock.try_lock().is_err() {
+            return Ok(());
         }
-        outcome
+        let _guard = self.collecting.write();
+        let named = self.select(NAMED_FILES, [], |(hash,): (String,)| Ok(hash))?;
+        self.blobs.keep_only(&HashSet::from_iter(named))
     }
 
-    /// Removes the files that no row names.
-    fn collect_files(&self) -> Result<()> {
-        let _guard = self.collecting.write();
-        let named: HashSet<String> = {
-            let database = self.database();
-            let mut query = database.prepare("SELECT hash FROM scene_files UNION SELECT hash FROM environments")?;
-            query.query_map([], |row| row.get(0))?.collect::<Result<_, _>>()?
+    fn database(&self) -> MutexGuard<'_, Connection> {
+        lock(&self.database)
+    }
+
+    fn select<Columns, T>(
+        &self,
+        query: &str,
+        parameters: impl rusqlite::Params,
+        read: impl Fn(Columns) -> Result<T>,
+    ) -> Result<Vec<T>>
+    where
+        Columns: for<'a> TryFrom<&'a Row<'a>, Error = rusqlite::Error>,
+    {
+        self.database().prepare_cached(query)?.query_and_then(parameters, |row| read(row.try_into()?))?.collect()
+    }
+
+    /// Stores `files`, and then commits what `write` does, given their hashes. It all counts against `owner`'s quota.
+    fn writing<T>(
+        &self,
+        owner: Option<&str>,
+        files: &[&[u8]],
+        write: impl FnOnce(&Transaction<'_>, &[String]) -> Result<T>,
+    ) -> Result<T> {
+        let attempt = || {
+            let _guard = self.collecting.read();
+            self.blobs.check_room(files.iter().map(|file| file.len() as u64).sum())?;
+            let hashes = files.iter().map(|file| self.blobs.write(file)).collect::<Result<Vec<_>>>()?;
+            let mut database = self.database();
+            let transaction = database.transaction()?;
+            let outcome = self.within_quota(&transaction, owner, || write(&transaction, &hashes))?;
+            transaction.commit()?;
+            Ok(outcome)
         };
-        self.blobs.keep_only(&named)
+        // The first error says more than one from cleaning up after it would.
+        attempt().inspect_err(|_| drop(self.collect_files()))
     }
 }
 
-/// Random, so that an id tells nothing and is never used twice.
+/// Students' work is no business of the machine's other users.
+fn create_private(folder: &Path) -> std::io::Result<()> {
+    let mut builder = fs::DirBuilder::new();
+    #[cfg(unix)]
+    std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
+    builder.recursive(true).create(folder)
+}
+
+/// A plain enum is stored under the name that it has in the API.
+pub fn word(variant: impl Serialize) -> String {
+    serde_json::json!(variant).as_str().unwrap_or_default().to_owned()
+}
+
+fn from_word<T: DeserializeOwned>(word: String) -> Result<T> {
+    Ok(serde_json::from_value(word.into())?)
+}
+
+/// Random, so that an id tells nothing and is never used twice. Knowing one is what opens a scene shared by link.
 pub fn new_id() -> Result<String> {
-    let mut bytes = [0; 10];
+    random_hex::<12>()
+}
+
+fn random_hex<const BYTES: usize>() -> Result<String> {
+    let mut bytes = [0; BYTES];
     getrandom::fill(&mut bytes).map_err(anyhow::Error::msg)?;
     Ok(hex::encode(bytes))
 }

@@ -5,7 +5,7 @@ use rusqlite::params;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::Store;
+use super::{Store, from_word, word};
 
 /// A scene's summary with its document.
 #[derive(Clone, Debug, Serialize, ToSchema)]
@@ -23,9 +23,29 @@ pub struct Summary {
     pub revision: u64,
     /// Built-in scenes cannot be changed or deleted; editing one makes a copy.
     pub builtin: bool,
+    /// Absent for a built-in scene, and while nobody signs in.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub owner: Option<Owner>,
+    pub sharing: Sharing,
     pub history: History,
     #[serde(flatten)]
     pub facts: Facts,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
+pub struct Owner {
+    pub id: String,
+    pub name: String,
+}
+
+/// Who may view and copy a scene, besides its owner and the teachers: nobody, everybody who has signed in, or anybody
+/// who knows its id.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Sharing {
+    Private,
+    Class,
+    Link,
 }
 
 /// What importing a scene found. It is stored, so that listing scenes imports none.
@@ -57,6 +77,8 @@ pub enum HistoryChange<'a> {
     Keep,
     /// As the last one that is applied.
     Append(&'a EditBatch),
+    /// The scene with this id has them.
+    CopyFrom(&'a str),
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
@@ -67,9 +89,22 @@ pub struct Animation {
 }
 
 impl SceneRecord {
-    pub fn new(id: String, revision: u64, document: SceneDocument, facts: Facts) -> Self {
+    pub fn new(id: String, revision: u64, owner: Option<Owner>, document: SceneDocument, facts: Facts) -> Self {
         let name = document.name.clone().unwrap_or_else(|| id.clone());
-        Self { summary: Summary { id, name, revision, builtin: false, history: History::default(), facts }, document }
+        let (sharing, history) = (Sharing::Private, History::default());
+        Self { summary: Summary { id, name, revision, builtin: false, owner, sharing, history, facts }, document }
+    }
+}
+
+impl Summary {
+    pub fn owner_id(&self) -> Option<&str> {
+        self.owner.as_ref().map(|owner| owner.id.as_str())
+    }
+}
+
+impl Owner {
+    pub(super) fn of(id: Option<String>, name: Option<String>) -> Option<Self> {
+        id.zip(name).map(|(id, name)| Self { id, name })
     }
 }
 
@@ -99,50 +134,54 @@ impl Store {
         files: &Files,
         change: HistoryChange<'_>,
     ) -> Result<()> {
-        self.writing(|| {
-            let hashed: Vec<(&str, String)> =
-                files.iter().map(|(path, bytes)| Ok((path, self.blobs.write(bytes)?))).collect::<Result<_>>()?;
-            let mut database = self.database();
-            let transaction = database.transaction()?;
+        let contents: Vec<&[u8]> = files.iter().map(|(_, bytes)| bytes.as_ref()).collect();
+        self.writing(summary.owner_id(), &contents, |transaction, hashes| {
             let History { undo, redo } = summary.history;
+            let (document, facts) = (serde_json::to_string(document)?, serde_json::to_string(&summary.facts)?);
             transaction.execute(
-                "INSERT INTO scenes (id, revision, document, facts, applied_batches, undone_batches) VALUES (?1, ?2, ?3, ?4, ?5, ?6)
-                 ON CONFLICT DO UPDATE SET revision = ?2, document = ?3, facts = ?4, applied_batches = ?5, undone_batches = ?6",
-                params![summary.id, summary.revision as i64, serde_json::to_string(document)?, serde_json::to_string(&summary.facts)?, undo, redo],
+                "INSERT INTO scenes (id, revision, document, facts, applied_batches, undone_batches, sharing, owner)
+                 VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8)
+                 ON CONFLICT DO UPDATE SET revision = ?2, document = ?3, facts = ?4, applied_batches = ?5, undone_batches = ?6, sharing = ?7",
+                params![summary.id, summary.revision as i64, document, facts, undo, redo, word(summary.sharing), summary.owner_id()],
             )?;
             transaction.execute("DELETE FROM edit_batches WHERE scene_id = ?1 AND position >= ?2", params![summary.id, undo + redo])?;
-            if let HistoryChange::Append(batch) = change {
-                let values = params![summary.id, undo - 1, serde_json::to_string(batch)?];
-                transaction.execute("INSERT OR REPLACE INTO edit_batches VALUES (?1, ?2, ?3)", values)?;
+            match change {
+                HistoryChange::Keep => 0,
+                HistoryChange::Append(batch) => {
+                    let values = params![summary.id, undo - 1, serde_json::to_string(batch)?];
+                    transaction.execute("INSERT OR REPLACE INTO edit_batches VALUES (?1, ?2, ?3)", values)?
+                }
+                HistoryChange::CopyFrom(original) => transaction.execute(
+                    "INSERT INTO edit_batches SELECT ?1, position, batch FROM edit_batches WHERE scene_id = ?2 AND position < ?3",
+                    params![summary.id, original, undo],
+                )?,
+            };
+            for ((path, bytes), hash) in files.iter().zip(hashes) {
+                let values = params![summary.id, path, hash, bytes.len() as i64];
+                transaction.execute("INSERT OR REPLACE INTO scene_files VALUES (?1, ?2, ?3, ?4)", values)?;
             }
-            for (path, hash) in hashed {
-                transaction.execute(
-                    "INSERT OR REPLACE INTO scene_files VALUES (?1, ?2, ?3)",
-                    params![summary.id, path, hash],
-                )?;
-            }
-            Ok(transaction.commit()?)
+            Ok(())
         })
     }
 
     /// The newest first.
     pub fn scenes(&self) -> Result<Vec<SceneRecord>> {
-        self.select_scenes("ORDER BY rowid DESC", [])
+        self.select_scenes("ORDER BY scenes.rowid DESC", [])
     }
 
     pub fn scene(&self, id: &str) -> Result<Option<SceneRecord>> {
-        Ok(self.select_scenes("WHERE id = ?1", [id])?.pop())
+        Ok(self.select_scenes("WHERE scenes.id = ?1", [id])?.pop())
+    }
+
+    /// Paths and hashes.
+    pub fn scene_file_hashes(&self, id: &str) -> Result<Vec<(String, String)>> {
+        self.select("SELECT path, hash FROM scene_files WHERE scene_id = ?1 ORDER BY path", [id], Ok)
     }
 
     pub fn scene_files(&self, id: &str) -> Result<Files> {
         let _guard = self.collecting.read();
-        let rows: Vec<(String, String)> = {
-            let database = self.database();
-            let mut query = database.prepare("SELECT path, hash FROM scene_files WHERE scene_id = ?1 ORDER BY path")?;
-            query.query_map([id], |row| row.try_into())?.collect::<Result<_, _>>()?
-        };
         let mut files = Files::default();
-        for (path, hash) in rows {
+        for (path, hash) in self.scene_file_hashes(id)? {
             files.insert(&path, self.blobs.read(&hash)?.into());
         }
         Ok(files)
@@ -150,15 +189,9 @@ impl Store {
 
     /// Counted from 0, in the order that they were applied.
     pub fn batches(&self, id: &str, range: std::ops::Range<u32>) -> Result<Vec<EditBatch>> {
-        let database = self.database();
-        let mut query = database.prepare_cached(
-            "SELECT batch FROM edit_batches WHERE scene_id = ?1 AND position >= ?2 AND position < ?3 ORDER BY position",
-        )?;
-        query
-            .query_and_then(params![id, range.start, range.end], |row| {
-                Ok(serde_json::from_str(&row.get::<_, String>(0)?)?)
-            })?
-            .collect()
+        let query =
+            "SELECT batch FROM edit_batches WHERE scene_id = ?1 AND position >= ?2 AND position < ?3 ORDER BY position";
+        self.select(query, params![id, range.start, range.end], |(batch,): (String,)| Ok(serde_json::from_str(&batch)?))
     }
 
     pub fn delete_scene(&self, id: &str) -> Result<()> {
@@ -167,18 +200,16 @@ impl Store {
     }
 
     fn select_scenes(&self, clause: &'static str, parameters: impl rusqlite::Params) -> Result<Vec<SceneRecord>> {
-        let database = self.database();
-        let mut query = database.prepare_cached(&format!(
-            "SELECT id, revision, document, facts, applied_batches, undone_batches FROM scenes {clause}"
-        ))?;
-        let rows = query.query_and_then(parameters, |row| {
-            let (id, revision, document, facts, undo, redo): (String, i64, String, String, u32, u32) =
-                row.try_into()?;
-            let mut record =
-                SceneRecord::new(id, revision as u64, serde_json::from_str(&document)?, serde_json::from_str(&facts)?);
-            record.summary.history = History { undo, redo };
+        let query = format!(
+            "SELECT scenes.id, revision, document, facts, applied_batches, undone_batches, sharing, owner, users.name
+            FROM scenes LEFT JOIN users ON users.id = owner {clause}"
+        );
+        self.select(&query, parameters, |row: (_, i64, String, String, _, _, _, _, _)| {
+            let (id, revision, document, facts, undo, redo, sharing, owner, owner_name) = row;
+            let (document, facts) = (serde_json::from_str(&document)?, serde_json::from_str(&facts)?);
+            let mut record = SceneRecord::new(id, revision as u64, Owner::of(owner, owner_name), document, facts);
+            (record.summary.history, record.summary.sharing) = (History { undo, redo }, from_word(sharing)?);
             Ok(record)
-        })?;
-        rows.collect()
+        })
     }
 }

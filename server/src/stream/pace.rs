@@ -2,12 +2,17 @@
 
 use std::time::Duration;
 
-use farlight_protocol::{Backdrop, Background, Format, RenderRequest};
+use farlight_protocol::stream::Timings;
+use farlight_protocol::{Backdrop, Background, Format, RenderRequest, Technique};
 
 use super::window::Delivery;
 
-/// What each of rendering and delivery may take, for about 25 frames a second.
-const BUDGET: Duration = Duration::from_millis(40);
+/// For waiting, rendering and encoding together: within one refresh of a display.
+const RENDER_BUDGET: Duration = Duration::from_millis(12);
+/// For a frame's time on the wire, which adds to the round trip.
+const LINK_BUDGET: Duration = Duration::from_millis(20);
+/// Until something is known of renderer and link, frames have no more pixels than this.
+const FIRST_PIXELS: f32 = 640.0 * 360.0;
 
 /// For a slow renderer: the share of the width, and how many pixels a simplified mesh may stray by.
 const RENDER_STEPS: [(f32, f32); 7] =
@@ -19,6 +24,7 @@ const LINK_STEPS: [(f32, u8); 7] = [(1.0, 80), (1.0, 60), (0.75, 60), (0.5, 60),
 pub struct Pace {
     render: Ladder,
     link: Ladder,
+    has_begun: bool,
     /// The quickest delivery so far stands for the round trip, which smaller frames would not shorten.
     round_trip: Option<Duration>,
 }
@@ -32,13 +38,13 @@ struct Ladder {
 }
 
 impl Ladder {
-    fn observe(&mut self, cost: Duration, steps: usize) {
+    fn observe(&mut self, cost: Duration, budget: Duration, steps: usize) {
         // Two measurements must agree: one frame can be slow because a shader had to be compiled for it.
         let Some(previous) = self.previous.replace(cost) else { return };
-        let excess = cost.min(previous).as_secs_f32() / BUDGET.as_secs_f32();
+        let excess = cost.min(previous).as_secs_f32() / budget.as_secs_f32();
         let step = match excess {
             _ if excess > 1.2 => (self.step + excess.log2().ceil() as usize).min(steps - 1),
-            _ if cost.max(previous) < BUDGET / 2 => self.step.saturating_sub(1),
+            _ if cost.max(previous) < budget / 2 => self.step.saturating_sub(1),
             _ => self.step,
         };
         if step != self.step {
@@ -48,6 +54,14 @@ impl Ladder {
 }
 
 impl Pace {
+    pub fn begin_with(&mut self, wanted: &RenderRequest) {
+        if !std::mem::replace(&mut self.has_begun, true) {
+            let [width, height] = wanted.size().map(|side| side as f32);
+            let is_too_large = |(share, _): &&(f32, f32)| width * height * share * share > FIRST_PIXELS;
+            self.render.step = RENDER_STEPS.iter().take_while(is_too_large).count().min(RENDER_STEPS.len() - 2);
+        }
+    }
+
     /// The request for a quick frame of `wanted`, and the tolerance for its meshes.
     pub fn coarsen(&self, wanted: &RenderRequest) -> (RenderRequest, f32) {
         let ((for_render, tolerance), (for_link, quality)) =
@@ -60,19 +74,27 @@ impl Pace {
         let scale = for_render.min(for_link);
         if scale < 1.0 {
             [request.width, request.height] = wanted.size().map(|side| Some((side as f32 * scale).ceil() as u32));
+            if let Some(Technique::Shader(shader)) = &mut request.technique {
+                shader.mouse = shader.mouse.map(|pixels| pixels.map(|pixel| pixel * scale));
+            }
         }
         (request, tolerance)
     }
 
-    pub fn rendered(&mut self, took: Duration) {
-        self.render.observe(took, RENDER_STEPS.len());
+    /// Waiting counts too, so that frames get cheaper for everybody when the GPU is busy.
+    pub fn made(&mut self, Timings { queue_ms, render_ms, encode_ms }: Timings) {
+        self.render.observe(
+            Duration::from_secs_f32((queue_ms + render_ms + encode_ms) / 1e3),
+            RENDER_BUDGET,
+            RENDER_STEPS.len(),
+        );
     }
 
     pub fn delivered(&mut self, delivery: Delivery) {
         let round_trip = self.round_trip.map_or(delivery.took, |known| known.min(delivery.took));
         self.round_trip = Some(round_trip);
         if delivery.is_quick {
-            self.link.observe(delivery.took - round_trip, LINK_STEPS.len());
+            self.link.observe(delivery.took - round_trip, LINK_BUDGET, LINK_STEPS.len());
         }
     }
 }
@@ -98,7 +120,7 @@ mod tests {
             let (render, link) = cost((pace.coarsen(&request()).0.size()[0] as f32 / 1280.0).powi(2));
             // From the second frame on, each also waits behind the one before it.
             let took = Duration::from_secs_f32((80.0 + link * if frame == 0 { 1.0 } else { 2.0 }) / 1e3);
-            pace.rendered(Duration::from_secs_f32(render / 1e3));
+            pace.made(Timings { render_ms: render, ..Timings::default() });
             pace.delivered(Delivery { took, is_quick: true });
         }
         pace.coarsen(&request())

@@ -86,25 +86,32 @@ fn trace_pixel(pixel: vec2u) -> Sums {
     return sums;
 }
 
-@compute @workgroup_size(TILE_SIDE * TILE_SIDE)
-fn trace_tile(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
+// The pixel of one invocation, and in `z` whether it is part of this dispatch.
+fn tile_pixel(group: vec3u, lane: u32) -> vec3u {
     let tile = tracing.first_tile + group.x * DISPATCH_ROWS + group.y;
     // Eight lanes in a row make a block of 4 by 2 pixels, whose rays mostly visit the same nodes.
     let in_tile = vec2u((lane & 3u) | ((lane >> 1u) & 4u), ((lane >> 2u) & 1u) | ((lane >> 3u) & 6u));
     let pixel = vec2u(tile % tracing.tiles_across, tile / tracing.tiles_across) * TILE_SIDE + in_tile;
-    let width = u32(frame.picture_size.x);
-    if tile >= tracing.end_tile || pixel.x >= width || pixel.y >= frame.band_rows {
-        return;
-    }
-    let sums = trace_pixel(pixel);
+    return vec3u(pixel, u32(tile < tracing.end_tile && pixel.x < u32(frame.picture_size.x) && pixel.y < frame.band_rows));
+}
+
+fn store_sums(pixel: vec2u, sums: Sums) {
     if !loops_still_run() {
         was_cut_short = 1u;
     }
-    let index = pixel.y * width + pixel.x;
+    let index = pixel.y * u32(frame.picture_size.x) + pixel.x;
     light_sums[index] += sums.light;
     if IS_DENOISED {
         noisy_sums[index] += sums.noisy;
         albedo_sums[index] += sums.albedo;
         surface_sums[index] += sums.surface;
+    }
+}
+
+@compute @workgroup_size(TILE_SIDE * TILE_SIDE)
+fn trace_tile(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
+    let pixel = tile_pixel(group, lane);
+    if pixel.z != 0u {
+        store_sums(pixel.xy, trace_pixel(pixel.xy));
     }
 }

@@ -10,6 +10,9 @@ pub enum Binding {
     Sampler,
     /// Read through a sampler.
     Texture,
+    /// These two serve the vertex stage as well.
+    VertexTexture,
+    VertexSampler,
     Cube,
     /// Read texel by texel, so any float or depth format will do.
     Texels,
@@ -42,14 +45,18 @@ impl Binding {
                 format: wgpu::TextureFormat::Rgba32Uint,
                 view_dimension: TextureViewDimension::D2Array,
             },
-            Self::Sampler => BindingType::Sampler(wgpu::SamplerBindingType::Filtering),
-            Self::Texture => texture(true, TextureViewDimension::D2),
+            Self::Sampler | Self::VertexSampler => BindingType::Sampler(wgpu::SamplerBindingType::Filtering),
+            Self::Texture | Self::VertexTexture => texture(true, TextureViewDimension::D2),
             Self::Cube => texture(true, TextureViewDimension::Cube),
             Self::Texels => texture(false, TextureViewDimension::D2),
             Self::TexelLayers => texture(false, TextureViewDimension::D2Array),
         };
         let shading = ShaderStages::FRAGMENT | ShaderStages::COMPUTE;
-        let visibility = if self == Self::Uniform { shading | ShaderStages::VERTEX } else { shading };
+        let visibility = if matches!(self, Self::Uniform | Self::VertexTexture | Self::VertexSampler) {
+            shading | ShaderStages::VERTEX
+        } else {
+            shading
+        };
         wgpu::BindGroupLayoutEntry { binding, visibility, ty, count: None }
     }
 }

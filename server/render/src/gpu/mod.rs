@@ -26,6 +26,7 @@ pub struct Gpu {
     pub adapter: AdapterDescription,
     pub memory: Memory,
     pub shadow_passes: Cell<u64>,
+    pub is_sandboxed: bool,
     pipelines: pipelines::Cache,
     staged_bytes: Cell<usize>,
     /// The first thing that went wrong. After it the device is not trusted.
@@ -52,6 +53,7 @@ impl Gpu {
             adapter: description,
             memory,
             shadow_passes: Cell::new(0),
+            is_sandboxed: settings.is_sandboxed,
             pipelines: Default::default(),
             staged_bytes: Cell::new(0),
             fault,

@@ -3,11 +3,12 @@
 use std::cell::RefCell;
 use std::collections::HashMap;
 use std::hash::Hash;
+use std::ops::Range;
 
 use farlight_scenes::{Sampling, Wrap};
 use wgpu::{AddressMode, FilterMode};
 
-use super::{Binding, Gpu, Layout};
+use super::{Binding, Gpu, Layout, Target};
 use crate::shaders::Shader;
 
 /// Values for a shader's `override` declarations.
@@ -80,39 +81,42 @@ impl Recipe {
 
 impl Gpu {
     pub fn pipeline(&self, recipe: &Recipe) -> wgpu::RenderPipeline {
-        cached(&self.pipelines.render, recipe, || {
-            let (module, constants) = (self.module(recipe.shader), widen(&recipe.constants));
-            let options = wgpu::PipelineCompilationOptions { constants: &constants, ..Default::default() };
-            let target = recipe.target.map(|format| {
-                Some(wgpu::ColorTargetState { format, blend: recipe.blend, write_mask: wgpu::ColorWrites::ALL })
-            });
-            self.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-                label: Some(recipe.shader.label),
-                layout: Some(&self.pipeline_layout(&recipe.layouts)),
-                vertex: wgpu::VertexState {
-                    module: &module,
-                    entry_point: Some(recipe.vertex),
-                    compilation_options: options.clone(),
-                    buffers: &recipe.buffers,
-                },
-                fragment: recipe.fragment.map(|entry| wgpu::FragmentState {
-                    module: &module,
-                    entry_point: Some(entry),
-                    compilation_options: options,
-                    targets: target.as_slice(),
-                }),
-                primitive: recipe.primitive,
-                depth_stencil: recipe.depth.map(|depth| wgpu::DepthStencilState {
-                    format: Recipe::DEPTH_FORMAT,
-                    depth_write_enabled: Some(depth == Depth::Write),
-                    depth_compare: Some(wgpu::CompareFunction::GreaterEqual),
-                    stencil: Default::default(),
-                    bias: Default::default(),
-                }),
-                multisample: Default::default(),
-                multiview_mask: None,
-                cache: None,
-            })
+        cached(&self.pipelines.render, recipe, || self.pipeline_with(recipe, [&self.module(recipe.shader); 2]))
+    }
+
+    /// A new pipeline whose stages come from these modules instead of the recipe's.
+    pub fn pipeline_with(&self, recipe: &Recipe, [vertex, fragment]: [&wgpu::ShaderModule; 2]) -> wgpu::RenderPipeline {
+        let constants = widen(&recipe.constants);
+        let options = wgpu::PipelineCompilationOptions { constants: &constants, ..Default::default() };
+        let target = recipe.target.map(|format| {
+            Some(wgpu::ColorTargetState { format, blend: recipe.blend, write_mask: wgpu::ColorWrites::ALL })
+        });
+        self.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+            label: Some(recipe.shader.label),
+            layout: Some(&self.pipeline_layout(&recipe.layouts)),
+            vertex: wgpu::VertexState {
+                module: vertex,
+                entry_point: Some(recipe.vertex),
+                compilation_options: options.clone(),
+                buffers: &recipe.buffers,
+            },
+            fragment: recipe.fragment.map(|entry| wgpu::FragmentState {
+                module: fragment,
+                entry_point: Some(entry),
+                compilation_options: options,
+                targets: target.as_slice(),
+            }),
+            primitive: recipe.primitive,
+            depth_stencil: recipe.depth.map(|depth| wgpu::DepthStencilState {
+                format: Recipe::DEPTH_FORMAT,
+                depth_write_enabled: Some(depth == Depth::Write),
+                depth_compare: Some(wgpu::CompareFunction::GreaterEqual),
+                stencil: Default::default(),
+                bias: Default::default(),
+            }),
+            multisample: Default::default(),
+            multiview_mask: None,
+            cache: None,
         })
     }
 
@@ -148,6 +152,22 @@ impl Gpu {
         let mut pass = begin_pass(encoder, recipe.shader.label, Some(target), None, true);
         pass.set_pipeline(&self.pipeline(recipe));
         bindings.into_iter().for_each(|bindings| pass.set_bind_group(0, bindings, &[]));
+        pass.draw(0..3, 0..1);
+    }
+
+    /// Like [`Self::fill`], for some rows. The others are kept.
+    pub fn fill_rows(
+        &self,
+        encoder: &mut wgpu::CommandEncoder,
+        recipe: &Recipe,
+        bindings: &wgpu::BindGroup,
+        target: &Target,
+        rows: Range<u32>,
+    ) {
+        let mut pass = begin_pass(encoder, recipe.shader.label, Some(&target.view), None, false);
+        pass.set_scissor_rect(0, rows.start, target.texture.width(), rows.len() as u32);
+        pass.set_pipeline(&self.pipeline(recipe));
+        pass.set_bind_group(0, bindings, &[]);
         pass.draw(0..3, 0..1);
     }
 
@@ -198,7 +218,7 @@ impl Gpu {
         })
     }
 
-    fn module(&self, shader: &'static Shader) -> wgpu::ShaderModule {
+    pub fn module(&self, shader: &'static Shader) -> wgpu::ShaderModule {
         cached(&self.pipelines.modules, &shader, || {
             let descriptor = wgpu::ShaderModuleDescriptor {
                 label: Some(shader.label),

@@ -44,6 +44,13 @@ pub struct Batch {
     instances: Range<u32>,
 }
 
+impl Batch {
+    pub fn primitive(&self, cull_mode: Option<wgpu::Face>) -> wgpu::PrimitiveState {
+        let front_face = if self.is_mirrored { wgpu::FrontFace::Cw } else { wgpu::FrontFace::Ccw };
+        wgpu::PrimitiveState { front_face, cull_mode, ..Default::default() }
+    }
+}
+
 impl Batches {
     pub fn get(gpu: &Gpu, model: &Model) -> Result<Rc<Self>> {
         static BLANK: LazyLock<Material> = LazyLock::new(Material::default);

@@ -43,8 +43,7 @@ struct Variant {
     features: u32,
     texture_slots: u32,
     has_extras: bool,
-    is_mirrored: bool,
-    cull: Option<Face>,
+    primitive: wgpu::PrimitiveState,
 }
 
 impl Draws {
@@ -129,17 +128,19 @@ impl Variant {
                     || material.texture_slots != 0
                     || has(flags::HAS_ANISOTROPY)
                     || shading == Shading::Uv),
-            is_mirrored: batch.is_mirrored,
-            cull: None,
+            primitive: batch.primitive(None),
         };
-        culls.iter().map(move |cull| Self { cull: *cull, ..variant })
+        culls.iter().map(move |cull| Self {
+            primitive: wgpu::PrimitiveState { cull_mode: *cull, ..variant.primitive },
+            ..variant
+        })
     }
 
     fn recipe(self, base: &Recipe) -> Recipe {
         let own = [
             ("FEATURES", self.features as i32),
             ("TEXTURE_SLOTS", self.texture_slots as i32),
-            ("HANDEDNESS", if self.is_mirrored { -1 } else { 1 }),
+            ("HANDEDNESS", if self.primitive.front_face == FrontFace::Cw { -1 } else { 1 }),
         ];
         let blends = self.stage != Stage::Opaque && self.features & flags::IS_BLENDED != 0;
         Recipe {
@@ -149,11 +150,7 @@ impl Variant {
             buffers: vertex_buffers(true, self.has_extras),
             blend: blends.then_some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING),
             depth: Some(if self.stage == Stage::Blended { Depth::Test } else { Depth::Write }),
-            primitive: wgpu::PrimitiveState {
-                front_face: if self.is_mirrored { FrontFace::Cw } else { FrontFace::Ccw },
-                cull_mode: self.cull,
-                ..Default::default()
-            },
+            primitive: self.primitive,
             ..base.clone()
         }
     }

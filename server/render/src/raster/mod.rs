@@ -1,9 +1,9 @@
 //! The `raster` technique. Each sample draws the scene once, shifted within the pixel.
 
-mod batches;
+pub mod batches;
 mod cascades;
 mod draws;
-mod materials;
+pub mod materials;
 mod shadow_layout;
 mod shadow_maps;
 
@@ -145,7 +145,9 @@ impl Work for Rasterizer {
         self.bindings.upload(gpu);
         gpu.submit("raster sample", |encoder| {
             self.record(gpu, encoder);
-            self.accumulator.iter_mut().for_each(|accumulator| accumulator.add(gpu, encoder, &self.color));
+            self.accumulator
+                .iter_mut()
+                .for_each(|accumulator| accumulator.add(gpu, encoder, &self.color, 0..self.band.rows));
         });
         self.samples += 1;
         Ok(1)
@@ -156,9 +158,6 @@ impl Work for Rasterizer {
     }
 
     fn exposure(&mut self, _gpu: &Gpu) -> Result<Exposure> {
-        Ok(self
-            .accumulator
-            .as_ref()
-            .map_or_else(|| Exposure { sums: self.color.clone(), samples: 1 }, Accumulator::exposure))
+        Ok(Accumulator::or_single(self.accumulator.as_ref(), &self.color))
     }
 }

@@ -1,5 +1,6 @@
 //! The tracers' running sums, and the passes that turn them into a picture.
 
+use std::ops::Range;
 use std::rc::Rc;
 
 use farlight_scenes::View;
@@ -12,7 +13,11 @@ use crate::technique::Band;
 use crate::uniforms::gpu_struct;
 use crate::{Result, shaders};
 
-const PASSES: u32 = 4;
+const SMOOTHING_PASSES: usize = 4;
+/// How many rows away a pixel can still affect another.
+pub const REACH: u32 = 1 << SMOOTHING_PASSES;
+/// These take about as long as one piece of tracing.
+const PIXELS_IN_PIECE: u32 = 1 << 16;
 
 static LAYOUT: Layout =
     Layout { label: "denoise", bindings: &[Uniform, Storage, Storage, Storage, Storage, Texels, Texels] };
@@ -45,6 +50,8 @@ pub struct Sums {
     uniform: Rc<wgpu::Buffer>,
     size: [u32; 2],
     pixel_size: Vec2,
+    /// The pass and row that making the finished picture has got to.
+    finishing: (usize, u32),
 }
 
 impl Sums {
@@ -64,6 +71,7 @@ impl Sums {
             uniform: gpu.scratch_uniform::<Denoising>()?,
             size: band.size(),
             pixel_size: if view.eye.is_orthographic { Vec2::new(0.0, pixel) } else { Vec2::new(pixel, 0.0) },
+            finishing: (0, 0),
         })
     }
 
@@ -81,31 +89,52 @@ impl Sums {
         self.buffers.each_ref().map(|buffer| &**buffer)
     }
 
+    /// Does up to `most` pieces of the passes that follow the last sample, and says how many.
+    pub fn finish(&mut self, gpu: &Gpu, progress: Progress, most: u32) -> u32 {
+        let ((pass, top), [width, height]) = (self.finishing, self.size);
+        let piece_rows = PIXELS_IN_PIECE.div_ceil(width);
+        let end = height.min(top.saturating_add(most.saturating_mul(piece_rows)));
+        self.run_pass(gpu, progress, pass, top..end);
+        self.finishing = if end == height { (pass + 1, 0) } else { (pass, end) };
+        (end - top).div_ceil(piece_rows)
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.finishing.0 == self.pass_count()
+    }
+
     /// The mean of each pixel's samples.
-    pub fn develop(&self, gpu: &Gpu, Progress { samples, ahead_tiles, samples_ahead }: Progress) -> Rc<Target> {
-        let run = |entry, spacing, [illumination, guides]: [&Target; 2], into: &Target| {
-            let Self { size, pixel_size, .. } = *self;
-            gpu.write(&self.uniform, &[Denoising { size, samples, ahead_tiles, samples_ahead, spacing, pixel_size }]);
-            let [light, noisy, albedo, surface] = self.buffers();
-            let bindings =
-                gpu.bind(&LAYOUT, &[&*self.uniform, light, noisy, albedo, surface, &illumination.view, &guides.view]);
-            let recipe = Recipe::whole_target(&shaders::DENOISE, entry, &[&LAYOUT], Rgba32Float);
-            let recipe = Recipe { constants: vec![("IS_DENOISED", self.is_denoised().into())], ..recipe };
-            gpu.submit("denoise", |encoder| gpu.fill(encoder, &recipe, Some(&bindings), &into.view));
-        };
-        let nothing = [&*self.unused; 2];
-        let [first, second, guides] = self.targets.as_slice() else {
-            run("compose", 0, nothing, &self.targets[0]);
-            return self.targets[0].clone();
-        };
-        let (mut latest, mut spare) = (first, second);
-        run("gather_guides", 0, nothing, guides);
-        run("gather_illumination", 0, nothing, latest);
-        for pass in 0..PASSES {
-            run("smooth_illumination", 1 << pass, [latest, guides], spare);
-            (latest, spare) = (spare, latest);
+    pub fn develop(&mut self, gpu: &Gpu, progress: Progress) -> Rc<Target> {
+        (self.finishing.0..self.pass_count()).for_each(|pass| self.run_pass(gpu, progress, pass, 0..self.size[1]));
+        if self.finishing != (0, 0) {
+            self.finishing = (self.pass_count(), 0);
         }
-        run("compose", 0, [latest, guides], spare);
-        spare.clone()
+        self.targets[(self.pass_count() - 1) % 2].clone()
+    }
+
+    /// Gathering guides and illumination, smoothing, and composing; or composing alone.
+    fn pass_count(&self) -> usize {
+        if self.is_denoised() { SMOOTHING_PASSES + 3 } else { 1 }
+    }
+
+    fn run_pass(&self, gpu: &Gpu, progress: Progress, pass: usize, rows: Range<u32>) {
+        let (nothing, turn) = ([&self.unused; 2], |pass: usize| &self.targets[pass % 2]);
+        let (entry, [illumination, guides], into) = match (pass, self.targets.get(2)) {
+            (_, None) => ("compose", nothing, turn(0)),
+            (0, Some(guides)) => ("gather_guides", nothing, guides),
+            (1, _) => ("gather_illumination", nothing, turn(1)),
+            (_, Some(guides)) if pass + 1 == self.pass_count() => ("compose", [turn(pass - 1), guides], turn(pass)),
+            (_, Some(guides)) => ("smooth_illumination", [turn(pass - 1), guides], turn(pass)),
+        };
+        let Self { size, pixel_size, .. } = *self;
+        let Progress { samples, ahead_tiles, samples_ahead } = progress;
+        let spacing = 1 << pass.saturating_sub(2);
+        gpu.write(&self.uniform, &[Denoising { size, samples, ahead_tiles, samples_ahead, spacing, pixel_size }]);
+        let [light, noisy, albedo, surface] = self.buffers();
+        let bindings =
+            gpu.bind(&LAYOUT, &[&*self.uniform, light, noisy, albedo, surface, &illumination.view, &guides.view]);
+        let recipe = Recipe::whole_target(&shaders::DENOISE, entry, &[&LAYOUT], Rgba32Float);
+        let recipe = Recipe { constants: vec![("IS_DENOISED", self.is_denoised().into())], ..recipe };
+        gpu.submit("denoise", |encoder| gpu.fill_rows(encoder, &recipe, &bindings, into, rows));
     }
 }

@@ -11,15 +11,17 @@ mod texels;
 use std::rc::Rc;
 
 use farlight_protocol::Shading;
-use farlight_scenes::View;
+use farlight_scenes::{Model, View};
 use glam::Vec2;
 use wgpu::BufferUsages;
 
+pub use self::denoise::REACH as DENOISER_REACH;
 use self::denoise::{Progress, Sums};
 use self::layout::TracedScene;
 use crate::gpu::Binding::{TexelLayers, Texels, Uniform, WordLayers, WritableStorage};
-use crate::gpu::{Gpu, Layout, Target};
+use crate::gpu::{Constants, Gpu, Layout, Target};
 use crate::resident::flags;
+use crate::shaders::Shader;
 use crate::technique::{Band, Exposure, Work};
 use crate::uniforms::{self, FrameBindings, direct_lights, gpu_struct};
 use crate::{RenderError, Result, sampling, shaders};
@@ -57,16 +59,28 @@ gpu_struct! {
 }
 
 /// What tells the two techniques apart.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Options {
     pub is_path_tracer: bool,
     pub bounces: u32,
     pub denoise: bool,
 }
 
+/// Another technique's shader in place of the path's. It adds one sample at a time, and has its own bind group 2.
+pub struct Extension<'a> {
+    pub shader: &'static Shader,
+    pub entry: &'static str,
+    pub layout: &'static Layout,
+    pub uniform: Rc<wgpu::Buffer>,
+    pub constants: Constants,
+    /// What its rays can hit.
+    pub model: &'a Model,
+}
+
 pub struct Tracer {
     bindings: FrameBindings,
     own_group: wgpu::BindGroup,
+    extension: Option<(wgpu::BindGroup, Rc<wgpu::Buffer>)>,
     pipeline: wgpu::ComputePipeline,
     tracing: Tracing,
     uniform: Rc<wgpu::Buffer>,
@@ -89,14 +103,14 @@ fn samples_at_once(view: &View, options: Options) -> usize {
 }
 
 impl Tracer {
-    pub fn new(gpu: &Gpu, view: &View, band: Band, options: Options) -> Result<Self> {
+    pub fn new(gpu: &Gpu, view: &View, band: Band, options: Options, extension: Option<Extension<'_>>) -> Result<Self> {
         let (request, shading) = (&view.request, view.request.shading);
         if shading == Shading::LightDepth {
             return Err(RenderError::Unsuitable(
                 "`shading`: rays need no shadow map, so `light_depth` has none to show; use `raster`".into(),
             ));
         }
-        let scene = TracedScene::get(gpu, &view.model)?;
+        let scene = TracedScene::get(gpu, extension.as_ref().map_or(&view.model, |extension| extension.model))?;
         let bindings = FrameBindings::new(gpu, view, band)?;
         bindings.upload(gpu);
         let is_path_tracer = options.is_path_tracer && shading.is_lit();
@@ -130,6 +144,13 @@ impl Tracer {
         constants.extend(switches.map(|(name, is_on)| (name, is_on.into())));
         constants.extend([("FEATURES", features as i32), ("TEXTURE_SLOTS", scene.texture_slots as i32)]);
 
+        let (mut shader, mut entry, mut layouts) = (&shaders::TRACE, "trace_tile", vec![&uniforms::LAYOUT, &LAYOUT]);
+        if let Some(extension) = &extension {
+            (shader, entry) = (extension.shader, extension.entry);
+            layouts.push(extension.layout);
+            constants.extend(&extension.constants);
+        }
+
         let (uniform, was_cut_short) = (
             gpu.scratch_uniform::<Tracing>()?,
             gpu.scratch_buffer(BufferUsages::STORAGE | BufferUsages::COPY_SRC, 16)?,
@@ -156,7 +177,7 @@ impl Tracer {
         Ok(Self {
             bindings,
             own_group,
-            pipeline: gpu.compute_pipeline(&shaders::TRACE, "trace_tile", constants, &[&uniforms::LAYOUT, &LAYOUT]),
+            pipeline: gpu.compute_pipeline(shader, entry, constants, &layouts),
             tracing: Tracing {
                 root,
                 emitters,
@@ -172,7 +193,8 @@ impl Tracer {
             pixel_offsets: sampling::pixel_offsets(request.sample_count()),
             tile_count: across * down,
             progress: Progress::default(),
-            samples_at_once: samples_at_once(view, options),
+            samples_at_once: if extension.is_some() { 1 } else { samples_at_once(view, options) },
+            extension: extension.map(|Extension { layout, uniform, .. }| (gpu.bind(layout, &[&*uniform]), uniform)),
             _in_use: (scene, chances),
         })
     }
@@ -184,6 +206,7 @@ impl Tracer {
             pass.set_pipeline(pipeline);
             pass.set_bind_group(0, &self.bindings.group, &[]);
             pass.set_bind_group(1, &self.own_group, &[]);
+            self.extension.iter().for_each(|(group, _)| pass.set_bind_group(2, group, &[]));
             pass.dispatch_workgroups(columns, rows, 1);
         });
     }
@@ -209,6 +232,9 @@ impl Tracer {
 impl Work for Tracer {
     fn advance(&mut self, gpu: &Gpu, most: u32) -> Result<u32> {
         let Progress { samples, ahead_tiles: first_tile, .. } = self.progress;
+        if samples as usize == self.pixel_offsets.len() {
+            return Ok(self.sums.finish(gpu, self.progress, most));
+        }
         let end_tile = self.tile_count.min(first_tile.saturating_add(most.saturating_mul(TILES_IN_PIECE)));
         let offsets = &self.pixel_offsets[samples as usize..];
         let sample_count = offsets.len().min(self.samples_at_once) as u32;
@@ -231,6 +257,10 @@ impl Work for Tracer {
 
     fn samples(&self) -> u32 {
         self.progress.samples
+    }
+
+    fn needs_finishing(&self) -> bool {
+        !self.sums.is_finished()
     }
 
     fn exposure(&mut self, gpu: &Gpu) -> Result<Exposure> {

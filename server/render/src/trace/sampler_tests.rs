@@ -32,7 +32,7 @@ fn view() -> View {
     let scene =
         Scene::load(SceneDocument::from_json(document.as_bytes()).unwrap(), &Files::default(), &Limits::default())
             .unwrap();
-    View::new(&scene, &RenderRequest::from_json(request.as_bytes()).unwrap(), |_| None).unwrap()
+    View::new(&scene, &RenderRequest::from_json(request.as_bytes()).unwrap(), &mut ()).unwrap()
 }
 
 /// How many standard deviations the statistic lies above its mean. `results` are as `samplers.wgsl` writes them.
@@ -60,7 +60,8 @@ fn excess(results: &[[f32; 4]]) -> f64 {
 fn every_sampler_follows_its_density() {
     let (gpu, view) = (Gpu::open(&Settings::default()).unwrap(), view());
     let band = Band { width: SIDE as u32, top: 0, rows: SIDE as u32, kept: (0, SIDE as u32) };
-    let tracer = Tracer::new(&gpu, &view, band, Options { is_path_tracer: true, bounces: 0, denoise: false }).unwrap();
+    let tracer =
+        Tracer::new(&gpu, &view, band, Options { is_path_tracer: true, bounces: 0, denoise: false }, None).unwrap();
     gpu.write(&tracer.uniform, &[tracer.tracing]);
     for (number, name) in (0..).zip(SAMPLERS) {
         let features = (flags::HAS_CLEARCOAT | flags::HAS_ANISOTROPY) as i32;

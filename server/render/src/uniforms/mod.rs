@@ -10,8 +10,7 @@ use farlight_scenes::{View, Wrap};
 use glam::{Vec2, Vec3};
 
 pub use self::camera::{clip_from_offset, depth_range};
-use self::lights::Light;
-pub use self::lights::direct_lights;
+pub use self::lights::{Light, direct_lights};
 use crate::Result;
 use crate::gpu::Binding::{Cube, Sampler, Texture, Uniform};
 use crate::gpu::{Constants, Gpu, Layout, Target, TextureSpec};
@@ -137,7 +136,7 @@ impl FrameBindings {
     }
 }
 
-fn describe(view: &View, band: Band) -> Frame {
+pub fn describe(view: &View, band: Band) -> Frame {
     let (request, eye) = (&view.request, &view.eye);
     let placement = view.environment().placement();
     let color = if let Environment::Uniform { color, .. } = view.environment() { color.0.into() } else { Vec3::ONE };

@@ -1,0 +1,86 @@
+//! Adding users, one by one or from a roster.
+
+use farlight_protocol::Invalid;
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use super::{roster, sign_in_link};
+use crate::problem::Result;
+use crate::spreadsheet;
+use crate::store::{Role, Store, TokenKind, User, word};
+
+/// A user with a new way to sign in. Only its hash is kept, so it cannot be shown again.
+#[derive(Serialize, ToSchema)]
+pub struct Enrolled {
+    #[serde(flatten)]
+    pub user: User,
+    /// For `Authorization: Bearer`. Absent for someone on a roster who had an account already.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub token: Option<String>,
+    /// The same token as a link for a browser.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub link: Option<String>,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct Enrolment {
+    /// In the roster's order.
+    pub users: Vec<Enrolled>,
+    /// The rows that were passed over.
+    pub warnings: Vec<String>,
+    /// The users and their links, for a spreadsheet or a mail merge.
+    pub csv: String,
+}
+
+impl Enrolled {
+    /// `base` is the server's address.
+    pub fn new(user: User, token: Option<String>, base: &str) -> Self {
+        Self { user, link: token.as_ref().map(|token| sign_in_link(base, token)), token }
+    }
+}
+
+pub fn checked_name(name: &str) -> Result<String, Invalid> {
+    let name = roster::tidy(name);
+    match name.chars().count() {
+        1..=roster::LONGEST_NAME => Ok(name),
+        _ => Err(Invalid::new("name", format!("must have 1 to {} characters", roster::LONGEST_NAME))),
+    }
+}
+
+pub fn add(store: &Store, name: &str, email: Option<String>, role: Role) -> Result<(User, String)> {
+    Ok(store.add_users(&[(checked_name(name)?, email, role)], TokenKind::Personal)?.remove(0))
+}
+
+/// Those who have an account keep it, so a roster can be imported again when someone joins the class.
+pub fn import(store: &Store, file: &[u8], base: &str) -> Result<Enrolment> {
+    let ((people, mut warnings), mut known) = (roster::read(file)?, store.users()?);
+    let (mut rows, mut newcomers) = (Vec::<Option<User>>::new(), Vec::new());
+    for (index, roster::Person { name, email }) in people.iter().enumerate() {
+        if email.is_some() && people[..index].iter().any(|earlier| earlier.email == *email && earlier.name == *name) {
+            warnings.push(format!("{name} is listed twice, and was added once"));
+            continue;
+        }
+        // Namesakes are told apart by their addresses, or else by their order.
+        let same_address = |user: &User| email.is_some() && user.email == *email;
+        let same_name = |user: &User| user.name == *name && (email.is_none() || user.email.is_none());
+        let found = known.iter().position(same_address).or_else(|| known.iter().position(same_name));
+        newcomers.extend(found.is_none().then(|| (name.clone(), email.clone(), Role::Student)));
+        rows.push(found.map(|index| known.remove(index)));
+    }
+    let mut added =
+        store.add_users(&newcomers, TokenKind::Personal)?.into_iter().map(|(user, token)| (user, Some(token)));
+    let all = rows.into_iter().filter_map(|row| row.map(|user| (user, None)).or_else(|| added.next()));
+    let users: Vec<Enrolled> = all.map(|(user, token)| Enrolled::new(user, token, base)).collect();
+    let row = |Enrolled { user, link, .. }: &Enrolled| {
+        vec![
+            user.name.clone(),
+            user.email.clone().unwrap_or_default(),
+            word(user.role),
+            link.clone().unwrap_or_default(),
+        ]
+    };
+    let csv = spreadsheet::write(
+        [["name", "email", "role", "link"].map(String::from).to_vec()].into_iter().chain(users.iter().map(row)),
+    );
+    Ok(Enrolment { users, warnings, csv })
+}

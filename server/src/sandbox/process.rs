@@ -1,0 +1,120 @@
+//! The server's side of one shader process.
+
+use std::path::Path;
+use std::process::Stdio;
+use std::time::Duration;
+
+use farlight_protocol::Diagnostic;
+use farlight_render::RenderError;
+use farlight_scenes::{Identity, Watch};
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
+use tokio::process::{Child, Command};
+
+use super::wire::{self, Answer, Instruction};
+use crate::engine::blocking;
+use crate::options::EngineOptions;
+use crate::problem::{Problem, Result};
+
+/// For what does not depend on a user's code.
+pub const PATIENCE: Duration = Duration::from_secs(60);
+/// Models and images that a process keeps for later frames.
+const MOST_KEPT: usize = 64;
+const MOST_KEPT_BYTES: usize = 256 << 20;
+
+pub struct Process {
+    /// None once it has died or been killed.
+    child: Option<Child>,
+    /// Keys and sizes, the most recently used last.
+    kept: Vec<(usize, usize, Watch)>,
+    /// Hashes of the sources that it has lately compiled.
+    pub sources: Vec<u64>,
+}
+
+impl Process {
+    pub async fn start(program: &Path, options: &EngineOptions) -> Result<Self> {
+        let mut command = Command::new(program);
+        command.args(["shader-process", "--", &options.shader_memory.to_string()]).args(options.gpu.settings().adapter);
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).kill_on_drop(true);
+        #[cfg(unix)]
+        command.arg0("farlight").process_group(0);
+        let failed = |reason: String| Problem::internal(format!("no shader process could be started: {reason}"));
+        let child = command.spawn().map_err(|error| failed(error.to_string()))?;
+        let mut process = Self { child: Some(child), kept: Vec::new(), sources: Vec::new() };
+        process
+            .ask(&Instruction::Start, &[], PATIENCE)
+            .await
+            .map_err(|_| failed("is --shader-memory too small?".into()))?;
+        Ok(process)
+    }
+
+    pub fn is_alive(&mut self) -> bool {
+        self.child.as_mut().is_some_and(|child| matches!(child.try_wait(), Ok(None)))
+    }
+
+    /// The process is killed unless it answers in time.
+    pub async fn ask(
+        &mut self,
+        instruction: &Instruction,
+        payload: &[u8],
+        limit: Duration,
+    ) -> Result<(Answer, Vec<u8>)> {
+        let fault = match tokio::time::timeout(limit, self.exchange(instruction, payload)).await {
+            Ok(Some((Answer::Faulty(faults), _))) => return Err(RenderError::Shader(faults).into()),
+            Ok(Some((Answer::Refused(reason), _))) => return Err(Problem::unprocessable(reason)),
+            Ok(Some(answer)) => return Ok(answer),
+            Ok(None) => "crashed the compiler or the driver, or used up its memory; is an expression or a macro very deep or large?".into(),
+            Err(_) => format!("was stopped after {limit:?} of compiling or drawing without progress; make it simpler, or its loops shorter"),
+        };
+        if let Some(mut child) = self.child.take() {
+            child.start_kill().ok();
+            tokio::spawn(async move { child.wait().await });
+        }
+        Err(RenderError::from(Diagnostic::unplaced(format!("the shader {fault}"))).into())
+    }
+
+    async fn exchange(&mut self, instruction: &Instruction, payload: &[u8]) -> Option<(Answer, Vec<u8>)> {
+        let child = self.child.as_mut()?;
+        let (input, output, mut prefix) = (child.stdin.as_mut()?, child.stdout.as_mut()?, [0; wire::PREFIX_BYTES]);
+        input.write_all(&wire::head(instruction, payload)).await.ok()?;
+        input.write_all(payload).await.ok()?;
+        output.read_exact(&mut prefix).await.ok()?;
+        let [mut json, mut bytes] = wire::buffers(prefix)?;
+        output.read_exact(&mut json).await.ok()?;
+        output.read_exact(&mut bytes).await.ok()?;
+        Some((serde_json::from_slice(&json).ok()?, bytes))
+    }
+
+    /// Sends a model or an image unless the process has it, and gives the key that it has there.
+    pub async fn provide(
+        &mut self,
+        identity: &Identity,
+        keep: fn(usize) -> Instruction,
+        pack: impl FnOnce() -> Vec<u8> + Send + 'static,
+    ) -> Result<usize> {
+        let key = identity.key();
+        if let Some(index) = self.kept.iter().position(|(known, ..)| *known == key) {
+            self.kept[index..].rotate_left(1);
+            return Ok(key);
+        }
+        let packed = blocking(|| Ok(pack())).await?;
+        self.ask(&keep(key), &packed, PATIENCE).await?;
+        self.kept.push((key, packed.len(), identity.watch()));
+        Ok(key)
+    }
+
+    /// Has the process drop what no longer exists, and the oldest of the rest. `in_use` are spared.
+    pub async fn tidy(&mut self, in_use: &[usize]) -> Result<()> {
+        let (mut count, mut bytes) = (self.kept.len(), self.kept.iter().map(|(_, bytes, _)| bytes).sum::<usize>());
+        let is_unwanted = |(key, size, watch): &mut (usize, usize, Watch)| {
+            let goes = !in_use.contains(key) && (watch.is_gone() || count > MOST_KEPT || bytes > MOST_KEPT_BYTES);
+            if goes {
+                (count, bytes) = (count - 1, bytes - *size);
+            }
+            goes
+        };
+        for (key, ..) in self.kept.extract_if(.., is_unwanted).collect::<Vec<_>>() {
+            self.ask(&Instruction::Forget(key), &[], PATIENCE).await?;
+        }
+        Ok(())
+    }
+}
