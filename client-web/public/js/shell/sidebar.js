@@ -14,6 +14,9 @@ const PANELS = [
   { id: 'world', label: 'World', load: () => import('../panels/world.js') },
   { id: 'camera', label: 'Camera', load: () => import('../panels/camera.js') },
   { id: 'technique', label: 'Technique', load: () => import('../panels/technique.js') },
+  { id: 'shader', label: 'Shader', load: () => import('../panels/shader.js') },
+  { id: 'lab', label: 'Lab', load: () => import('../panels/lab.js') },
+  { id: 'jobs', label: 'Jobs', load: () => import('../panels/jobs.js') },
   { id: 'picture', label: 'Picture', load: () => import('../panels/picture.js') },
 ];
 
