@@ -43,7 +43,9 @@ function addPanel({ id, label, load }) {
   watch([openPanel], () => {
     panel.hidden = openPanel.get() !== id;
     tab.ariaExpanded = String(!panel.hidden);
-    if (!panel.hidden) attempt(`The ${label} panel could not be loaded`, fillOnce);
+    if (panel.hidden) return;
+    tab.scrollIntoView({ block: 'nearest', inline: 'nearest' });
+    attempt(`The ${label} panel could not be loaded`, fillOnce);
   });
 }
 
