@@ -42,12 +42,19 @@ export async function loadIcons() {
   document.body.append(el('div', { hidden: true }, sprite.documentElement));
 }
 
+/** @type {Record<string, Promise<unknown>>} */
+const styleSheets = {};
+
 /** @param {string} href A style sheet that the first load does without. */
 export function loadStyles(href) {
-  return new Promise((onload, fail) => {
-    const onerror = () => fail(new Error('The server cannot be reached.'));
+  styleSheets[href] ??= new Promise((onload, fail) => {
+    function onerror() {
+      delete styleSheets[href];
+      fail(new Error('The server cannot be reached.'));
+    }
     document.head.append(el('link', { rel: 'stylesheet', href, onload, onerror }));
   });
+  return styleSheets[href];
 }
 
 /** @param {string} name A symbol of icons.svg. */

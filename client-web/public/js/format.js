@@ -10,6 +10,7 @@ export function counted(count, noun) {
 
 /** @param {number} bytes */
 export function byteSize(bytes) {
+  if (bytes >= 1e9) return `${(bytes / 1e9).toFixed(1)} GB`;
   return bytes < 1e6 ? `${(bytes / 1e3).toFixed(1)} kB` : `${(bytes / 1e6).toFixed(1)} MB`;
 }
 
@@ -30,3 +31,6 @@ export function titleOf(name) {
 export function significant(value, digits) {
   return Number(value.toPrecision(digits));
 }
+
+/** @param {string} clause The server's reasons begin in lower case and have no full stop. */
+export const sentence = (clause) => clause.replace(/^./, (first) => first.toUpperCase()).replace(/[^.?]$/, '$&.');

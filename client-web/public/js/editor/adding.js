@@ -4,12 +4,12 @@
 import { watch } from '../cell.js';
 import { button, el } from '../dom.js';
 import { significant, titleOf } from '../format.js';
+import { fold } from '../forms/groups.js';
 import { tagOf } from '../server/schemas.js';
-import { scene, scenes, view, viewportSize } from '../state.js';
+import { scene, scenes } from '../state.js';
 import { along, boundingSphere, scale, subtract, tidy } from '../vector.js';
 import { frameAll } from '../viewport/navigation.js';
-import { Projection } from '../viewport/projection.js';
-import { fold } from './controls.js';
+import { currentProjection } from '../viewport/projection.js';
 import { edit } from './requests.js';
 import { selectResults } from './selection.js';
 
@@ -29,7 +29,7 @@ function besideScene(box) {
 
 /** @param {number[]} point */
 function isInSight(point) {
-  const projection = new Projection(view.get().camera, viewportSize.get());
+  const projection = currentProjection();
   const { x, y, depth } = projection.toScreen(point);
   return depth > projection.near && x > 0 && y > 0 && x < projection.size.width && y < projection.size.height;
 }

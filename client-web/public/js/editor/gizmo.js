@@ -7,7 +7,7 @@ import { significant } from '../format.js';
 import { view, viewportSize } from '../state.js';
 import { along } from '../vector.js';
 import { ARROWS } from '../viewport/keys.js';
-import { Projection } from '../viewport/projection.js';
+import { currentProjection } from '../viewport/projection.js';
 import { HANDLE_NAMES, handlesOf } from './handles.js';
 import { TRANSFORM_FAILURE, applied, transform } from './operations.js';
 import { isDrag, pick, pointOf } from './picking.js';
@@ -16,8 +16,6 @@ import { activeObject, bounds, boxing, dragging, middle, pivot, pivotChoice, too
 
 /** What the drag in progress has done so far. */
 const dragged = new Cell(/** @type {Change | null} */ (null));
-
-const currentProjection = () => new Projection(view.get().camera, viewportSize.get());
 
 function anchorPoint() {
   const [center, change] = [middle(), dragged.get()];

@@ -4,9 +4,9 @@
 import { Cell, coalesced, watch } from '../cell.js';
 import { el, iconButton } from '../dom.js';
 import { significant, titleOf } from '../format.js';
+import { fold } from '../forms/groups.js';
 import { getJson, sceneRoute } from '../server/api.js';
 import { isEditing, openPanel, scene, selection } from '../state.js';
-import { fold } from './controls.js';
 import { PLURALS, countOf, idsOf, partOf, select } from './selection.js';
 import { activeObject, dragging, extending, mode } from './state.js';
 

@@ -4,8 +4,8 @@
 import { watch } from '../cell.js';
 import { el } from '../dom.js';
 import { fieldsControl } from '../forms/form.js';
+import { fold } from '../forms/groups.js';
 import { scene, selection } from '../state.js';
-import { fold } from './controls.js';
 import { Gesture, inTurn } from './requests.js';
 import { targets } from './selection.js';
 import { activeObject, mode } from './state.js';

@@ -5,9 +5,10 @@
 /** @import {Tool} from './state.js' */
 import { Cell, watch } from '../cell.js';
 import { el, section } from '../dom.js';
+import { segments } from '../forms/groups.js';
 import { choiceControl } from '../forms/inputs.js';
 import { selection } from '../state.js';
-import { segments, vectorField } from './controls.js';
+import { vectorField } from './controls.js';
 import { setVertex, transform } from './operations.js';
 import { selectedCount } from './selection.js';
 import { bounds, mode, pivot, pivotChoice, tool, typedPivot } from './state.js';

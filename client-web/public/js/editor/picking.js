@@ -3,11 +3,11 @@
 /** @import {Schemas} from '../types.js' */
 import { byId, el } from '../dom.js';
 import { postJson, sceneRoute } from '../server/api.js';
-import { isEditing, scene, view, viewportSize } from '../state.js';
+import { scene, view, viewportSize } from '../state.js';
 import { clamp } from '../vector.js';
 import { inTurn } from './requests.js';
 import { select } from './selection.js';
-import { boxing, extending, mode, pickingHidden } from './state.js';
+import { boxing, extending, isEditable, mode, pickingHidden } from './state.js';
 
 /** @typedef {{x: number, y: number}} Point CSS pixels from the viewport's top left. */
 
@@ -36,10 +36,10 @@ export function pick(start, end) {
     clamp((y / size.height) * height - 0.5, 0, height - 1),
   ];
   const [x, y] = pixelOf(pointOf(start));
-  const { camera, time, animation, display } = view.get();
+  const { camera, time, animation, display, technique } = view.get();
   /** @type {Schemas['PickRequest']} */
   const message = {
-    request: { width, height, camera, time, animation },
+    request: { width, height, camera, time, animation, technique },
     element: mode.get(),
     through: pickingHidden.get() || display === 'wireframe',
     ...(end ? { box: [x, y, ...pixelOf(pointOf(end))] } : { x, y }),
@@ -76,7 +76,7 @@ export function listenForPicks(layer) {
   /** @param {PointerEvent} event */
   function onPress(event) {
     release();
-    if (!event.composedPath().includes(surface) || !isEditing() || event.button !== 0 || !event.isPrimary) return;
+    if (!event.composedPath().includes(surface) || !isEditable() || event.button !== 0 || !event.isPrimary) return;
     press = { start: event, isBox: boxing.get() || event.ctrlKey || event.metaKey, hasMoved: false };
     if (!press.isBox) return;
     event.stopPropagation();
@@ -85,7 +85,7 @@ export function listenForPicks(layer) {
 
   /** @param {MouseEvent} event Two quick clicks that extend the selection do not mean "frame all". */
   function onDoubleClick(event) {
-    if (isEditing() && (event.shiftKey || extending.get())) event.stopPropagation();
+    if (isEditable() && (event.shiftKey || extending.get())) event.stopPropagation();
   }
 
   // On their way down, before the camera's gestures see them.

@@ -1,31 +1,16 @@
 // Downloads the scene as a file.
 
 import { button, el } from '../dom.js';
-import { download } from '../scenes/share.js';
-import { sceneRoute, send } from '../server/api.js';
-import { notify } from '../shell/notices.js';
-import { fold } from './controls.js';
+import { fold } from '../forms/groups.js';
+import { downloadFrom } from '../scenes/share.js';
+import { sceneRoute } from '../server/api.js';
 import { inTurn } from './requests.js';
 
 const FORMATS = { glb: 'GLB', obj: 'OBJ', document: 'Document' };
 
-/** @param {string} disposition The server chooses the name, since only it knows whether the file is a zip. */
-function fileName(disposition) {
-  const encoded = disposition.match(/filename\*=UTF-8''([^;]+)/i)?.[1];
-  return encoded ? decodeURIComponent(encoded) : (disposition.match(/filename="?([^";]+)/i)?.[1] ?? 'scene');
-}
-
 /** @param {string} format */
 function save(format) {
-  return inTurn('The scene could not be saved', async (id) => {
-    const notice = notify('busy', 'Writing the file…');
-    try {
-      const response = await send('GET', sceneRoute(id, 'export'), undefined, { format });
-      download(await response.blob(), fileName(response.headers.get('Content-Disposition') ?? ''));
-    } finally {
-      notice.remove();
-    }
-  });
+  return inTurn('The scene could not be saved', (id) => downloadFrom(sceneRoute(id, 'export'), { format }));
 }
 
 export function saveSection() {

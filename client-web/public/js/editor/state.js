@@ -1,7 +1,10 @@
 // What the editor's parts share. The selection itself is in the page's state, since the stream carries it.
 
 /** @import {Bounds, ElementKind, ObjectSummary, Vector} from '../types.js' */
+import { isReadOnly } from '../accounts/session.js';
 import { Cell } from '../cell.js';
+import { following } from '../server/stream.js';
+import { isEditing, scene } from '../state.js';
 import { along, scale } from '../vector.js';
 
 /** @typedef {'move' | 'rotate' | 'scale'} Tool */
@@ -37,3 +40,6 @@ export function pivot() {
     typed_point: typedPivot.get(),
   }[pivotChoice.get()];
 }
+
+/** Whether clicks and keys are the editor's. In somebody else's scene they stay the camera's. */
+export const isEditable = () => isEditing() && !following.get() && !isReadOnly(scene.get());

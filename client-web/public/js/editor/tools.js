@@ -6,11 +6,11 @@
 import { watch } from '../cell.js';
 import { byId, el, iconButton } from '../dom.js';
 import { titleOf } from '../format.js';
-import { isEditing, scene } from '../state.js';
+import { scene } from '../state.js';
 import { deleteSelection } from './operations.js';
 import { stepHistory } from './requests.js';
 import { changeMode, select } from './selection.js';
-import { boxing, extending, tool } from './state.js';
+import { boxing, extending, isEditable, tool } from './state.js';
 
 /** @type {ElementKind[]} In the order of the keys 1 to 4. */
 export const MODES = ['object', 'face', 'edge', 'vertex'];
@@ -39,7 +39,7 @@ function isTyping(target) {
 export function listenForEditKeys(layer) {
   addEventListener('keydown', (event) => {
     const { target, shiftKey } = event;
-    if (!isEditing() || event.altKey || isTyping(target) || document.querySelector('dialog')) return;
+    if (!isEditable() || event.altKey || isTyping(target) || document.querySelector('dialog')) return;
     const key = event.key.toLowerCase();
     const isOnPicture = target === byId('surface') || (target instanceof Node && layer.contains(target));
     if (event.ctrlKey || event.metaKey) {

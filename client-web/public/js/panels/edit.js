@@ -1,8 +1,8 @@
+import { isGuest, isReadOnly } from '../accounts/session.js';
 import { watch } from '../cell.js';
 import { button, byId, el, iconButton, loadStyles } from '../dom.js';
 import { actionButtons } from '../editor/actions.js';
 import { addSection } from '../editor/adding.js';
-import { segments } from '../editor/controls.js';
 import { startGizmo } from '../editor/gizmo.js';
 import { listSection } from '../editor/list.js';
 import { materialSection } from '../editor/material.js';
@@ -11,13 +11,16 @@ import { transformSection } from '../editor/numbers.js';
 import { listenForPicks } from '../editor/picking.js';
 import { saveSection } from '../editor/saving.js';
 import { changeMode, countOf, select, selectedCount } from '../editor/selection.js';
-import { boxing, mode, pickingHidden } from '../editor/state.js';
+import { boxing, isEditable, mode, pickingHidden } from '../editor/state.js';
 import { MODES, editToolbar, listenForEditKeys } from '../editor/tools.js';
 import { viewForm } from '../forms/form.js';
+import { segments } from '../forms/groups.js';
 import { switchControl } from '../forms/inputs.js';
+import { readOnlyNote } from '../scenes/copy.js';
 import { startFromCube } from '../scenes/cube.js';
 import { requestFields, schemaNamed } from '../server/schemas.js';
-import { isEditing, openPanel, selection } from '../state.js';
+import { following } from '../server/stream.js';
+import { openPanel, scene, selection } from '../state.js';
 
 function startOverlay() {
   const layer = el('div', { class: 'edit-overlay', role: 'group', 'aria-label': 'Gizmo' });
@@ -27,10 +30,10 @@ function startOverlay() {
   startGizmo(layer);
   listenForPicks(layer);
   listenForEditKeys(layer);
-  watch([openPanel, boxing], () => {
-    layer.hidden = toolbar.hidden = !isEditing();
-    byId('surface').classList.toggle('picking', isEditing());
-    byId('surface').classList.toggle('boxing', isEditing() && boxing.get());
+  watch([openPanel, boxing, scene, following], () => {
+    layer.hidden = toolbar.hidden = !isEditable();
+    byId('surface').classList.toggle('picking', isEditable());
+    byId('surface').classList.toggle('boxing', isEditable() && boxing.get());
   });
 }
 
@@ -59,11 +62,16 @@ export async function createPanel() {
   const schema = { description: 'Clicks and boxes also reach what lies behind surfaces.' };
   const hidden = switchControl({ label: 'Pick hidden parts', schema, binding: pickingHidden, hint: {} });
   const modes = segments('Mode', MODES, mode, changeMode);
-  return [
+  const tools = [
     el('section', { class: 'group' }, modes, viewForm(fields, { display: {} }), hidden.element),
     el('section', { class: 'group' }, selectionLine(), ...actionButtons()),
-    transformSection(),
-    el('div', {}, listSection(), materialSection(material), addSection(sceneObject), saveSection()),
-    button('New scene from a cube', startFromCube, 'scenes'),
   ];
+  const transform = transformSection();
+  const folds = [listSection(), materialSection(material), addSection(sceneObject)];
+  const cube = button('New scene from a cube', startFromCube, 'scenes');
+  cube.hidden = isGuest();
+  watch([scene], () => {
+    for (const part of [...tools, transform, ...folds]) part.classList.toggle('withheld', isReadOnly(scene.get()));
+  });
+  return [readOnlyNote(), ...tools, transform, el('div', {}, ...folds, saveSection()), cube];
 }

@@ -1,14 +1,20 @@
+import { isGuest, mayChange, session } from '../accounts/session.js';
 import { watch } from '../cell.js';
 import { button, el, icon, section } from '../dom.js';
 import { counted } from '../format.js';
+import { readOnlyNote } from '../scenes/copy.js';
 import { startFromCube } from '../scenes/cube.js';
-import { createGallery } from '../scenes/gallery.js';
+import { createGallery, manage } from '../scenes/gallery.js';
 import { SETTLE_MS } from '../scenes/revisions.js';
 import { refreshScenes } from '../scenes/session.js';
 import { pickAndUpload, zIsUp } from '../scenes/upload.js';
 import { sceneRoute, send } from '../server/api.js';
+import { poll } from '../server/pacing.js';
 import { attempt, bullets, notify } from '../shell/notices.js';
 import { openPanel, openingView, scene, scenes, view } from '../state.js';
+
+/** How soon a scene that somebody else has shared appears. */
+const CLASS_NEWS_MS = 10_000;
 
 function uploadBox() {
   const zUp = el('input', { type: 'checkbox', role: 'switch', onchange: () => zIsUp.set(zUp.checked) });
@@ -43,14 +49,19 @@ function openSceneSection() {
   const save = button('Save view', () => attempt('The view could not be saved', saveView));
   save.title = "Make this camera, these lights and this environment the scene's own";
   const reset = button('Reset view', () => view.set(openingView.get()));
+  const share = button('Share', () => {
+    const open = scene.get();
+    if (open) manage('share', open);
+  });
   const warnings = el('details', { class: 'warnings' });
   watch([scene], () => {
     const lines = scene.get()?.warnings ?? [];
-    save.hidden = scene.get()?.builtin ?? true;
+    save.hidden = !mayChange(scene.get());
+    share.hidden = save.hidden || !session.get().accounts;
     warnings.hidden = lines.length === 0;
     warnings.replaceChildren(el('summary', {}, counted(lines.length, 'warning')), bullets(lines));
   });
-  return section('This scene', el('div', { class: 'buttons' }, reset, save), warnings);
+  return section('This scene', readOnlyNote(), el('div', { class: 'buttons' }, reset, save, share), warnings);
 }
 
 /** Thumbnails catch up with edits only while they can be seen, since each costs a render. */
@@ -66,6 +77,8 @@ function followEdits() {
 }
 
 export function createPanel() {
+  if (isGuest()) return [openSceneSection()];
   followEdits();
+  poll(CLASS_NEWS_MS, () => session.get().accounts && openPanel.get() === 'scenes', refreshScenes);
   return [uploadBox(), button('New scene from a cube', startFromCube, 'scenes'), createGallery(), openSceneSection()];
 }

@@ -9,6 +9,7 @@ import { describe, fieldList, paragraphs, prose, typeOf } from './schema.js';
 /**
  * @typedef {{description?: string, content?: Record<string, {schema?: Schema}>}} Body
  * @typedef {object} Operation
+ * @property {string[]} [tags]
  * @property {string} [summary]
  * @property {string} [description]
  * @property {Parameters<typeof fieldList>[0]} [parameters]
@@ -19,6 +20,10 @@ import { describe, fieldList, paragraphs, prose, typeOf } from './schema.js';
  * @property {Record<string, Record<string, Operation>>} paths
  * @property {{schemas: Record<string, Schema>}} components
  */
+
+/** What most readers come for. The other topics follow in the document's order. */
+const FIRST_TOPICS = ['Rendering', 'Scenes', 'Editing', 'Jobs'];
+const SIGNING_IN = 'On a server with accounts, scripts send `Authorization: Bearer` with a token from the account menu.';
 
 /** @param {Body} body */
 function describeBody({ description, content = {} }) {
@@ -56,10 +61,13 @@ function operationArticle(id, heading, { summary, description, parameters = [], 
 /** @param {OpenApi} api */
 function render({ info, paths, components }) {
   const [index, content] = [byId('index'), byId('content')];
-  content.append(...paragraphs(info.description), el('h2', {}, 'Routes'));
-  index.append(el('h2', {}, 'Routes'));
-  for (const [path, operations] of Object.entries(paths)) {
-    for (const [method, operation] of Object.entries(operations)) {
+  content.append(...paragraphs(`${info.description}\n\n${SIGNING_IN}`));
+  const routes = Object.entries(paths).flatMap(([path, operations]) =>
+    Object.entries(operations).map(([method, operation]) => ({ path, method, operation, topic: operation.tags?.[0] })),
+  );
+  for (const topic of new Set([...FIRST_TOPICS, ...routes.map((route) => route.topic)])) {
+    for (const parent of [index, content]) parent.append(el('h2', {}, topic ?? 'Other routes'));
+    for (const { path, method, operation } of routes.filter((route) => route.topic === topic)) {
       const id = `${method}${path}`.replace(/\W+/g, '-').replace(/-$/, '');
       index.append(el('a', { href: `#${id}` }, ...signature(method, path.replace('/api/v1', ''))));
       content.append(operationArticle(id, signature(method, path), operation));

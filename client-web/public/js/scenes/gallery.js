@@ -1,71 +1,92 @@
 /** @import {Scene} from '../types.js' */
+import { isMine, mayChange, session } from '../accounts/session.js';
 import { watch } from '../cell.js';
 import { el, iconButton } from '../dom.js';
 import { counted } from '../format.js';
-import { apiUrl, sceneRoute, send } from '../server/api.js';
-import { ask } from '../shell/dialog.js';
+import { keyedList } from '../keyed.js';
+import { sceneRoute } from '../server/api.js';
+import { remotePicture } from '../server/pictures.js';
 import { attempt } from '../shell/notices.js';
 import { paused, scene, scenes } from '../state.js';
-import { leaveDeletedScene, openScene, refreshScenes } from './session.js';
+import { copyScene } from './copy.js';
+import { openScene } from './session.js';
 
-/** @param {Scene} entry */
-async function rename({ id, name }) {
-  const input = el('input', { value: name, required: true, maxlength: 200, 'aria-label': 'Name' });
-  const answer = ask('Rename the scene', input, 'Rename');
-  input.select();
-  if (!(await answer)) return;
-  await send('PATCH', sceneRoute(id), { name: input.value });
-  await refreshScenes();
+const GROUPS = /** @type {const} */ (['Mine', 'Shared with the class', 'Students’ scenes', 'Built in']);
+const BADGES = { private: '', class: 'Class', link: 'Link' };
+
+/**
+ * @param {Scene} entry
+ * @returns {(typeof GROUPS)[number]}
+ */
+function groupOf(entry) {
+  if (entry.builtin) return 'Built in';
+  if (isMine(entry)) return 'Mine';
+  return entry.sharing === 'class' ? 'Shared with the class' : 'Students’ scenes';
 }
 
-/** @param {Scene} entry */
-async function remove({ id, name }) {
-  if (!(await ask('Delete the scene?', el('p', {}, `${name} will be gone for all its viewers.`), 'Delete'))) return;
-  await send('DELETE', sceneRoute(id));
-  leaveDeletedScene(id);
-  await refreshScenes();
+/**
+ * @param {'rename' | 'share' | 'remove'} action
+ * @param {Scene} entry
+ */
+export function manage(action, entry) {
+  const outcome = { rename: 'renamed', share: 'shared', remove: 'deleted' }[action];
+  return attempt(`${entry.name} could not be ${outcome}`, async () => (await import('./manage.js'))[action](entry));
 }
 
 /** @param {Scene} entry */
 function card(entry) {
-  const { id, name, revision, triangles, builtin } = entry;
-  // A page never fetches one image address twice, so the seed gives each revision its own.
-  const query = { width: '320', height: '200', format: 'jpeg', seed: String(revision) };
-  const open = async () => {
-    await openScene(id);
+  async function open() {
+    await openScene(entry.id);
     paused.set(false);
+  }
+  const [thumbnail, title, caption] = [remotePicture(), el('strong'), el('small')];
+  const badge = el('span', { class: 'badge' });
+  const onclick = () => attempt(`${entry.name} could not be opened`, open);
+  const opener = el('button', { type: 'button', onclick }, thumbnail.element, title, caption, badge);
+  const { accounts } = session.get();
+  const tools = Object.entries({
+    Share: accounts && mayChange(entry) && iconButton('', () => manage('share', entry), 'link'),
+    Copy: !entry.builtin && iconButton('', () => copyScene(entry), 'copy'),
+    Rename: mayChange(entry) && iconButton('', () => manage('rename', entry), 'rename'),
+    Delete: mayChange(entry) && iconButton('', () => manage('remove', entry), 'delete'),
+  });
+  const toolbar = el('div', { class: 'card-tools' }, ...tools.map(([, tool]) => tool));
+  return {
+    element: el('li', { class: 'card' }, opener, toolbar),
+    dispose: thumbnail.dispose,
+    /** @param {Scene} latest */
+    update(latest) {
+      entry = latest;
+      const { id, name, revision, triangles, owner, sharing, builtin } = entry;
+      // The seed gives each revision an address of its own, so that no cache can answer with an older one.
+      thumbnail.show(sceneRoute(id, 'render'), { width: '320', height: '200', format: 'jpeg', seed: String(revision) });
+      title.textContent = opener.title = name;
+      caption.textContent = owner && !isMine(entry) ? owner.name : counted(triangles, 'triangle');
+      badge.textContent = accounts && !builtin ? BADGES[sharing] : '';
+      opener.ariaCurrent = String(id === scene.get()?.id);
+      for (const [verb, tool] of tools) if (tool) tool.ariaLabel = tool.title = `${verb} ${name}`;
+    },
   };
-  return el(
-    'li',
-    { class: 'card' },
-    el(
-      'button',
-      { type: 'button', value: id, title: name, onclick: () => attempt(`${name} could not be opened`, open) },
-      el('img', { loading: 'lazy', alt: '', draggable: 'false', src: apiUrl(sceneRoute(id, 'render'), query).href }),
-      el('strong', {}, name),
-      el('small', {}, builtin ? 'Built in' : counted(triangles, 'triangle')),
-    ),
-    !builtin &&
-      el(
-        'div',
-        { class: 'card-tools' },
-        iconButton(`Rename ${name}`, () => attempt(`${name} could not be renamed`, () => rename(entry)), 'rename'),
-        iconButton(`Delete ${name}`, () => attempt(`${name} could not be deleted`, () => remove(entry)), 'delete'),
-      ),
-  );
 }
 
-export function createGallery() {
-  const list = el('ul', { class: 'gallery', 'aria-label': 'Gallery' });
-  let listed = '';
+/** @type {(a: Scene, b: Scene) => number} */
+const byOwner = (a, b) => (a.owner?.name ?? '').localeCompare(b.owner?.name ?? '');
+
+/** @param {(typeof GROUPS)[number]} title */
+function group(title) {
+  const [list, count] = [el('ul', { class: 'cards', 'aria-label': title }), el('span', { class: 'badge' })];
+  // A class has many scenes, and each thumbnail costs a render.
+  const isStudents = title === 'Students’ scenes';
+  const element = el('details', { open: !isStudents }, el('summary', {}, title, count), list);
+  const show = keyedList(list, card);
   watch([scenes, scene], () => {
-    // Rebuilding an unchanged list would take the focus from it.
-    const listing = JSON.stringify(scenes.get().map(({ id, name, revision }) => [id, name, revision]));
-    if (listing !== listed) list.replaceChildren(...scenes.get().map(card));
-    listed = listing;
-    for (const opener of list.querySelectorAll('[value]')) {
-      opener.ariaCurrent = String(opener.getAttribute('value') === scene.get()?.id);
-    }
+    const members = scenes.get().filter((entry) => groupOf(entry) === title);
+    element.hidden = members.length === 0;
+    count.textContent = String(members.length);
+    show(isStudents ? members.sort(byOwner) : members);
   });
-  return list;
+  return element;
 }
+
+export const createGallery = () =>
+  el('div', { class: 'gallery', role: 'group', 'aria-label': 'Gallery' }, ...GROUPS.map(group));

@@ -1,10 +1,11 @@
 // Takes the present view out of the page, as a file or as a command.
 
 /** @import {Scene} from '../types.js' */
+import { session } from '../accounts/session.js';
 import { el } from '../dom.js';
 import { apiUrl, sceneRoute, send } from '../server/api.js';
 import { ask } from '../shell/dialog.js';
-import { notify } from '../shell/notices.js';
+import { notify, whileBusy } from '../shell/notices.js';
 import { currentRequest, frame, isHighlighting, progress, scene } from '../state.js';
 
 /** @param {Scene} open */
@@ -23,12 +24,8 @@ const shellQuote = (text) => `'${text.replaceAll("'", "'\\''")}'`;
 async function finishedPicture({ id }) {
   const shown = frame.get();
   if (shown && progress.get() === 'final' && !isHighlighting()) return shown.image;
-  const notice = notify('busy', 'Rendering the picture…');
-  try {
-    return await (await send('POST', sceneRoute(id, 'render'), currentRequest())).blob();
-  } finally {
-    notice.remove();
-  }
+  const rendering = send('POST', sceneRoute(id, 'render'), currentRequest());
+  return (await whileBusy('Rendering the picture…', rendering)).blob();
 }
 
 /** @type {(file: Blob, name: string) => void} */
@@ -39,6 +36,24 @@ export function download(file, name) {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
+/** @param {string} disposition The server chooses the name, since only it knows whether the file is a zip. */
+function fileName(disposition) {
+  const encoded = disposition.match(/filename\*=UTF-8''([^;]+)/i)?.[1];
+  return encoded ? decodeURIComponent(encoded) : (disposition.match(/filename="?([^";]+)/i)?.[1] ?? 'farlight');
+}
+
+/**
+ * Saves a file that the server makes. A plain link would save its refusal too.
+ * @param {string} route
+ * @param {Record<string, string>} query
+ */
+export function downloadFrom(route, query) {
+  const saving = send('GET', route, undefined, query).then(async (response) =>
+    download(await response.blob(), fileName(response.headers.get('Content-Disposition') ?? '')),
+  );
+  return whileBusy('Writing the file…', saving);
+}
+
 export async function savePng() {
   const open = scene.get();
   if (open) download(await finishedPicture(open), pictureName(open));
@@ -47,19 +62,23 @@ export async function savePng() {
 export async function copyAsCurl() {
   const open = scene.get();
   if (!open) return;
+  // The command may be pasted where others read it, so it names the token and does not hold it.
+  const needsToken = Boolean(session.get().user);
+  const hints = needsToken ? ['Set FARLIGHT_TOKEN first: your account menu makes a token for scripts.'] : [];
   const command = [
     `curl --fail ${shellQuote(apiUrl(sceneRoute(open.id, 'render')).href)}`,
+    ...(needsToken ? ['--header "Authorization: Bearer $FARLIGHT_TOKEN"'] : []),
     "--header 'Content-Type: application/json'",
     `--data ${shellQuote(JSON.stringify(currentRequest()))}`,
     `--output ${shellQuote(pictureName(open))}`,
   ].join(' \\\n  ');
   try {
     await navigator.clipboard.writeText(command);
-    notify('success', 'Copied a curl command for this picture');
+    notify('success', 'Copied a curl command for this picture', ...hints);
   } catch {
     // A page served over plain HTTP has no clipboard.
     const text = el('textarea', { readonly: true, rows: 9, 'aria-label': 'curl command' }, command);
-    ask('Copy this command', text);
+    ask('Copy this command', el('div', { class: 'group' }, text, ...hints));
     text.select();
   }
 }

@@ -1,4 +1,5 @@
 /** @import {Panorama, PickedFile, Scene} from '../types.js' */
+import { isGuest } from '../accounts/session.js';
 import { Cell } from '../cell.js';
 import { button, el } from '../dom.js';
 import { byteSize, counted } from '../format.js';
@@ -18,7 +19,7 @@ const isVisible = ({ path }) => !path.includes('/.');
  * @param {URL} url
  * @param {Blob | FormData} body
  */
-async function postWithProgress(name, url, body) {
+export async function postWithProgress(name, url, body) {
   const cancel = new AbortController();
   const bar = el('progress', { value: 0, 'aria-label': 'Upload progress' });
   const stage = el('span', {}, '0%');
@@ -69,6 +70,7 @@ export function upload(picked) {
   const roots = new Set(picked.map(({ path }) => path.split('/')[0]));
   const name = roots.size === 1 ? [...roots][0] : counted(files.length, 'file');
   return attempt(`${picked.length > 0 ? name : 'The folder'} could not be loaded`, async () => {
+    if (isGuest()) throw new Error('Sign in to upload files.');
     if (files.length === 0) throw new Error('It holds no files.');
     const bytes = files.reduce((sum, { file }) => sum + file.size, 0);
     const limit = serverInfo.get()?.limits.max_upload_bytes ?? Infinity;

@@ -1,4 +1,5 @@
 import { button, el } from '../dom.js';
+import { attempt } from './notices.js';
 
 /**
  * Shows a modal dialog until the user answers.
@@ -24,4 +25,32 @@ export function ask(title, content, action) {
       answer(dialog.returnValue === 'confirm');
     };
   });
+}
+
+/**
+ * @param {string} title
+ * @param {string} name The present one.
+ * @returns {Promise<string | undefined>} Nothing, if the user cancelled.
+ */
+export async function askName(title, name) {
+  const input = el('input', { value: name, required: true, maxlength: 200, 'aria-label': 'Name' });
+  const answer = ask(title, input, 'Rename');
+  input.select();
+  return (await answer) ? input.value : undefined;
+}
+
+/**
+ * One entry of a dialog that is a menu. It closes the dialog, which would hide a failure's notice.
+ * @param {string} label
+ * @param {string} failure
+ * @param {() => Promise<unknown>} action
+ * @param {string} symbol
+ */
+export function choice(label, failure, action, symbol) {
+  function choose() {
+    element.closest('dialog')?.close();
+    attempt(failure, action);
+  }
+  const element = button(label, choose, symbol);
+  return element;
 }

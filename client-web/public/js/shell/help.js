@@ -14,6 +14,7 @@ const CONTROLS = [
   ['Pause', '', 'Space'],
   ['Statistics', '', 'I'],
   ['Play an animation; step it', '', 'K , .'],
+  ['Set iMouse, in a screen shader', 'Drag', 'Arrows'],
 ];
 
 const EDITING_CONTROLS = [

@@ -24,6 +24,17 @@ export function notify(kind, title, ...details) {
   return notice;
 }
 
+/**
+ * Says what is going on until it is over.
+ * @template T
+ * @param {string} title
+ * @param {Promise<T>} work
+ */
+export function whileBusy(title, work) {
+  const notice = notify('busy', title);
+  return work.finally(() => notice.remove());
+}
+
 /** @param {string[]} lines */
 export function bullets(lines) {
   return el('ul', { class: 'bullets', tabindex: 0 }, ...lines.map((line) => el('li', {}, line)));

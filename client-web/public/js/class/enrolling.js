@@ -1,0 +1,68 @@
+// Adds people, one by one or from a roster.
+
+/** @import {Schemas} from '../types.js' */
+import { showLink } from '../accounts/links.js';
+import { button, el } from '../dom.js';
+import { counted } from '../format.js';
+import { download } from '../scenes/share.js';
+import { postJson } from '../server/api.js';
+import { copyBox } from '../shell/clipboard.js';
+import { ask } from '../shell/dialog.js';
+import { attempt, bullets, whileBusy } from '../shell/notices.js';
+import { refreshClass } from './state.js';
+
+/** @type {(label: string, control: HTMLElement) => HTMLElement} */
+const entry = (label, control) => el('label', { class: 'entry' }, el('span', {}, label), control);
+
+export async function addUser() {
+  const name = el('input', { required: true, maxlength: 200 });
+  const email = el('input', { inputmode: 'email', maxlength: 254 });
+  const isTeacher = el('input', { type: 'checkbox', role: 'switch' });
+  const role = el('label', { class: 'field' }, 'Teacher: sees and controls everything', isTeacher);
+  const fields = el('div', { class: 'group' }, entry('Name', name), entry('Email (optional)', email), role);
+  if (!(await ask('Add a person', fields, 'Add'))) return;
+  const user = { name: name.value, email: email.value || undefined, role: isTeacher.checked ? 'teacher' : 'student' };
+  const enrolled = await postJson('users', user);
+  refreshClass();
+  await showLink(enrolled);
+}
+
+/** @param {Schemas['Enrolment']} enrolment */
+function showEnrolment({ users, warnings, csv }) {
+  const added = users.filter(({ link }) => link).length;
+  const save = button('Download the links', () => download(new Blob([csv], { type: 'text/csv' }), 'sign-in links.csv'));
+  save.classList.add('primary');
+  const rows = users.map(({ name, link }) =>
+    el(
+      'li',
+      {},
+      el('span', {}, name),
+      link ? copyBox(`Link for ${name}`, link) : el('small', {}, 'Had an account, and keeps it'),
+    ),
+  );
+  const content = el(
+    'div',
+    { class: 'group enrolment' },
+    added > 0 && el('p', {}, 'These links are shown only now. Send each student their own, and no other.'),
+    added > 0 && save,
+    warnings.length > 0 && el('div', {}, el('strong', {}, counted(warnings.length, 'warning')), bullets(warnings)),
+    el('ul', { class: 'links', 'aria-label': 'Sign-in links', tabindex: 0 }, ...rows),
+  );
+  return ask(`${counted(added, 'student')} added`, content);
+}
+
+/** @param {File} file It goes as bytes, since the server works out its encoding. */
+async function importRoster(file) {
+  const enrolment = await whileBusy(`Reading ${file.name}…`, postJson('users/import', file));
+  refreshClass();
+  await showEnrolment(enrolment);
+}
+
+export function pickRoster() {
+  const input = el('input', { type: 'file', accept: '.csv,.tsv,.txt,text/csv,text/plain' });
+  input.onchange = () => {
+    const file = input.files?.[0];
+    if (file) attempt(`${file.name} could not be imported`, () => importRoster(file));
+  };
+  input.click();
+}
