@@ -1,6 +1,6 @@
 // Everything that more than one part of the page knows.
 
-/** @import {Frame, ObjectSelection, RenderRequest, Scene, ServerInfo, Size, Technique, View} from './types.js' */
+/** @import {Failure, Frame, ObjectSelection, RenderRequest, Scene, ServerInfo, Shader, Size, Technique, View} from './types.js' */
 import { Cell } from './cell.js';
 
 export const serverInfo = new Cell(/** @type {ServerInfo | null} */ (null));
@@ -18,12 +18,16 @@ export const view = new Cell(openingView.get());
 export const viewportSize = new Cell(/** @type {Size} */ ({ width: 1, height: 1 }));
 export const frame = new Cell(/** @type {Frame | null} */ (null));
 
-/** @typedef {'connecting' | 'rendering' | 'final' | 'refused' | 'paused' | 'offline'} Progress */
+/** @typedef {'connecting' | 'rendering' | 'final' | 'refused' | 'paused' | 'offline' | 'waiting'} Progress */
 export const progress = new Cell(/** @type {Progress} */ ('connecting'));
 /** Why the server would not render the view. */
 export const refusal = new Cell('');
+/** The latest view that could not be rendered, even if newer ones have been sent since. */
+export const failure = new Cell(/** @type {Failure | null} */ (null));
 
 export const paused = new Cell(false);
+/** Whether the Lab's pictures hide the viewer's own, whose stream then rests. */
+export const covered = new Cell(false);
 export const flying = new Cell(false);
 export const showStatistics = new Cell(false);
 export const openPanel = new Cell(/** @type {string | null} */ (null));
@@ -36,8 +40,19 @@ export const isHighlighting = () => isEditing() && selection.get().length > 0;
 /** Whether the picture was rendered before the scene's latest change. */
 export function isFrameStale() {
   const [shown, open] = [frame.get(), scene.get()];
-  return !shown || shown.sceneId !== open?.id || shown.header.revision < open.revision;
+  return !shown || !open || shown.sceneId !== open.id || shown.header.revision < open.revision;
 }
+
+/** @param {RenderRequest} request A resolved one, in which a shader has its language, mode and source. */
+export function shaderOf({ technique } = view.get()) {
+  return technique?.type === 'shader' ? /** @type {Shader} */ (technique) : undefined;
+}
+
+/** Such a picture does not depend on the camera. */
+export const isScreenShader = () => shaderOf()?.mode === 'screen';
+
+/** Whether the technique itself makes use of `time`. */
+export const isTimed = () => ['ice', 'shader'].includes(view.get().technique?.type ?? '');
 
 /** @param {Partial<View>} changes */
 export function changeView(changes) {
@@ -60,5 +75,7 @@ export function currentRequest() {
 /** The samples a pixel at which refinement ends. */
 export function sampleGoal() {
   const { samples, technique } = view.get();
-  return samples ?? techniques.get().find(({ type }) => type === technique?.type)?.default_samples;
+  // The catalogue's figure for shaders is that of screen mode. Surfaces have edges to smooth, as the rasteriser's do.
+  const alike = shaderOf()?.mode === 'surface' ? 'raster' : technique?.type;
+  return samples ?? techniques.get().find(({ type }) => type === alike)?.default_samples;
 }

@@ -4,10 +4,17 @@
 /** @typedef {Schemas['RenderRequest']} RenderRequest */
 /** @typedef {Schemas['Light']} Light */
 /** @typedef {Schemas['Summary']} Scene */
-/** @typedef {Schemas['EnvironmentSummary']} Panorama */
+/** @typedef {Schemas['Asset']} Panorama */
+/** @typedef {Schemas['Asset']} StoredImage */
 /** @typedef {Schemas['Info']} ServerInfo */
 /** @typedef {Schemas['FrameHeader']} FrameHeader */
-/** @typedef {Schemas['ServerMessage']} StreamError */
+/** @typedef {Schemas['ServerMessage']} StreamMessage */
+/** @typedef {Extract<StreamMessage, {type: 'error'}>} StreamError */
+/** @typedef {Schemas['Technique']} TechniqueChoice */
+/** @typedef {Schemas['Uniform']} Uniform */
+/** @typedef {Schemas['Diagnostic']} Diagnostic */
+/** @typedef {Required<Pick<Schemas['Shader'], 'language' | 'mode' | 'source'>>} Program What a compiler reads. */
+/** @typedef {Schemas['Shader'] & Program & {type: 'shader'}} Shader */
 /** @typedef {Omit<Schemas['TechniqueEntry'], 'schema'> & {schema: Schema}} Technique */
 /** @typedef {Schemas['Vector']} Vector */
 /** @typedef {Schemas['Bounds']} Bounds */
@@ -21,7 +28,8 @@
 
 /** @typedef {Schemas['Camera'] & {position: Vector, target: Vector, up: Vector, fov_y: number}} Camera */
 /** @typedef {RenderRequest & {camera: Camera, lights: Light[]}} View A resolved request, without a picture size. */
-/** @typedef {{sceneId: string, header: FrameHeader, image: Blob}} Frame */
+/** @typedef {{sceneId?: string, request?: RenderRequest, header: FrameHeader, image: Blob}} Frame A presenter's has no scene or request. */
+/** @typedef {{request: RenderRequest, error: StreamError}} Failure */
 /** @typedef {{width: number, height: number}} Size */
 /** @typedef {{path: string, file: File}} PickedFile */
 

@@ -6,8 +6,11 @@ import { chromium } from 'playwright-core';
 import { Server } from './server.js';
 import { PATIENCE_MS, Viewer } from './viewer.js';
 
-/** Just wide enough for the desktop layout, since the pictures may be rendered on a CPU. */
-const DESKTOP = { viewport: { width: 780, height: 400 } };
+/**
+ * Just wide enough for the desktop layout, since the pictures may be rendered on a CPU. With reduced motion nothing
+ * plays by itself, so every picture settles.
+ */
+const DESKTOP = { viewport: { width: 780, height: 400 }, reducedMotion: 'reduce' };
 export const PHONE = { viewport: { width: 360, height: 600 }, hasTouch: true, isMobile: true };
 
 function findChromium() {

@@ -6,15 +6,15 @@ import { significant } from '../format.js';
 import { row, valueOf } from './row.js';
 
 /** @param {number} linear */
-const encode = (linear) => (linear <= 0.0031308 ? linear * 12.92 : 1.055 * linear ** (1 / 2.4) - 0.055);
+export const encode = (linear) => (linear <= 0.0031308 ? linear * 12.92 : 1.055 * linear ** (1 / 2.4) - 0.055);
 
 /** @param {number} encoded */
-const decode = (encoded) => (encoded <= 0.04045 ? encoded / 12.92 : ((encoded + 0.055) / 1.055) ** 2.4);
+export const decode = (encoded) => (encoded <= 0.04045 ? encoded / 12.92 : ((encoded + 0.055) / 1.055) ** 2.4);
 
 /** @param {number[]} color One brighter than white keeps its hue. */
 export function hexOf(color = [1, 1, 1]) {
   const peak = Math.max(1, ...color);
-  const bytes = color.map((linear) => Math.round(encode(linear / peak) * 255));
+  const bytes = color.map((linear) => Math.round(encode(Math.max(linear, 0) / peak) * 255));
   return `#${bytes.map((byte) => byte.toString(16).padStart(2, '0')).join('')}`;
 }
 

@@ -5,6 +5,7 @@ import { significant } from '../format.js';
 import { scene, view } from '../state.js';
 import { UP, along, boundingSphere, distance, normalize, subtract, tidy } from '../vector.js';
 import { axesOf, heightAt } from '../viewport/camera.js';
+import { shownCamera } from '../viewport/circling.js';
 
 /** The irradiance in lux that a new light gives what the camera looks at. */
 const NEW_LIGHT_LUX = 2;
@@ -23,7 +24,7 @@ export const hasFalloff = (light) => hasPosition(light) || light.type === 'headl
 
 /** @param {Light} light How far it is from what the camera looks at. */
 function throwOf(light) {
-  const { position, target } = view.get().camera;
+  const { position, target } = shownCamera();
   const from = (hasPosition(light) && light.position) || position;
   return Math.max(distance(from, target), boundingSphere(scene.get()).radius / 100);
 }

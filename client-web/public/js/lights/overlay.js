@@ -1,15 +1,15 @@
 // Draws the lights over the picture while their panel is open, with handles for pointer and keyboard.
 
 /** @import {Handle} from './gizmos.js' */
-/** @import {ScreenPoint} from '../viewport/projection.js' */
+/** @import {Projection, ScreenPoint} from '../viewport/projection.js' */
 import { watch } from '../cell.js';
 import { byId, el, icon, svg } from '../dom.js';
 import { hexOf } from '../forms/color.js';
-import { openPanel, view, viewportSize } from '../state.js';
+import { isScreenShader, openPanel, view, viewportSize } from '../state.js';
 import { clamp } from '../vector.js';
 import { targetDistance } from '../viewport/camera.js';
 import { ARROWS } from '../viewport/keys.js';
-import { Projection } from '../viewport/projection.js';
+import { currentProjection } from '../viewport/projection.js';
 import { gizmoOf } from './gizmos.js';
 import { lightName, replaceLight, selectedIndex, selection } from './selection.js';
 
@@ -19,8 +19,6 @@ const BAR_PIXELS = 72;
 const KEY_STEP_PIXELS = 10;
 /** A press that wanders less than this only selects. */
 const DRAG_THRESHOLD_PIXELS = 3;
-
-const currentProjection = () => new Projection(view.get().camera, viewportSize.get());
 
 /**
  * Where a handle is shown. One outside the picture waits at its edge, from where it can be pulled in.
@@ -140,7 +138,7 @@ export function startLightOverlay() {
   const buttons = new Map();
 
   watch([view, viewportSize, selection, openPanel], () => {
-    layer.hidden = openPanel.get() !== 'lights';
+    layer.hidden = openPanel.get() !== 'lights' || isScreenShader();
     if (layer.hidden) return;
     const projection = currentProjection();
     drawing.replaceChildren(...shapes(projection));

@@ -6,6 +6,7 @@ import { fieldsControl } from '../forms/form.js';
 import { requestFields } from '../server/schemas.js';
 import { openingView, scene, view } from '../state.js';
 import { boundingSphere } from '../vector.js';
+import { circledDegrees } from '../viewport/circling.js';
 import { frameAll, goToCamera } from '../viewport/navigation.js';
 
 /** Azimuth and elevation. */
@@ -63,7 +64,7 @@ export async function createPanel() {
   const form = fieldsControl(properties, mending(property(view, 'camera'), completed), HINTS);
   watch([view], form.refresh);
   const sides = Object.entries(SIDES).map(([name, [azimuth, elevation]]) =>
-    button(name, () => frameAll({ azimuth, elevation })),
+    button(name, () => frameAll({ azimuth: azimuth - circledDegrees(), elevation })),
   );
   return [
     section('Look from', el('div', { class: 'buttons thirds' }, ...sides)),

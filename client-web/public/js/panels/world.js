@@ -1,4 +1,5 @@
 /** @import {Control, Field, Panorama} from '../types.js' */
+import { isGuest } from '../accounts/session.js';
 import { Cell, watch } from '../cell.js';
 import { button, el, section } from '../dom.js';
 import { mending } from '../forms/binding.js';
@@ -14,7 +15,7 @@ import { attempt } from '../shell/notices.js';
 import { changeView, view } from '../state.js';
 
 const panoramas = new Cell(/** @type {Panorama[]} */ ([]));
-const refreshPanoramas = async () => panoramas.set(await getJson('environments'));
+const refreshPanoramas = async () => panoramas.set(isGuest() ? [] : await getJson('environments'));
 const pickPanorama = () => pickAndUpload({ accept: '.hdr' });
 
 /** @param {Panorama} panorama */
@@ -54,7 +55,7 @@ function environmentControl(field) {
     if (environment.type !== 'hdr' || environment.source) return environment;
     const [newest] = panoramas.get();
     if (newest) return { ...environment, source: newest.id };
-    pickPanorama();
+    if (!isGuest()) pickPanorama();
     return before;
   });
   const control = unionControl({ ...field, binding });
@@ -110,7 +111,7 @@ export async function createPanel() {
     },
   });
   return [
-    section('Light from afar', environment, button('Upload an HDR panorama', pickPanorama, 'upload')),
+    section('Light from afar', environment, !isGuest() && button('Upload an HDR panorama', pickPanorama, 'upload')),
     section('Behind the scene', viewForm(fields, { background: { control: backgroundControl } })),
     section('Below the scene', viewForm(fields, { ground: { label: 'Ground that catches shadows' } })),
   ];

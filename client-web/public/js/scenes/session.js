@@ -1,6 +1,7 @@
 // Which scene is open, and the view that it opens with.
 
 /** @import {RenderRequest, Scene, View} from '../types.js' */
+import { isGuest, isMine } from '../accounts/session.js';
 import { getJson, getScene, resolve } from '../server/api.js';
 import { attempt, notify } from '../shell/notices.js';
 import { openingView, pictureSize, scene, scenes, selection, view } from '../state.js';
@@ -14,6 +15,7 @@ export function updateScene(summary) {
 }
 
 export async function refreshScenes() {
+  if (isGuest()) return;
   scenes.set(await getJson('scenes'));
   scenes.get().forEach(updateScene);
 }
@@ -53,7 +55,10 @@ export async function openScene(id, changes = {}) {
 
 export async function openFirstScene() {
   await refreshScenes();
-  await openScene(scenes.get()[0].id);
+  // A teacher sees everybody's scenes, and must not land in a student's.
+  const all = scenes.get();
+  const first = all.find(isMine) ?? all.find(({ sharing }) => sharing === 'class') ?? all.find(({ builtin }) => builtin);
+  if (first) await openScene(first.id);
 }
 
 /** @param {string} id A scene that turned out to be deleted. */

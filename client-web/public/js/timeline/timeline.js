@@ -1,10 +1,20 @@
-// The bar under the picture, for a scene's animations and its sets of materials.
+// The bar under the picture, for a scene's animations and sets of materials, and for techniques that move.
 
 import { watch } from '../cell.js';
 import { byId, el, icon, iconButton } from '../dom.js';
-import { changeView, scene, view } from '../state.js';
+import { changeView, isTimed, scene, view } from '../state.js';
 import { ARROWS } from '../viewport/keys.js';
-import { duration, indexOfChoice, looping, playhead, playing, seek, startPlayback, togglePlaying } from './playback.js';
+import {
+  duration,
+  indexOfChoice,
+  isEndless,
+  looping,
+  playhead,
+  playing,
+  seek,
+  startPlayback,
+  togglePlaying,
+} from './playback.js';
 
 const STEP_SECONDS = 1 / 30;
 
@@ -27,6 +37,7 @@ function playButton() {
 function loopButton() {
   const loop = iconButton('Loop', () => looping.set(!looping.get()), 'loop');
   watch([looping], () => (loop.ariaPressed = String(looping.get())));
+  watch([view], () => (loop.hidden = isEndless()));
   return loop;
 }
 
@@ -89,9 +100,10 @@ export function fillTimeline(bar) {
     chooser('animation', 'Animation', () => (animations().length > 1 ? animations() : [])),
     chooser('variant', 'Variant', () => scene.get()?.variants ?? []),
   );
-  watch([scene], () => (transport.hidden = animations().length === 0));
+  watch([scene, view], () => (transport.hidden = animations().length === 0 && !isTimed()));
   byId('surface').addEventListener('keydown', (event) => {
-    if (!transport.hidden && !event.ctrlKey && !event.metaKey && !event.altKey) KEYS[event.key.toLowerCase()]?.();
+    if (bar.hidden || transport.hidden || event.ctrlKey || event.metaKey || event.altKey) return;
+    KEYS[event.key.toLowerCase()]?.();
   });
   startPlayback();
 }

@@ -61,6 +61,19 @@ export function look(camera, sideways, upward) {
 }
 
 /**
+ * Turns the whole camera about the vertical through its target.
+ * @type {(camera: Camera, degrees: number) => Camera}
+ */
+export function circle(camera, degrees) {
+  if (degrees % 360 === 0) return camera;
+  const [sine, cosine] = [Math.sin(degrees * DEGREE), Math.cos(degrees * DEGREE)];
+  /** @param {Vector} vector */
+  const turned = ([x, y, z]) => [x * cosine + z * sine, y, z * cosine - x * sine];
+  const position = along(camera.target, turned(subtract(camera.position, camera.target)), 1);
+  return { ...camera, position: tidy(position), up: tidy(turned(camera.up)) };
+}
+
+/**
  * Carries eye and target together.
  * @param {Camera} camera
  * @param {Vector} step Right, up and forward, in scene units.

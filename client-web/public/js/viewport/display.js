@@ -3,10 +3,12 @@
 /** @import {Viewer} from '../server/stream.js' */
 import { watch } from '../cell.js';
 import { leaveDeletedScene, refreshScenes } from '../scenes/session.js';
-import { FrameStream } from '../server/stream.js';
+import { FrameStream, following, presentationIsActive, presenting, streamOpenings } from '../server/stream.js';
 import { attempt } from '../shell/notices.js';
 import {
+  covered,
   currentRequest,
+  failure,
   frame,
   isFrameStale,
   isHighlighting,
@@ -22,7 +24,7 @@ import {
 
 /**
  * @param {HTMLCanvasElement} canvas
- * @param {string} sceneId
+ * @param {string | undefined} sceneId None for the presentation.
  * @returns {Viewer}
  */
 function viewerOn(canvas, sceneId) {
@@ -33,7 +35,12 @@ function viewerOn(canvas, sceneId) {
       canvas.height = picture.height;
       canvas.getContext('2d')?.drawImage(picture, 0, 0);
       frame.set(shown);
-      if (isCurrent) progress.set(shown.header.final && !isFrameStale() ? 'final' : 'rendering');
+      if (isCurrent) progress.set(shown.header.final && !(sceneId && isFrameStale()) ? 'final' : 'rendering');
+    },
+    onFailure: (failed) => failure.set(failed),
+    onPresentation(isActive) {
+      presentationIsActive.set(isActive);
+      progress.set(isActive ? 'rendering' : 'waiting');
     },
     onRefusal(detail) {
       refusal.set(detail);
@@ -44,7 +51,7 @@ function viewerOn(canvas, sceneId) {
       progress.set('rendering');
       attempt('The gallery could not be refreshed', refreshScenes);
     },
-    onSceneGone: () => leaveDeletedScene(sceneId),
+    onSceneGone: () => sceneId && leaveDeletedScene(sceneId),
   };
 }
 
@@ -52,20 +59,28 @@ function viewerOn(canvas, sceneId) {
 export function startDisplay(canvas) {
   /** @type {FrameStream | undefined} */
   let stream;
+  let opened = '';
   let sent = '';
 
-  watch([scene, paused, view, viewportSize, selection, openPanel], () => {
+  watch([scene, paused, covered, view, viewportSize, selection, openPanel, following, presenting, streamOpenings], () => {
+    const sceneId = following.get() ? undefined : scene.get()?.id;
     // Pausing closes the stream, which also ends the server's work on it.
-    const sceneId = paused.get() ? undefined : scene.get()?.id;
-    if (sceneId !== stream?.sceneId) {
+    const isResting = paused.get() || (covered.get() && !following.get());
+    const isWanted = !isResting && (following.get() || sceneId !== undefined);
+    const wanted = JSON.stringify([isWanted, sceneId, streamOpenings.get()]);
+    if (wanted !== opened) {
       stream?.close();
-      stream = sceneId ? new FrameStream(sceneId, viewerOn(canvas, sceneId)) : undefined;
-      sent = '';
+      stream = isWanted ? new FrameStream(sceneId, viewerOn(canvas, sceneId)) : undefined;
+      [opened, sent] = [wanted, ''];
+      if (!following.get()) presentationIsActive.set(false);
+      progress.set('connecting');
     }
     if (!stream) {
-      progress.set(paused.get() ? 'paused' : 'connecting');
+      progress.set(isResting ? 'paused' : 'connecting');
       return;
     }
+    if (following.get()) return;
+    stream.present(presenting.get());
     if (progress.get() === 'final' && isFrameStale()) progress.set('rendering');
     // Sending the same view again would throw its refinement away.
     const request = { ...currentRequest(), selection: isHighlighting() ? selection.get() : undefined };

@@ -1,3 +1,6 @@
+import { following } from '../server/stream.js';
+import { isScreenShader } from '../state.js';
+import { dragMouse } from './mouse.js';
 import { approach, frameAll, slide, turn } from './navigation.js';
 
 /** How far one unit of each `WheelEvent.deltaMode` (pixel, line, page) zooms. */
@@ -12,8 +15,10 @@ export function listenForGestures(surface) {
   const pointers = new Map();
 
   surface.addEventListener('pointerdown', (event) => {
+    if (following.get()) return;
     surface.setPointerCapture(event.pointerId);
-    pointers.set(event.pointerId, event);
+    if (!isScreenShader()) pointers.set(event.pointerId, event);
+    else if (event.isPrimary) dragMouse(surface, event);
   });
   for (const ending of /** @type {const} */ (['pointerup', 'pointercancel'])) {
     surface.addEventListener(ending, (event) => pointers.delete(event.pointerId));

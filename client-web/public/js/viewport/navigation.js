@@ -2,20 +2,28 @@
 
 /** @import {Camera, RenderRequest, Vector} from '../types.js' */
 import { resolve } from '../server/api.js';
+import { following } from '../server/stream.js';
 import { attempt } from '../shell/notices.js';
-import { changeView, flying, pictureSize, scene, view } from '../state.js';
+import { changeView, flying, isScreenShader, pictureSize, scene, view } from '../state.js';
 import { boundingSphere, scale } from '../vector.js';
-import { anglesOf, look, orbit, pan, targetDistance, travel, zoom } from './camera.js';
+import { anglesOf, circle, look, orbit, pan, targetDistance, travel, zoom } from './camera.js';
+import { circledDegrees, shownCamera } from './circling.js';
+import { nudgeMouse } from './mouse.js';
 
 const ORBIT_DEGREES_PER_HEIGHT = 220;
 
-/** @param {(camera: Camera) => Camera} move */
-const moveCamera = (move) => changeView({ camera: move(view.get().camera) });
+export const isCameraIdle = () => following.get() || isScreenShader();
+
+/** @param {(camera: Camera) => Camera} move Works on the camera as it is seen, so that left stays left while it circles. */
+export function moveCamera(move) {
+  if (!isCameraIdle()) changeView({ camera: circle(move(shownCamera()), -circledDegrees()) });
+}
 
 const sceneRadius = () => boundingSphere(scene.get()).radius;
 
 /** @type {(right: number, down: number) => void} */
 export function turn(right, down) {
+  if (isScreenShader() && !following.get()) nudgeMouse(right, down);
   moveCamera((camera) =>
     flying.get()
       ? look(camera, -right * camera.fov_y * 2, down * camera.fov_y * 2)
@@ -52,5 +60,5 @@ export function goToCamera(wanted) {
 /** @param {{azimuth: number, elevation: number}} angles Where to see the whole scene from. */
 export function frameAll(angles = anglesOf(view.get().camera)) {
   const { fov_y, projection, aperture } = view.get().camera;
-  return goToCamera({ ...angles, fov_y, projection, aperture });
+  return isCameraIdle() ? undefined : goToCamera({ ...angles, fov_y, projection, aperture });
 }

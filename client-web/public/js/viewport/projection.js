@@ -1,6 +1,8 @@
 /** @import {Camera, Size, Vector} from '../types.js' */
+import { viewportSize } from '../state.js';
 import { along, dot, subtract } from '../vector.js';
 import { axesOf, heightAt, targetDistance } from './camera.js';
+import { shownCamera } from './circling.js';
 
 /** @typedef {{x: number, y: number, depth: number}} ScreenPoint CSS pixels from the top left, and scene units. */
 
@@ -60,3 +62,6 @@ export class Projection {
     return `M${nearer.x} ${nearer.y}L${farther.x} ${farther.y}`;
   }
 }
+
+/** That of the picture in the viewport. */
+export const currentProjection = () => new Projection(shownCamera(), viewportSize.get());

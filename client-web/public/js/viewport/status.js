@@ -1,10 +1,11 @@
 import { watch } from '../cell.js';
 import { byId } from '../dom.js';
+import { following } from '../server/stream.js';
 import { frame, progress, refusal, sampleGoal } from '../state.js';
 
 /** @param {number} samples */
 function caption(samples) {
-  const goal = sampleGoal();
+  const goal = following.get() ? undefined : sampleGoal();
   return {
     connecting: 'Connecting…',
     rendering: samples && goal ? `${samples} / ${goal} samples` : 'Rendering…',
@@ -12,6 +13,7 @@ function caption(samples) {
     refused: 'Not rendered',
     paused: 'Paused',
     offline: 'Reconnecting…',
+    waiting: 'Waiting for a presenter',
   }[progress.get()];
 }
 

@@ -1,7 +1,8 @@
 import { watch } from '../cell.js';
 import { byId } from '../dom.js';
+import { following } from '../server/stream.js';
 import { attempt } from '../shell/notices.js';
-import { scene, viewportSize } from '../state.js';
+import { isScreenShader, isTimed, scene, view, viewportSize } from '../state.js';
 import { startDisplay } from './display.js';
 import { listenForGestures } from './gestures.js';
 import { listenForKeys } from './keys.js';
@@ -9,12 +10,12 @@ import { startStatistics } from './statistics.js';
 import { startStatus } from './status.js';
 import { TOOLS, startToolbar } from './tools.js';
 
-/** The timeline's code is fetched when a scene first needs it. */
+/** The timeline's code is fetched when a scene or a technique first needs it. */
 function offerTimeline() {
   const bar = byId('timeline');
   let isRequested = false;
-  watch([scene], () => {
-    bar.hidden = !scene.get()?.animations.length && !scene.get()?.variants.length;
+  watch([scene, view, following], () => {
+    bar.hidden = following.get() || !(isTimed() || scene.get()?.animations.length || scene.get()?.variants.length);
     if (bar.hidden || isRequested) return;
     isRequested = true;
     attempt('The timeline could not be loaded', async () => (await import('../timeline/timeline.js')).fillTimeline(bar));
@@ -34,4 +35,7 @@ export function startViewport() {
   startStatus();
   startStatistics();
   offerTimeline();
+  watch([view, following], () => {
+    byId('viewport').dataset.steers = following.get() ? 'nothing' : isScreenShader() ? 'mouse' : 'camera';
+  });
 }
