@@ -1,0 +1,44 @@
+// Puts the page into the state that a step of a guided lab starts from.
+
+/** @import {Step} from './types.js' */
+import { openScene } from '../scenes/session.js';
+import { openPanel, paused } from '../state.js';
+import { playing } from '../timeline/playback.js';
+import { plan, planOf } from './plans.js';
+import * as lab from './state.js';
+
+/** The camera is fitted to the viewport, whose new size is known only after the browser's next frame. */
+const layoutSettled = () => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)));
+
+/** @param {NonNullable<Step['compare']>} comparison */
+function compare({ contenders, reference = lab.usualReference(), heat = false, magnifier = false }) {
+  lab.contenders.set(contenders);
+  lab.reference.set(reference);
+  lab.sides.set([0, 1]);
+  lab.showingHeat.set(heat);
+  lab.magnifying.set(magnifier);
+  lab.magnifierAt.set([0.5, 0.5]);
+  lab.wipeAt.set(0.5);
+  lab.layout.set('wipe');
+  lab.page.set('compare');
+}
+
+let latest = 0;
+
+/** @param {Step} step */
+export async function setUp(step) {
+  const turn = ++latest;
+  playing.set(false);
+  openPanel.set(step.panel);
+  await layoutSettled();
+  await openScene(step.scene, step.view);
+  if (turn !== latest) return;
+  paused.set(false);
+  lab.options.set({ width: lab.hasGpu() ? undefined : step.width });
+  if (step.compare) compare(step.compare);
+  else lab.layout.set('off');
+  if (step.study) {
+    plan.set({ ...planOf(step.study.preset), ...step.study });
+    lab.page.set('study');
+  }
+}
