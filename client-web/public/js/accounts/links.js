@@ -12,10 +12,18 @@ export const userRoute = (id, action) => `users/${encodeURIComponent(id)}${actio
 /** @type {(id: string) => Promise<Schemas['Enrolled']>} */
 export const newToken = async (id) => (await send('POST', userRoute(id, 'tokens'))).json();
 
+/** @param {string} link A teacher who sits at the server gets links that name it `localhost`. */
+export function reachWarning(link) {
+  const advice =
+    'This address works only on the server’s own machine. Replace it with the one that others use, or start the server with --public-url.';
+  return /^(localhost|127\.[\d.]+|\[::1\])$/.test(new URL(link).hostname) && el('p', { class: 'fault' }, advice);
+}
+
 /** @param {Schemas['Enrolled']} user */
 export function showLink({ name, link = '' }) {
   const note = `Whoever opens it is signed in as ${name}. It is shown only now, and works until it is revoked.`;
-  return ask(`Sign-in link for ${name}`, el('div', { class: 'group' }, el('p', {}, note), copyBox('Sign-in link', link)));
+  const content = el('div', { class: 'group' }, el('p', {}, note), copyBox('Sign-in link', link), reachWarning(link));
+  return ask(`Sign-in link for ${name}`, content);
 }
 
 /** @param {Schemas['Enrolled']} user */

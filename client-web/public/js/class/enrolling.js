@@ -1,7 +1,7 @@
 // Adds people, one by one or from a roster.
 
 /** @import {Schemas} from '../types.js' */
-import { showLink } from '../accounts/links.js';
+import { reachWarning, showLink } from '../accounts/links.js';
 import { button, el } from '../dom.js';
 import { counted } from '../format.js';
 import { download } from '../scenes/share.js';
@@ -29,7 +29,8 @@ export async function addUser() {
 
 /** @param {Schemas['Enrolment']} enrolment */
 function showEnrolment({ users, warnings, csv }) {
-  const added = users.filter(({ link }) => link).length;
+  const links = users.flatMap(({ link }) => link ?? []);
+  const added = links.length;
   const save = button('Download the links', () => download(new Blob([csv], { type: 'text/csv' }), 'sign-in links.csv'));
   save.classList.add('primary');
   const rows = users.map(({ name, link }) =>
@@ -44,6 +45,7 @@ function showEnrolment({ users, warnings, csv }) {
     'div',
     { class: 'group enrolment' },
     added > 0 && el('p', {}, 'These links are shown only now. Send each student their own, and no other.'),
+    added > 0 && reachWarning(links[0]),
     added > 0 && save,
     warnings.length > 0 && el('div', {}, el('strong', {}, counted(warnings.length, 'warning')), bullets(warnings)),
     el('ul', { class: 'links', 'aria-label': 'Sign-in links', tabindex: 0 }, ...rows),

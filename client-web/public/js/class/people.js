@@ -14,7 +14,7 @@ import { classNow } from './state.js';
 /** @param {Member} member */
 function stateOf({ can_sign_in, streams }) {
   if (streams.length > 0) return streams.every(({ scene }) => !scene) ? 'Following' : 'Connected';
-  return can_sign_in ? 'Away' : 'Revoked';
+  return can_sign_in ? 'Away' : 'No link';
 }
 
 /** @type {Record<string, (member: Member) => string | number>} */

@@ -65,7 +65,8 @@ function describe(job) {
 }
 
 /** @param {number} seconds Since 1970. */
-const moment = (seconds) => new Date(seconds * 1000).toLocaleString('en', { dateStyle: 'medium', timeStyle: 'short' });
+const moment = (seconds) =>
+  new Date(seconds * 1000).toLocaleString('en-GB', { day: 'numeric', month: 'short', hour: '2-digit', minute: '2-digit' });
 
 /** @param {Job} job */
 function downloads({ id, name }) {

@@ -38,6 +38,14 @@ function parametersOf(path, schema, given) {
     const fields = value ? Object.entries(schema.properties) : [];
     return fields.flatMap(([name, field]) => parametersOf(`${path}.${name}`, field, value[name]));
   }
+  if (schema.items?.properties) {
+    const { items } = schema;
+    return Object.entries(value ?? []).flatMap(([index, item]) => parametersOf(`${path}.${index}`, items, item));
+  }
+  // A shader's uniforms have no schema but their values.
+  if (path.endsWith('.uniforms')) {
+    return Object.entries(value ?? {}).flatMap(([name, own]) => parametersOf(`${path}.${name}`, { type: typeof own }, own));
+  }
   if (schema.enum) return schema.enum.length > 1 ? [[path, schema.enum]] : [];
   if (schema.type === 'boolean') return [[path, [false, true]]];
   const isNumber = schema.type === 'number' || schema.type === 'integer';

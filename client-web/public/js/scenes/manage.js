@@ -34,10 +34,12 @@ export async function remove({ id, name }) {
 export async function share({ id, name, sharing }) {
   let chosen = String(sharing);
   const link = copyBox('Link to the scene', new URL(`./#${new URLSearchParams({ scene: id })}`, document.baseURI).href);
+  const reminder = el('p', { class: 'note' }, 'Nothing changes until you save.');
   /** @param {string} value */
   function choose(value) {
     chosen = value;
     link.hidden = value === 'private';
+    reminder.hidden = value === sharing;
   }
   const options = Object.entries(SHARINGS).map(([value, [label, meaning]]) =>
     el(
@@ -50,7 +52,8 @@ export async function share({ id, name, sharing }) {
   );
   choose(sharing);
   const group = el('div', { class: 'options', role: 'radiogroup', 'aria-label': 'Who can see it' }, ...options);
-  if (!(await ask(`Share ${name}`, el('div', { class: 'group' }, group, link), 'Save')) || chosen === sharing) return;
+  const content = el('div', { class: 'group' }, group, link, reminder);
+  if (!(await ask(`Share ${name}`, content, 'Save')) || chosen === sharing) return;
   await send('PATCH', sceneRoute(id), { sharing: chosen });
   await refreshScenes();
 }
