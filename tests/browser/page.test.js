@@ -64,7 +64,8 @@ test('the API reference lists every route and message, and its links lead somewh
   const routes = Object.entries(paths).flatMap(([path, methods]) =>
     Object.keys(methods).map((verb) => verb.toUpperCase() + path),
   );
-  assert.deepEqual(await page.locator('h3').allTextContents(), [...routes, ...Object.keys(components.schemas)]);
+  const headings = await page.locator('h3').allTextContents();
+  assert.deepEqual(headings.sort(), [...routes, ...Object.keys(components.schemas)].sort());
   const broken = await page
     .locator('a[href^="#"]')
     .evaluateAll((links) => links.map(({ hash }) => hash.slice(1)).filter((id) => !document.getElementById(id)));

@@ -14,11 +14,11 @@ const newestScene = async () => (await suite.server.api('scenes'))[0];
 test('the gallery shows a thumbnail of each scene, opens one, and Back returns', async () => {
   const viewer = await suite.open('');
   const scenes = await suite.server.api('scenes');
-  const thumbnails = await viewer.page.getByRole('list', { name: 'Gallery' }).locator('img').all();
+  const thumbnails = await viewer.page.getByRole('group', { name: 'Gallery' }).locator('img').all();
   assert.equal(thumbnails.length, scenes.length);
   for (const thumbnail of thumbnails) {
     await thumbnail.scrollIntoViewIfNeeded();
-    await until(() => thumbnail.evaluate((image) => image.complete), 'a thumbnail');
+    await until(() => thumbnail.evaluate((image) => image.naturalWidth > 0), 'a thumbnail');
     assert.equal(await thumbnail.evaluate((image) => image.naturalWidth), 320);
   }
   const first = await viewer.picture();
