@@ -62,16 +62,22 @@ export async function createPanel() {
   const schema = { description: 'Clicks and boxes also reach what lies behind surfaces.' };
   const hidden = switchControl({ label: 'Pick hidden parts', schema, binding: pickingHidden, hint: {} });
   const modes = segments('Mode', MODES, mode, changeMode);
-  const tools = [
-    el('section', { class: 'group' }, modes, viewForm(fields, { display: {} }), hidden.element),
-    el('section', { class: 'group' }, selectionLine(), ...actionButtons()),
-  ];
+  const display = viewForm(fields, { display: {} });
+  const actions = el('section', { class: 'group' }, selectionLine(), ...actionButtons());
   const transform = transformSection();
   const folds = [listSection(), materialSection(material), addSection(sceneObject)];
   const cube = button('New scene from a cube', startFromCube, 'scenes');
   cube.hidden = isGuest();
   watch([scene], () => {
-    for (const part of [...tools, transform, ...folds]) part.classList.toggle('withheld', isReadOnly(scene.get()));
+    for (const part of [modes, hidden.element, actions, transform, ...folds]) {
+      part.classList.toggle('withheld', isReadOnly(scene.get()));
+    }
   });
-  return [readOnlyNote(), ...tools, transform, el('div', {}, ...folds, saveSection()), cube];
+  return [
+    el('section', { class: 'group' }, readOnlyNote(), modes, display, hidden.element),
+    actions,
+    transform,
+    el('div', {}, ...folds, saveSection()),
+    cube,
+  ];
 }
