@@ -1,7 +1,7 @@
 // Lets the user in: by the link that they came with, by their cookie, or through the sign-in screen.
 
-import { Cell, coalesced, watch } from '../cell.js';
-import { denial, sendOnce } from '../server/api.js';
+import { Cell } from '../cell.js';
+import { sendOnce } from '../server/api.js';
 import { notify } from '../shell/notices.js';
 import { isGuest, refreshSession, session } from './session.js';
 
@@ -41,37 +41,13 @@ const report = (fault) => fault && notify('warning', 'The sign-in link did not w
  * @param {string} reason
  * @param {string} [fault]
  */
-async function demandSignIn(reason, fault) {
+export async function demandSignIn(reason, fault) {
   locked.set(true);
   try {
     await (await import('./screen.js')).showSignIn({ reason, fault, isNeeded: true });
   } finally {
     locked.set(false);
   }
-}
-
-/** @param {() => Promise<boolean>} admitsGuests */
-function guard(admitsGuests) {
-  const { user } = session.get();
-  // All that the page holds was fetched for one user in one role. Whoever comes back as the same keeps their work.
-  watch([session], () => {
-    const now = session.get().user;
-    if (now && (now.id !== user?.id || now.role !== user.role)) location.reload();
-  });
-
-  const check = coalesced(async () => {
-    await refreshSession();
-    if (!isGuest() || (!user && (await admitsGuests()))) return;
-    await demandSignIn(
-      user ? 'You have been signed out, or your link was revoked.' : 'This scene is not shared by link any more.',
-    );
-    document.querySelectorAll('.notice.error').forEach((outdated) => outdated.remove());
-  });
-  // A lost connection is the stream's to report.
-  const checkQuietly = () => session.get().accounts && check().catch(() => {});
-  denial.watchers.add(checkQuietly);
-  // Another tab may have signed in or out, and it has the same cookie.
-  document.addEventListener('visibilitychange', () => document.hidden || checkQuietly());
 }
 
 /**
@@ -93,5 +69,5 @@ export async function enter(admitsGuests = async () => false) {
   await refreshSession();
   if (isGuest() && !(await admitsGuests())) await demandSignIn('This server is for a class.', fault);
   else report(fault);
-  guard(admitsGuests);
+  if (session.get().accounts) (await import('./guard.js')).guard(admitsGuests);
 }

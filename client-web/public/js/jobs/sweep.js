@@ -6,11 +6,12 @@ import { el } from '../dom.js';
 import { significant } from '../format.js';
 import { allowed } from '../forms/number.js';
 import { row } from '../forms/row.js';
+import { parseValue } from '../scenes/address.js';
 import { tagOf } from '../server/schemas.js';
 import { openPanel, view } from '../state.js';
 
-/** The job's form sets these, or they change the file and not the picture. */
-const UNSWEPT = ['width', 'height', 'format', 'quality', 'selection'];
+/** The job's form sets these, or they make no series of pictures. */
+const UNSWEPT = ['width', 'height', 'format', 'quality', 'selection', 'debug_light'];
 /** They give way to the position that every view here has. */
 const ORBIT = /^camera\.(azimuth|elevation|distance|index)$/;
 
@@ -54,16 +55,8 @@ function parametersOf(path, schema, given) {
 
 /** @param {string} text JSON's values, or bare words such as `pcss`, with commas between them. */
 function parseValues(text) {
-  /** @type {(json: string, otherwise: () => unknown) => any} */
-  function parse(json, otherwise) {
-    try {
-      return JSON.parse(json);
-    } catch {
-      return otherwise();
-    }
-  }
-  const words = text.split(',').flatMap((word) => word.trim() || []);
-  return parse(`[${text}]`, () => words.map((word) => parse(word, () => word)));
+  const list = parseValue(`[${text}]`);
+  return Array.isArray(list) ? list : text.split(',').flatMap((word) => (word.trim() ? [parseValue(word.trim())] : []));
 }
 
 /** @param {Record<string, Schema>} fields The schemas of a request's fields. */

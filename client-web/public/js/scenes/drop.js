@@ -1,7 +1,7 @@
 /** @import {PickedFile} from '../types.js' */
 import { byId } from '../dom.js';
 import { attempt } from '../shell/notices.js';
-import { upload } from './upload.js';
+import { uploadFiles } from './picker.js';
 
 /**
  * @param {FileSystemEntry} entry
@@ -55,6 +55,6 @@ export function acceptDrops() {
     const transfer = event.dataTransfer;
     if (!transfer?.types.includes('Files')) return;
     event.preventDefault();
-    attempt('The files could not be read', async () => upload(await droppedFiles(transfer)));
+    attempt('The files could not be read', async () => uploadFiles(await droppedFiles(transfer)));
   });
 }

@@ -1,15 +1,12 @@
 /** @import {Panorama, PickedFile, Scene} from '../types.js' */
 import { isGuest } from '../accounts/session.js';
-import { Cell } from '../cell.js';
 import { button, el } from '../dom.js';
 import { byteSize, counted } from '../format.js';
 import { apiUrl, postFiles } from '../server/api.js';
 import { attempt, bullets, notify } from '../shell/notices.js';
 import { changeView, paused, serverInfo } from '../state.js';
+import { zIsUp } from './picker.js';
 import { openScene, refreshScenes } from './session.js';
-
-/** Whether models to be uploaded have Z as their up axis. */
-export const zIsUp = new Cell(false);
 
 /** @param {PickedFile} picked Hidden files in a folder, such as .DS_Store or all of .git, are no part of a model. */
 const isVisible = ({ path }) => !path.includes('/.');
@@ -80,11 +77,4 @@ export function upload(picked) {
   });
 }
 
-/** @param {{multiple?: boolean, webkitdirectory?: boolean, accept?: string}} options Attributes of the file input. */
-export function pickAndUpload(options) {
-  const input = el('input', { type: 'file', ...options });
-  input.onchange = () => {
-    upload([...(input.files ?? [])].map((file) => ({ path: file.webkitRelativePath || file.name, file })));
-  };
-  input.click();
-}
+export { pickAndUpload } from './picker.js';
