@@ -47,7 +47,7 @@ export class Viewer {
     const tab = this.page.getByRole('navigation').getByRole('button', { name });
     if ((await tab.getAttribute('aria-expanded')) !== 'true') await tab.click();
     const panel = this.page.getByRole('region', { name, exact: true });
-    await panel.locator('h2 + *').waitFor();
+    await panel.locator(':scope > h2 ~ :visible').first().waitFor();
     await this.settled();
     return panel;
   }

@@ -7,7 +7,7 @@ import { colorControl } from '../forms/color.js';
 import { unionControl, viewForm } from '../forms/form.js';
 import { choiceControl } from '../forms/inputs.js';
 import { row } from '../forms/row.js';
-import { pickAndUpload } from '../scenes/upload.js';
+import { pickAndUpload } from '../scenes/picker.js';
 import { getJson, send } from '../server/api.js';
 import { requestFields } from '../server/schemas.js';
 import { ask } from '../shell/dialog.js';

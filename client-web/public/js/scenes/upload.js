@@ -76,5 +76,3 @@ export function upload(picked) {
     else await uploadModel(name, files);
   });
 }
-
-export { pickAndUpload } from './picker.js';

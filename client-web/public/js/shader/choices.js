@@ -85,7 +85,7 @@ function opener() {
       const lists = groups.map(([label, members]) =>
         el('optgroup', { label }, ...members.map(({ title }) => el('option', {}, title))),
       );
-      select.replaceChildren(el('option', {}, 'Open an example…'), ...lists);
+      select.replaceChildren(el('option', {}, 'Open…'), ...lists);
     }
     listed = JSON.stringify(groups);
     // It stays on an example, so that the arrow keys can go on to the next.

@@ -49,7 +49,7 @@ function faultItem({ line, column = 1, message }, goTo) {
   // Compilers put code between backticks.
   const words = message.split('`').map((part, index) => (index % 2 ? el('code', {}, part) : part));
   if (line === undefined) return el('li', {}, el('p', {}, ...words));
-  const place = el('b', {}, `Line ${line}, column ${column}`);
+  const place = el('strong', {}, `Line ${line}, column ${column}`);
   return el('li', {}, el('button', { type: 'button', onclick: () => goTo(line, column) }, place, ' ', ...words));
 }
 

@@ -3,7 +3,7 @@
 /** @import {Program, Shader} from '../types.js' */
 import { Cell, watch } from '../cell.js';
 import { notify } from '../shell/notices.js';
-import { openingView, scene, shaderOf, view } from '../state.js';
+import { openingView, scene, shaderOf, techniques, view } from '../state.js';
 import { fingerprint, isSameProgram, programOf } from './program.js';
 import { keep, recall } from './storage.js';
 
@@ -82,8 +82,10 @@ export function noteSaved(saved, id) {
 /** @param {Shader} shader One that has just come into the picture: from the editor, a link or the scene. */
 function meet(shader) {
   const { versions, isUnsaved } = draft.get();
-  const isOwn = versions.includes(fingerprint(shader)) || (isUnsaved && isSameProgram(shader, savedShader()));
-  if (!isOwn) replaceDraft(shader);
+  const blank = techniques.get().find(({ type }) => type === 'shader')?.schema.properties?.source.default;
+  // These two come by themselves, and are no reason to take the user's text away.
+  const isDefault = shader.source === blank || isSameProgram(shader, savedShader());
+  if (!versions.includes(fingerprint(shader)) && !(isUnsaved && isDefault)) replaceDraft(shader);
 }
 
 /**
@@ -96,6 +98,8 @@ export function followScenes(starter, example) {
   watch([scene, view], () => {
     const [id, shader] = [scene.get()?.id, shaderOf()];
     if (id !== sceneId) {
+      // The scene was deleted, so its text could not be reached again.
+      if (id === undefined) replaceDraft(starter, example);
       const saved = savedShader();
       [sceneId, seen] = [id, undefined];
       draft.set(recall(`scene.${id}`) ?? (saved ? draftOf(saved) : draftOf(starter, example)));
