@@ -4,12 +4,12 @@
 /** @import {Layout} from './types.js' */
 import { watch } from '../cell.js';
 import { el, section } from '../dom.js';
-import { mending, property } from '../forms/binding.js';
+import { property } from '../forms/binding.js';
 import { fold, segments } from '../forms/groups.js';
 import { switchControl } from '../forms/inputs.js';
 import { row } from '../forms/row.js';
 import { contenderList } from './contenders.js';
-import { measuringForm, referenceForm } from './forms.js';
+import { measuringForm } from './forms.js';
 import { INPUTS, comparing, freshFigures, measure, measured } from './measuring.js';
 import { describe, letterOf, sideName } from './names.js';
 import { timeErrorPlot } from './plot.js';
@@ -35,21 +35,6 @@ function sideChooser(label, place) {
   return row({ label, schema: {} }, select);
 }
 
-function referenceSection() {
-  const { element, refresh } = referenceForm(
-    mending(reference, (truth, before) => {
-      // Who uploads a picture wants to see it.
-      if (truth.picture !== before.picture) {
-        sides.set([shownSides().find((side) => side !== 'reference') ?? 0, 'reference']);
-        startComparing();
-      }
-      return truth;
-    }),
-  );
-  watch([reference], refresh);
-  return el('section', { class: 'group' }, element);
-}
-
 function figuresSection() {
   const figures = el('div', { class: 'group' });
   const verdict = el('p', { class: 'note', role: 'status' });
@@ -65,7 +50,7 @@ function figuresSection() {
     const fresh = freshFigures();
     const stale = measured.get() ? 'The view or the settings have changed since these figures. Measure again.' : '';
     const text = fresh
-      ? `Measured at ${fresh.reference.width} × ${fresh.reference.height} against: ${fresh.against}.`
+      ? `Measured at ${fresh.reference.width} × ${fresh.reference.height}. Reference: ${fresh.against}.`
       : stale;
     if (verdict.textContent !== text) verdict.textContent = text;
   });
@@ -85,7 +70,6 @@ export function comparePage(requestFields) {
   return [
     section('Techniques', ...contenderList()),
     section('In the picture', segments('Layout', LAYOUTS, layout), ...['Left', 'Right'].map(sideChooser)),
-    referenceSection(),
     figuresSection(),
     fold('How to measure', measuringForm(requestFields), atRest.element),
   ];

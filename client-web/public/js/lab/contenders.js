@@ -1,11 +1,12 @@
-// The list of techniques to compare, each with its form folded away.
+// The techniques to compare and their reference, each with its form folded away.
 
 import { watch } from '../cell.js';
 import { button, el, iconButton } from '../dom.js';
+import { mending } from '../forms/binding.js';
 import { view } from '../state.js';
-import { techniqueForm } from './forms.js';
-import { describe, letterOf } from './names.js';
-import { contenders, sides } from './state.js';
+import { referenceForm, techniqueForm } from './forms.js';
+import { describe, letterOf, sideName } from './names.js';
+import { contenders, reference, shownSides, sides, startComparing } from './state.js';
 
 /** As many as the server takes. */
 const MOST = 12;
@@ -28,7 +29,7 @@ function contenderItem(index, onRemove) {
     set: ({ technique }) => contenders.set(contenders.get().with(index, technique)),
   });
   const name = el('span');
-  const summary = el('summary', {}, el('b', { class: 'lab-letter' }, letterOf(index)), name);
+  const summary = el('summary', {}, el('strong', { class: 'lab-letter' }, letterOf(index)), name);
   const details = el('details', { name: 'contenders' }, summary, form.element);
   const remover = iconButton(`Remove ${letterOf(index)}`, onRemove, 'delete');
   function refresh() {
@@ -37,6 +38,29 @@ function contenderItem(index, onRemove) {
     form.refresh();
   }
   return { element: el('li', {}, details, remover), details, summary, refresh };
+}
+
+function referenceItem() {
+  const form = referenceForm(
+    mending(reference, (truth, before) => {
+      // Whoever uploads a picture wants to see it.
+      if (truth.picture !== before.picture) {
+        sides.set([shownSides().find((side) => side !== 'reference') ?? 0, 'reference']);
+        startComparing();
+      }
+      return truth;
+    }),
+  );
+  const summary = el('summary');
+  watch([reference], () => {
+    summary.textContent = sideName('reference');
+    form.refresh();
+  });
+  return el(
+    'ul',
+    { class: 'lab-contenders' },
+    el('li', {}, el('details', { name: 'contenders' }, summary, form.element)),
+  );
 }
 
 export function contenderList() {
@@ -70,5 +94,5 @@ export function contenderList() {
   const adder = button('Add a technique', add);
   adder.title = "It starts as the viewer's own, which may be your shader.";
   watch([contenders], refresh);
-  return [list, adder];
+  return [list, adder, referenceItem()];
 }

@@ -2,6 +2,7 @@
 
 /** @import {Binding, Control, Schema} from '../types.js' */
 /** @import {Reference} from './types.js' */
+import { isGuest } from '../accounts/session.js';
 import { watch } from '../cell.js';
 import { button, el } from '../dom.js';
 import { mending, property } from '../forms/binding.js';
@@ -51,7 +52,7 @@ function pictureControl(binding) {
  * @returns {Control}
  */
 export function referenceForm(binding) {
-  const kinds = [...(hasAdapter() ? ['converged_raytrace'] : []), 'technique', 'picture'];
+  const kinds = [...(hasAdapter() ? ['converged_raytrace'] : []), 'technique', ...(isGuest() ? [] : ['picture'])];
   /** @type {Record<string, Schema>} */
   const fields = {
     kind: { enum: kinds, description: 'What counts as the true picture.' },

@@ -79,7 +79,8 @@ export function magnifier(panes) {
     mark.style.setProperty('--side', `${LENS / zoom.get()}px`);
     const above = y - GAP - lens.offsetHeight;
     const lensX = clamp(x - lens.offsetWidth / 2, 0, room.width - lens.offsetWidth);
-    const lensY = above >= 0 ? above : Math.min(y + GAP, room.height - lens.offsetHeight);
+    const lensY =
+      above >= 0 || y > room.height / 3 ? Math.max(above, 0) : Math.min(y + GAP, room.height - lens.offsetHeight);
     lens.style.translate = `${lensX}px ${lensY}px`;
   });
   return element;

@@ -86,8 +86,6 @@ export class Pane {
         this.clear();
         this.#report('refused', detail);
       },
-      onFailure() {},
-      onPresentation() {},
       onOffline: () => this.#report('offline', 'Reconnecting…'),
       onReconnect: () => this.#report('rendering', 'Rendering…'),
       onSceneGone: () => leaveDeletedScene(sceneId),

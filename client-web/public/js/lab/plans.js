@@ -2,7 +2,6 @@
 
 /** @import {Reference, StudyPlan} from './types.js' */
 import { Cell } from '../cell.js';
-import { parseValue } from '../scenes/address.js';
 import { techniques, view } from '../state.js';
 import { usualReference } from './state.js';
 
@@ -63,11 +62,3 @@ export function planOf(preset) {
 }
 
 export const plan = new Cell(planOf(presetNames()[0]));
-
-/** @param {string} text JSON values, or bare words, with commas between them. */
-export function parseValues(text = '') {
-  const asJson = parseValue(`[${text}]`);
-  if (Array.isArray(asJson)) return asJson;
-  const words = text.split(',').map((word) => word.trim());
-  return words.filter(Boolean).map(parseValue);
-}

@@ -6,7 +6,7 @@ import { significant } from '../format.js';
 import { letterOf } from './names.js';
 
 const [WIDTH, HEIGHT] = [284, 190];
-const [LEFT, RIGHT, TOP, BOTTOM] = [42, WIDTH - 16, 12, HEIGHT - 38];
+const [LEFT, RIGHT, TOP, BOTTOM] = [42, WIDTH - 20, 12, HEIGHT - 38];
 
 /** @typedef {{ticks: number[], shareOf: (value: number) => number}} Axis */
 

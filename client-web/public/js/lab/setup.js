@@ -1,14 +1,24 @@
 // Puts the page into the state that a step of a guided lab starts from.
 
 /** @import {Step} from './types.js' */
+import { byId } from '../dom.js';
 import { openScene } from '../scenes/session.js';
 import { openPanel, paused } from '../state.js';
 import { playing } from '../timeline/playback.js';
 import { plan, planOf } from './plans.js';
 import * as lab from './state.js';
 
-/** The camera is fitted to the viewport, whose new size is known only after the browser's next frame. */
-const layoutSettled = () => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)));
+const PANEL_PATIENCE_MS = 3000;
+
+const nextFrame = () => new Promise((done) => requestAnimationFrame(done));
+
+/** @param {HTMLElement} panel The camera is fitted to the room that it leaves, which is known once it has loaded. */
+async function layoutSettled(panel) {
+  const deadline = performance.now() + PANEL_PATIENCE_MS;
+  do await nextFrame();
+  while (panel.childElementCount === 1 && performance.now() < deadline);
+  await nextFrame();
+}
 
 /** @param {NonNullable<Step['compare']>} comparison */
 function compare({ contenders, reference = lab.usualReference(), heat = false, magnifier = false }) {
@@ -27,12 +37,14 @@ let latest = 0;
 
 /** @param {Step} step */
 export async function setUp(step) {
-  const turn = ++latest;
+  const [turn, panel] = [++latest, byId(`${step.panel}-panel`)];
   playing.set(false);
   openPanel.set(step.panel);
-  await layoutSettled();
+  await layoutSettled(panel);
+  if (turn !== latest) return;
   await openScene(step.scene, step.view);
   if (turn !== latest) return;
+  panel.scrollTop = 0;
   paused.set(false);
   lab.options.set({ width: lab.hasGpu() ? undefined : step.width });
   if (step.compare) compare(step.compare);

@@ -11,9 +11,10 @@ import { download } from '../scenes/share.js';
 import { ask } from '../shell/dialog.js';
 import { notify } from '../shell/notices.js';
 import { scene } from '../state.js';
+import { parseValues } from '../values.js';
 import { measuringForm, referenceForm, techniqueForm } from './forms.js';
 import { describe, describeReference } from './names.js';
-import { parseValues, plan, planOf, presetNames } from './plans.js';
+import { plan, planOf, presetNames } from './plans.js';
 import { benchMessage } from './requests.js';
 import { Run, runControls } from './run.js';
 import { figuresTable } from './table.js';
@@ -63,7 +64,7 @@ export function studyPage(requestFields) {
   const forms = [planForm(), techniqueForm(plan), referenceForm(property(plan, 'reference'))];
   const [setting, caption] = [el('p', { class: 'note' }), el('p', { class: 'note', role: 'status' })];
   const results = el('div', { class: 'group' });
-  const settingText = () => `${describe(plan.get().technique)} against: ${describeReference(plan.get().reference)}.`;
+  const settingText = () => `${describe(plan.get().technique)}. Reference: ${describeReference(plan.get().reference)}.`;
   watch([plan], () => {
     forms.forEach(({ refresh }) => refresh());
     setting.textContent = settingText();

@@ -6,7 +6,10 @@ import { watch } from '../cell.js';
 import { guidePlace } from '../lab/place.js';
 import { attempt } from '../shell/notices.js';
 import { openingView, scene, view } from '../state.js';
+import { parseValue } from '../values.js';
 import { openFirstScene, openScene } from './session.js';
+
+export { parseValue };
 
 /** Browsers limit how often a page may rewrite its history. */
 const WRITE_DELAY_MS = 200;
@@ -30,15 +33,6 @@ function fragmentOf(id) {
     .map(([name, value]) => `&${name}=${escape(isBareWord(value) ? value : JSON.stringify(value))}`);
   const place = guidePlace.get();
   return `#${place ? `lab=${place.lab}&step=${place.step + 1}&` : ''}scene=${escape(id)}${changes.join('')}`;
-}
-
-/** @param {string} text JSON, or else a bare word such as `lambert`. The server judges either. */
-export function parseValue(text) {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return text;
-  }
 }
 
 /**

@@ -41,6 +41,7 @@ export const FILL = {
         contenders: [{ type: 'raycast' }, { type: 'raycast', bvh: false }],
         reference: { ...CPU_REFERENCE, technique: { type: 'software' } },
       },
+      width: 240,
     },
     {
       title: 'The share of the screen',
@@ -50,7 +51,7 @@ export const FILL = {
       answer:
         'Transforming and clipping every triangle, and clearing and finishing every pixel. Only filling and shading grow with the share.',
       scene,
-      view: {},
+      view: { technique: { type: 'software' } },
       panel: 'lab',
       study: { preset: 'share_of_the_screen' },
     },
@@ -62,7 +63,7 @@ export const FILL = {
       answer:
         'No ray depends on another, and each writes only its own pixel. Threads that filled triangles would contend for one z-buffer.',
       scene,
-      view: {},
+      view: { technique: { type: 'raycast' } },
       panel: 'lab',
       study: { preset: 'threads' },
     },

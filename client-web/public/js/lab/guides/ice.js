@@ -5,6 +5,9 @@ const scene = 'ice';
 /** @type {Contender} */
 const CLEAR = { type: 'ice', roughness: 0, cloudiness: 0, orbit_speed: 0 };
 
+/** The scene's own camera would cut the shapes off in the narrow picture beside the steps. */
+const FITTED = { azimuth: 8, elevation: 13 };
+
 const MARCHER = `float distanceTo(vec3 p) {
     float ball = length(p) - 1.0;
     float ground = p.y + 1.0;
@@ -12,8 +15,8 @@ const MARCHER = `float distanceTo(vec3 p) {
 }
 
 void mainImage(out vec4 color, in vec2 pixel) {
-    vec2 uv = (pixel - 0.5 * iResolution.xy) / iResolution.y;
-    vec3 ray = normalize(vec3(uv, -1.0));
+    vec2 uv = pixel - 0.5 * iResolution.xy;
+    vec3 ray = normalize(vec3(uv, -iResolution.y));
     vec3 p = vec3(0.0, 0.0, 4.0);
     float steps = 0.0;
     for (int i = 0; i < 64; i++) {
@@ -23,17 +26,19 @@ void mainImage(out vec4 color, in vec2 pixel) {
         steps += 1.0;
     }
     // The more steps, the brighter.
-    color = vec4(steps / 40.0 * vec3(0.7, 0.9, 1.2), 1.0);
+    vec3 tint = vec3(0.7, 0.9, 1.2);
+    color = vec4(steps / 40.0 * tint, 1.0);
 }
 `;
 
-const FRESNEL = `void mainSurface(out vec4 color, in Fragment fragment) {
-    float facing = max(dot(fragment.normal, fragment.view), 0.0);
-    // Schlick's approximation of the share that is reflected.
+const FRESNEL = `void mainSurface(out vec4 color, in Fragment f) {
+    float facing = max(dot(f.normal, f.view), 0.0);
+    // The share that is reflected, after Schlick.
     float f0 = 0.018;
-    float fresnel = f0 + (1.0 - f0) * pow(1.0 - facing, 5.0);
+    float rim = pow(1.0 - facing, 5.0);
+    float fresnel = f0 + (1.0 - f0) * rim;
     vec3 deep = vec3(0.02, 0.12, 0.25);
-    color = vec4(mix(deep, vec3(1.0), fresnel), 1.0);
+    color = vec4(mix(deep, vec3(1), fresnel), 1);
 }
 `;
 
@@ -50,9 +55,14 @@ export const ICE = {
       answer:
         'The ball is a converging lens. Rays cross at its focus just behind it, so those through its top end up going down.',
       scene,
-      view: { technique: CLEAR, samples: 2 },
+      view: {
+        technique: CLEAR,
+        samples: 2,
+        background: [0.02, 0.1, 0.4],
+        camera: { target: [-1.2, 1, 0], azimuth: 0, elevation: 4, distance: 4.5 },
+      },
       panel: 'lab',
-      compare: { contenders: [{ ...CLEAR, ior: 1.02 }, CLEAR] },
+      compare: { contenders: [{ ...CLEAR, ior: 1.02 }, CLEAR], reference: { kind: 'technique', technique: CLEAR } },
     },
     {
       title: 'From glass to ice',
@@ -61,7 +71,7 @@ export const ICE = {
       question: 'Why do the outlines stay smooth?',
       answer: 'The noise bends only the normal, as a bump map does. The surface stays where it was.',
       scene,
-      view: { technique: CLEAR, samples: 2 },
+      view: { technique: CLEAR, samples: 2, camera: FITTED },
       panel: 'technique',
     },
     {
@@ -83,6 +93,7 @@ export const ICE = {
       scene,
       view: {
         technique: { type: 'shader', language: 'glsl', mode: 'surface', source: FRESNEL },
+        camera: FITTED,
         background: [0.01, 0.012, 0.02],
       },
       panel: 'shader',

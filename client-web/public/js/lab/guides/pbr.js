@@ -39,14 +39,14 @@ export const PBR = {
       answer:
         'Every surface absorbs a share of the light, and some leaves through the open front. So the bounces form a shrinking geometric series.',
       scene: 'cornell-box',
-      view: { environment: { type: 'none' }, samples: 16 },
+      view: { environment: { type: 'none' }, samples: 8 },
       panel: 'lab',
       compare: { contenders: [{ type: 'pathtrace', bounces: 0 }, { type: 'pathtrace' }], reference },
-      width: 240,
+      width: 160,
     },
     {
       title: 'The price of less noise',
-      task: 'Run the study. Then switch Denoise on under Technique and reference, and run it again.',
+      task: 'Run the study. Then open Technique and reference, switch the upper Denoise on, and run it again.',
       look: 'The time grows with the samples, while four times as many only about halve the error. The denoiser helps most where samples are few.',
       question: 'How many times as many samples would make the error ten times smaller?',
       answer: 'A hundred. The error of a Monte Carlo mean falls as one over the square root of the count.',
@@ -54,7 +54,7 @@ export const PBR = {
       view: { environment: { type: 'none' }, technique: NOISY, samples: 4 },
       panel: 'lab',
       study: { preset: 'samples', values: '2, 4, 8, 16, 32', technique: NOISY, reference },
-      width: 240,
+      width: 160,
     },
   ],
 };

@@ -57,7 +57,7 @@ export const SHADOWS = {
       answer:
         'By similar triangles it is the light’s width, times the distance from blocker to receiver, over the distance from light to blocker.',
       scene,
-      view: { camera: { target: [-0.9, 0, 1.3], azimuth: 10, elevation: 42, distance: 6 } },
+      view: { camera: { target: [-1.68, 0, 1.08], azimuth: 10, elevation: 42, distance: 4.5 } },
       panel: 'lab',
       compare: { contenders: HARD_AND_SOFT, magnifier: true },
     },
@@ -69,7 +69,8 @@ export const SHADOWS = {
       answer:
         'Compare the ms column. For each sample, PCSS reads the map up to 16 times to find blockers and 24 times to filter; a hard shadow reads it once.',
       scene,
-      view: {},
+      // Reflections differ too, and would hide the shadows' share of the error.
+      view: { shading: 'lambert' },
       panel: 'lab',
       compare: { contenders: HARD_AND_SOFT, heat: true },
     },
