@@ -232,6 +232,14 @@ test('the Technique panel leads to the editor, and a long source survives its li
 
   const long = GREEN + `// ${'a + b & 100% #é '.repeat(30)}\n`.repeat(180);
   await editor.write(long);
+  // The frame follows the caret, and the invisible text box stays on its listing.
+  await editor.box.press('ControlOrMeta+End');
+  await editor.box.press('ArrowLeft');
+  await until(
+    () => editor.panel.locator('.code').evaluate(({ scrollTop, scrollLeft }) => scrollTop > 3000 && scrollLeft > 3000),
+    'the end of the last line',
+  );
+  assert.deepEqual(await editor.box.evaluate((box) => [box.scrollTop, box.scrollLeft]), [0, 0]);
   await viewer.page.waitForURL((url) => url.hash.length > long.length);
   const linked = await openEditor(viewer.page.url());
   assert.deepEqual([await linked.editor.box.inputValue(), await linked.editor.color()], [long, [0, 255, 0]]);

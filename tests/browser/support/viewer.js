@@ -69,7 +69,7 @@ export class Viewer {
   }
 
   async picture() {
-    const pixels = await this.page.locator('canvas').evaluate((canvas) => canvas.toDataURL());
+    const pixels = await this.page.locator('#picture').evaluate((canvas) => canvas.toDataURL());
     return createHash('sha256').update(pixels).digest('hex');
   }
 
