@@ -5,6 +5,7 @@ import { byId, el } from '../dom.js';
 import { postJson, sceneRoute } from '../server/api.js';
 import { scene, view, viewportSize } from '../state.js';
 import { clamp } from '../vector.js';
+import { shownCamera } from '../viewport/circling.js';
 import { inTurn } from './requests.js';
 import { select } from './selection.js';
 import { boxing, extending, isEditable, mode, pickingHidden } from './state.js';
@@ -36,12 +37,11 @@ export function pick(start, end) {
     clamp((y / size.height) * height - 0.5, 0, height - 1),
   ];
   const [x, y] = pixelOf(pointOf(start));
-  const { camera, time, animation, display, technique } = view.get();
   /** @type {Schemas['PickRequest']} */
   const message = {
-    request: { width, height, camera, time, animation, technique },
+    request: { width, height, camera: shownCamera() },
     element: mode.get(),
-    through: pickingHidden.get() || display === 'wireframe',
+    through: pickingHidden.get() || view.get().display === 'wireframe',
     ...(end ? { box: [x, y, ...pixelOf(pointOf(end))] } : { x, y }),
   };
   const extension = end ? 'add' : 'toggle';

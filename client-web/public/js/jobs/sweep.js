@@ -6,9 +6,9 @@ import { el } from '../dom.js';
 import { significant } from '../format.js';
 import { allowed } from '../forms/number.js';
 import { row } from '../forms/row.js';
-import { parseValue } from '../scenes/address.js';
 import { tagOf } from '../server/schemas.js';
 import { openPanel, view } from '../state.js';
+import { parseValues } from '../values.js';
 
 /** The job's form sets these, or they make no series of pictures. */
 const UNSWEPT = ['width', 'height', 'format', 'quality', 'selection', 'debug_light'];
@@ -51,12 +51,6 @@ function parametersOf(path, schema, given) {
   if (schema.type === 'boolean') return [[path, [false, true]]];
   const isNumber = schema.type === 'number' || schema.type === 'integer';
   return isNumber && !ORBIT.test(path) ? [[path, around(value ?? 2, schema)]] : [];
-}
-
-/** @param {string} text JSON's values, or bare words such as `pcss`, with commas between them. */
-function parseValues(text) {
-  const list = parseValue(`[${text}]`);
-  return Array.isArray(list) ? list : text.split(',').flatMap((word) => (word.trim() ? [parseValue(word.trim())] : []));
 }
 
 /** @param {Record<string, Schema>} fields The schemas of a request's fields. */

@@ -24,6 +24,8 @@ export function typeOf(schema) {
   if (schema.oneOf) return eitherOf(schema.oneOf.map(typeOf));
   if (schema.enum) return eitherOf(schema.enum.map((value) => [JSON.stringify(value)]));
   if (schema.items) return [...typeOf(schema.items), '[]'];
+  const { additionalProperties: values } = /** @type {{additionalProperties?: Schema | boolean}} */ (schema);
+  if (typeof values === 'object') return ['{name: ', ...typeOf(values), '}'];
   return [schema.format === 'binary' ? 'bytes' : String(schema.type ?? 'any')];
 }
 
