@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 import { promisify } from 'node:util';
 import { MARKUP, assertSound, classSuite } from './support/accounts.js';
+import { proxyUnder } from './support/proxy.js';
 import { PHONE } from './support/suite.js';
 import { until } from './support/viewer.js';
 
@@ -146,4 +147,15 @@ test('a guest views a scene that is shared by link, in every panel, until the li
 
   await suite.server.post(`scenes/${id}`, { sharing: 'private' }, { method: 'PATCH' });
   await signInScreen(viewer).getByText('not shared by link any more').waitFor();
+});
+
+test("signing in and the teacher's page work under a path prefix", async (t) => {
+  const proxy = await proxyUnder('/lab/farlight/', suite.server.url);
+  t.after(proxy.close);
+  const { token } = await suite.enrol('Jo', 'teacher');
+  const page = await suite.newPage(proxy.url);
+  await page.goto(`${proxy.url}class.html#sign-in=${token}`);
+  await page.getByRole('rowheader', { name: 'Jo Teacher' }).waitFor();
+  assert.equal(page.url(), `${proxy.url}class.html`);
+  assert.deepEqual(proxy.strays, []);
 });

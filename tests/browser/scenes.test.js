@@ -22,9 +22,9 @@ test('the gallery shows a thumbnail of each scene, opens one, and Back returns',
     assert.equal(await thumbnail.evaluate((image) => image.naturalWidth), 320);
   }
   const first = await viewer.picture();
-  assert.notEqual(await viewer.after(() => thumbnails.at(-1).click()), first);
-  await viewer.shows(scenes.at(-1).name);
-  await viewer.page.waitForURL(`**/#scene=${scenes.at(-1).id}`);
+  assert.notEqual(await viewer.after(() => thumbnails[1].click()), first);
+  await viewer.shows(scenes[1].name);
+  await viewer.page.waitForURL(`**/#scene=${scenes[1].id}`);
   assert.equal(await viewer.after(() => viewer.page.goBack()), first);
 });
 
