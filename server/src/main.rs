@@ -28,6 +28,7 @@ use crate::options::{Command, LogFormat};
 
 fn main() -> ExitCode {
     silence_display_probe();
+    keep_freed_memory();
     // NATS and `render --server` share one TLS library. It fails only if this was done before.
     #[allow(deprecated, reason = "the other provider takes minutes to build, and on some systems needs CMake or NASM")]
     async_nats::rustls::crypto::ring::default_provider().install_default().ok();
@@ -67,6 +68,18 @@ fn start_logging(format: LogFormat) {
 /// No lock in this program guards a state that a panic could leave half-changed.
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Every frame takes and frees blocks of megabytes. By default glibc hands each back to the system, and mapping them in
+/// again costs a software driver a tenth of its time.
+fn keep_freed_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: it only sets two of the allocator's thresholds, and no other thread has been started yet.
+    #[allow(unsafe_code)]
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 16 << 20);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, 32 << 20);
+    }
 }
 
 /// Mesa's device-selection layer asks Wayland for its favourite GPU, and prints errors where there is no desktop.

@@ -1,30 +1,24 @@
-use std::process::Output;
-
 use crate::support::*;
-
-fn text(output: &Output) -> String {
-    String::from_utf8_lossy(&[output.stdout.clone(), output.stderr.clone()].concat()).into_owned()
-}
 
 #[test]
 fn doctor_lists_adapters_and_checks_a_frame() {
     let output = program().arg("doctor").output().unwrap();
-    assert!(output.status.success(), "{}", text(&output));
-    assert!(text(&output).contains("0: ") && text(&output).contains("test frame is correct"));
+    assert!(output.status.success(), "{}", printed(&output));
+    assert!(printed(&output).contains("0: ") && printed(&output).contains("test frame is correct"));
     let adapter = &shared().get("info").json()["adapter"];
-    assert_eq!(text(&output).contains("This is a software adapter"), adapter["software"] == true);
+    assert_eq!(printed(&output).contains("This is a software adapter"), adapter["software"] == true);
     let by_name = program()
         .args(["doctor", "--adapter", &adapter["name"].as_str().unwrap()[..6].to_uppercase()])
         .output()
         .unwrap();
-    assert!(by_name.status.success(), "{}", text(&by_name));
+    assert!(by_name.status.success(), "{}", printed(&by_name));
 }
 
 #[test]
 fn doctor_names_the_mend_when_there_is_no_adapter() {
     let output = program().arg("doctor").env("WGPU_BACKEND", "noop").output().unwrap();
     assert_eq!(output.status.code(), Some(1));
-    assert!(text(&output).contains("mesa-vulkan-drivers"), "{}", text(&output));
+    assert!(printed(&output).contains("mesa-vulkan-drivers"), "{}", printed(&output));
 }
 
 #[test]
@@ -32,7 +26,7 @@ fn serve_refuses_what_it_cannot_do_and_says_why() {
     let unused = tempfile::tempdir().unwrap();
     let (free, taken) = (unused.path().to_str().unwrap(), shared().data().to_str().unwrap());
     let cases = [
-        (["--data", free, "--bind", "0.0.0.0:0"], "loopback only"),
+        (["--auth", "none", "--bind", "0.0.0.0:0"], "loopback only"),
         (["--data", free, "--bind", &shared().address], "cannot listen"),
         (["--data", free, "--adapter", "no such card"], "no adapter matches `no such card`"),
         (["--data", free, "--gpu-memory", "lots"], "512MiB"),
@@ -40,6 +34,6 @@ fn serve_refuses_what_it_cannot_do_and_says_why() {
     ];
     for (flags, cause) in cases {
         let output = program().arg("serve").args(flags).output().unwrap();
-        assert!(!output.status.success() && text(&output).contains(cause), "{flags:?}: {}", text(&output));
+        assert!(!output.status.success() && printed(&output).contains(cause), "{flags:?}: {}", printed(&output));
     }
 }

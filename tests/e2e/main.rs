@@ -2,22 +2,36 @@
 //!
 //! They are one program, because each would take long to link. Sample models come from `FARLIGHT_TEST_DATA`.
 
+mod access;
+mod accounts;
 mod api;
 mod command_line;
 mod cpu;
 mod editing;
 mod environment;
 mod ground_truth;
+mod ice;
+mod jobs;
+mod lab;
 mod lights;
 mod materials;
+mod operations;
 mod pictures;
+mod presenting;
+mod quotas;
+mod render_command;
 mod residency;
+mod rosters;
 mod samples;
 mod saving;
 mod scenes;
 mod selecting;
+mod shader_faults;
+mod shader_idioms;
+mod shaders;
 mod shadows;
 mod storage;
 mod stream;
 mod support;
 mod tracing;
+mod workers;

@@ -109,6 +109,10 @@ impl Developer {
 
 /// Appends the band's finished rows to `pixels`.
 pub fn develop(gpu: &Gpu, view: &View, band: Band, exposure: &Exposure, pixels: &mut Vec<u8>) -> Result<()> {
+    // A technique that draws into such a target has done all the rest itself.
+    if exposure.sums.texture.format() == TextureFormat::Rgba8Unorm {
+        return gpu.read_rows(&exposure.sums, band.kept.0..band.kept.1, pixels);
+    }
     let Developer { curve, background, has_straight_alpha } = Developer::new(view);
     let format =
         if view.request.format == Format::Exr { TextureFormat::Rgba32Float } else { TextureFormat::Rgba8Unorm };

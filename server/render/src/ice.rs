@@ -31,6 +31,12 @@ gpu_struct! {
         snow_height: f32,
         shape_count: u32,
         padding: [u32; 2],
+    }
+}
+
+gpu_struct! {
+    ICE, IceBlock {
+        ice: Ice,
         shapes: [IceShape; Solids::MOST],
     }
 }
@@ -42,7 +48,7 @@ pub fn begin(gpu: &Gpu, view: &View, band: Band, options: protocol::Ice) -> Resu
     // Things sink in a little, and a floor of the scene's own is covered.
     let snow_height = view.request.ground.and_then(|ground| ground.height).unwrap_or(bounds.min.y + 0.02 * scale);
     let shapes: Vec<IceShape> = shapes.iter().filter_map(IceShape::of).collect();
-    let uniform = gpu.scratch_uniform::<Ice>()?;
+    let uniform = gpu.scratch_uniform::<IceBlock>()?;
     let ice = Ice {
         center: bounds.center(),
         scale,
@@ -53,9 +59,9 @@ pub fn begin(gpu: &Gpu, view: &View, band: Band, options: protocol::Ice) -> Resu
         snow_height,
         shape_count: shapes.len() as u32,
         padding: [0; 2],
-        shapes: std::array::from_fn(|index| shapes.get(index).copied().unwrap_or_else(bytemuck::Zeroable::zeroed)),
     };
-    gpu.write(&uniform, &[ice]);
+    let shape_at = |index: usize| shapes.get(index).copied().unwrap_or_else(bytemuck::Zeroable::zeroed);
+    gpu.write(&uniform, &[IceBlock { ice, shapes: std::array::from_fn(shape_at) }]);
     let constants = vec![
         ("SHAPE_KINDS", shapes.iter().fold(0, |kinds, shape| kinds | 1 << shape.kind)),
         ("HAS_MESHES", (!rest.instances.is_empty()).into()),

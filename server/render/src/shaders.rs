@@ -19,7 +19,7 @@ pub static RASTER: Shader = shader!("raster":
     "common/math", "common/whole_target", "common/frame", "common/lights", "common/material", "common/microfacets",
     "common/thin_film", "common/brdf", "common/environment", "common/unlit_views", "raster/instances",
     "raster/material_textures", "raster/shadow_lookup", "raster/shadow_filters", "raster/direct_light",
-    "raster/refraction", "raster/meshes", "raster/backdrops",
+    "raster/refraction", "film/tone_mapping", "raster/carried", "raster/meshes", "raster/backdrops",
 );
 pub static TRACE: Shader = shader!("trace":
     "common/math", "common/frame", "common/lights", "common/material", "common/microfacets", "common/thin_film",
@@ -40,7 +40,8 @@ pub static LOBE_ALBEDOS: Shader =
     shader!("lobe albedos": "common/math", "common/whole_target", "common/microfacets", "environment/lobe_albedos");
 pub static ACCUMULATE: Shader = shader!("accumulate": "common/whole_target", "film/accumulate");
 pub static DOWNSAMPLE: Shader = shader!("downsample": "common/whole_target", "film/downsample");
-pub static DEVELOP: Shader = shader!("develop": "common/math", "common/whole_target", "film/develop");
+pub static DEVELOP: Shader =
+    shader!("develop": "common/math", "common/whole_target", "film/tone_mapping", "film/develop");
 
 impl Shader {
     pub fn source(&self) -> String {

@@ -88,12 +88,13 @@ pub async fn pick(
 ) -> Result<Json<Picked>> {
     let work = move |app: &crate::app::App| {
         let scene = app.library.scene(&id)?;
-        // Elements are those of the scene at rest.
+        // Elements are those of the scene at rest, though the camera may circle with time.
+        let eye = app.library.view(&scene, &pick.request)?.eye;
         let view = app.library.view(
             &scene,
             &RenderRequest { time: 0.0, animation: None, technique: Some(Default::default()), ..pick.request.clone() },
         )?;
-        Ok(scene.workpiece().pick(&view, &pick))
+        Ok(scene.workpiece().pick(&farlight_scenes::View { eye, ..view }, &pick))
     };
     app.blocking(work).await.map(Json)
 }

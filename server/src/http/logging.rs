@@ -11,8 +11,6 @@ use prometheus_client::metrics::counter::Counter;
 use prometheus_client::metrics::family::Family;
 use tracing::Instrument;
 
-use crate::engine::milliseconds;
-
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 
 /// Answers, by status.
@@ -27,10 +25,10 @@ pub async fn log(State(answers): State<Answers>, request: Request, next: Next) -
     let (method, path) = (request.method().clone(), without_tokens(request.uri().path()));
     let (span, started) = (tracing::info_span!("request", id, user = tracing::field::Empty), Instant::now());
     let mut response = next.run(request).instrument(span.clone()).await;
-    let (status, ms) = (response.status().as_u16(), milliseconds(started.elapsed()));
+    let (status, ms) = (response.status().as_u16(), (started.elapsed().as_secs_f64() * 1e5).round() / 100.0);
     answers.get_or_create(&[("status", status)]).inc();
     if path.starts_with(super::API_PREFIX) {
-        tracing::info!(target: "farlight::requests", parent: &span, %method, path, status, ms = %ms);
+        tracing::info!(target: "farlight::requests", parent: &span, %method, path, status, ms);
     }
     response.headers_mut().extend(HeaderValue::from_str(&id).ok().map(|id| (REQUEST_ID, id)));
     response

@@ -89,6 +89,9 @@ pub fn complete(routes: utoipa::openapi::OpenApi, prefix: &str) -> Description {
                 parameters
                     .insert(0, json!({ "name": "id", "in": "path", "required": true, "schema": { "type": "string" } }));
             }
+            for kind in parameters.iter_mut().filter(|parameter| parameter["name"] == "kind") {
+                kind["schema"]["enum"] = json!(["vertices", "edges", "faces"]);
+            }
             if QUERIED.iter().any(|name| operation["operationId"] == *name) {
                 parameters.extend(request_parameters());
             }

@@ -6,7 +6,7 @@
 use std::ops::Range;
 use std::time::Duration;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, anyhow, bail};
 use async_nats::jetstream::context::PublishErrorKind;
 use async_nats::jetstream::message::PublishMessage;
 use async_nats::jetstream::object_store::{self, InfoErrorKind, ObjectStore};
@@ -83,7 +83,7 @@ impl Queue {
             .await?
             .connect(servers)
             .await
-            .with_context(|| format!("cannot connect to NATS at {place}"))?;
+            .map_err(|error| anyhow!("cannot connect to NATS at {place}: {error}"))?;
         let jetstream = jetstream::new(client.clone());
         let (scenes, results) = declare(&jetstream)
             .await

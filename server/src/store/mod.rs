@@ -17,7 +17,7 @@ use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, RwLock};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use rusqlite::{Connection, Row, Transaction, TransactionBehavior};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -56,6 +56,7 @@ impl Store {
         let server_lock = File::create(folder.join("lock"))?;
         server_lock
             .try_lock()
+            .ok()
             .context("another Farlight server is using this folder; stop it, or give another with --data")?;
         let store = Self { server_lock: Some(server_lock), ..Self::open_beside_server(folder)? };
         store.collect_files()?;
@@ -79,6 +80,16 @@ impl Store {
             collecting: RwLock::default(),
             server_lock: None,
         })
+    }
+
+    /// A command that only reads must not make a mistyped folder into a new store.
+    pub fn expect_in(folder: &Path) -> Result<()> {
+        ensure!(
+            folder.join(DATABASE).exists(),
+            "{} holds no Farlight data; give the folder with --data or --config",
+            folder.display()
+        );
+        Ok(())
     }
 
     /// It changes when another process has written to the database.

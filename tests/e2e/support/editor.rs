@@ -1,6 +1,6 @@
 use serde_json::{Value, json};
 
-use super::server::{Reply, Server};
+use super::{Reply, Server};
 
 /// One scene of a server, to be edited.
 pub struct Editor<'a> {

@@ -1,4 +1,6 @@
+mod client;
 mod editor;
+mod jobs;
 mod models;
 mod picture;
 mod server;
@@ -6,6 +8,7 @@ mod viewer;
 
 use std::path::PathBuf;
 
+pub use client::{Client, Reply};
 pub use editor::Editor;
 pub use models::*;
 pub use picture::Picture;
@@ -51,6 +54,21 @@ pub fn test_data(path: &str) -> Option<PathBuf> {
         skipped("FARLIGHT_TEST_DATA is not set");
     }
     Some(PathBuf::from(folder?).join(path))
+}
+
+pub fn signal(process: u32, name: &str) {
+    assert!(
+        std::process::Command::new("kill")
+            .args([&format!("-{name}"), &process.to_string()])
+            .status()
+            .unwrap()
+            .success()
+    );
+}
+
+/// All that a command printed.
+pub fn printed(output: &std::process::Output) -> String {
+    String::from_utf8_lossy(&[output.stdout.clone(), output.stderr.clone()].concat()).into_owned()
 }
 
 /// Writes past the test harness, which hides what a passing test prints.

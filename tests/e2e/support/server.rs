@@ -1,24 +1,19 @@
 use std::io::{BufRead, BufReader};
+use std::ops::Deref;
 use std::path::Path;
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, ChildStdout, Command, Stdio};
 use std::sync::{Arc, LazyLock};
 
-use serde_json::{Value, json};
 use tempfile::TempDir;
-use ureq::http::{HeaderMap, Request};
 
-use super::{Picture, zip};
+use super::Client;
 
 pub struct Server {
-    pub address: String,
-    process: Child,
+    pub process: Child,
+    client: Client,
+    output: BufReader<ChildStdout>,
     data: Arc<TempDir>,
-}
-
-pub struct Reply {
-    pub status: u16,
-    pub headers: HeaderMap,
-    pub body: Vec<u8>,
+    flags: Vec<String>,
 }
 
 pub fn program() -> Command {
@@ -26,6 +21,12 @@ pub fn program() -> Command {
     for (name, _) in std::env::vars().filter(|(name, _)| name.starts_with("FARLIGHT_") && name != "FARLIGHT_ADAPTER") {
         command.env_remove(name);
     }
+    // No test is about speed, and many run at once.
+    command
+        .env("FARLIGHT_LOG", "warn,naga=error,wgpu_hal=error")
+        .env("FARLIGHT_SHADER_STALL", "2m")
+        .env("FARLIGHT_SHADER_TIME", "10m");
+    command.env("FARLIGHT_IDLE_TIMEOUT", "10m");
     command
 }
 
@@ -48,96 +49,69 @@ impl Server {
     }
 
     pub fn start_with(flags: &[&str], variables: &[(&str, &str)]) -> Self {
-        Self::launch(Arc::new(TempDir::new().unwrap()), flags, variables)
+        let mut command = program();
+        command.envs(variables.iter().copied());
+        Self::launch(command, Arc::new(TempDir::new().unwrap()), flags)
     }
 
     /// Kills the server as `kill -9` does, and starts another on its data.
     pub fn crash_and_restart(self) -> Self {
-        let data = self.data.clone();
-        drop(self);
-        Self::launch(data, &[], &[])
+        let flags = self.flags.clone();
+        self.restart_with(&Vec::from_iter(flags.iter().map(String::as_str)))
     }
 
-    fn launch(data: Arc<TempDir>, flags: &[&str], variables: &[(&str, &str)]) -> Self {
-        let mut command = program();
-        command
-            .args(["serve", "--bind", "127.0.0.1:0", "--data"])
-            .arg(data.path())
-            .args(flags)
-            .envs(variables.iter().copied());
+    pub fn restart_with(self, flags: &[&str]) -> Self {
+        let data = self.data.clone();
+        drop(self);
+        Self::launch(program(), data, flags)
+    }
+
+    /// `command` runs the program.
+    pub fn launch(mut command: Command, data: Arc<TempDir>, flags: &[&str]) -> Self {
+        command.args(["serve", "--bind", "127.0.0.1:0", "--data"]).arg(data.path()).args(flags);
         let mut process = command.stdout(Stdio::piped()).spawn().unwrap();
-        let mut lines = BufReader::new(process.stdout.as_mut().unwrap()).lines().map(Result::unwrap);
-        let address = lines
-            .find_map(|line| Some(line.split_once("http://")?.1.to_owned()))
-            .expect("the server prints its address");
-        Self { address, process, data }
+        let (output, client) =
+            (BufReader::new(process.stdout.take().unwrap()), Client { address: String::new(), token: None });
+        let mut server =
+            Self { process, client, output, data, flags: flags.iter().map(|flag| flag.to_string()).collect() };
+        server.client.address = server.printed_after("Farlight is at http://");
+        server
+    }
+
+    /// The rest of the next line of its output that has `marker`.
+    pub fn printed_after(&mut self, marker: &str) -> String {
+        let mut lines = (&mut self.output).lines().map(Result::unwrap);
+        lines
+            .find_map(|line| Some(line.split_once(marker)?.1.to_owned()))
+            .unwrap_or_else(|| panic!("it never printed {marker}"))
+    }
+
+    /// Runs a command on its data, and gives what that prints.
+    #[track_caller]
+    pub fn command(&self, arguments: &[&str]) -> String {
+        let output = program().args(arguments).arg("--data").arg(self.data()).output().unwrap();
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+        String::from_utf8(output.stdout).unwrap()
+    }
+
+    pub fn student(&self, name: &str) -> Client {
+        self.with_token(self.command(&["user", "add", name]).strip_suffix('\n').unwrap())
+    }
+
+    pub fn teacher(&self) -> Client {
+        self.with_token(self.command(&["user", "add", "The teacher", "--teacher"]).trim())
     }
 
     pub fn data(&self) -> &Path {
         self.data.path()
     }
+}
 
-    /// A path that does not start with a slash lies under `/api/v1/`.
-    pub fn send(&self, method: &str, path: &str, headers: &[(&str, &str)], body: &[u8]) -> Reply {
-        let prefix = if path.starts_with('/') { "" } else { "/api/v1/" };
-        let request = Request::builder().method(method).uri(format!("http://{}{prefix}{path}", self.address));
-        let request = headers.iter().fold(request, |request, (name, value)| request.header(*name, *value));
-        let agent: ureq::Agent = ureq::Agent::config_builder().http_status_as_error(false).proxy(None).build().into();
-        let response =
-            if body.is_empty() { agent.run(request.body(()).unwrap()) } else { agent.run(request.body(body).unwrap()) };
-        let (parts, body) = response.unwrap().into_parts();
-        Reply {
-            status: parts.status.as_u16(),
-            headers: parts.headers,
-            body: body.into_with_config().read_to_vec().unwrap(),
-        }
-    }
+impl Deref for Server {
+    type Target = Client;
 
-    pub fn get(&self, path: &str) -> Reply {
-        self.send("GET", path, &[], &[])
-    }
-
-    pub fn post(&self, path: &str, body: impl AsRef<[u8]>) -> Reply {
-        self.send("POST", path, &[], body.as_ref())
-    }
-
-    pub fn post_json(&self, path: &str, body: &Value) -> Reply {
-        self.post(path, body.to_string())
-    }
-
-    pub fn patch(&self, scene: &str, change: &Value) -> Reply {
-        self.send("PATCH", &format!("scenes/{scene}"), &[], change.to_string().as_bytes())
-    }
-
-    /// Gives the new scene's id.
-    #[track_caller]
-    pub fn upload(&self, contents: impl AsRef<[u8]>) -> String {
-        self.post("scenes", contents).id()
-    }
-
-    #[track_caller]
-    pub fn scene(&self, objects: Value) -> String {
-        self.upload(json!({"objects": objects}).to_string())
-    }
-
-    /// Uploads the files beside `main` with it.
-    pub fn upload_folder(&self, main: &Path) -> Reply {
-        let paths = std::fs::read_dir(main.parent().unwrap()).unwrap().map(|entry| entry.unwrap().path());
-        let name = |path: &Path| path.file_name().unwrap().to_str().unwrap().to_owned();
-        let files: Vec<_> =
-            paths.filter(|path| path.is_file()).map(|path| (name(&path), std::fs::read(path).unwrap())).collect();
-        let main: String = name(main).bytes().map(|byte| format!("%{byte:02x}")).collect();
-        self.post(&format!("scenes?main={main}"), zip(&files))
-    }
-
-    #[track_caller]
-    pub fn render(&self, scene: &str, request: &Value) -> Picture {
-        self.post_json(&format!("scenes/{scene}/render"), request).picture()
-    }
-
-    pub fn metric(&self, name: &str) -> u64 {
-        let text = String::from_utf8(self.get("/metrics").body).unwrap();
-        text.lines().find_map(|line| line.strip_prefix(&format!("farlight_{name} "))).unwrap().parse().unwrap()
+    fn deref(&self) -> &Client {
+        &self.client
     }
 }
 
@@ -145,41 +119,5 @@ impl Drop for Server {
     fn drop(&mut self) {
         self.process.kill().ok();
         self.process.wait().ok();
-    }
-}
-
-impl Reply {
-    #[track_caller]
-    pub fn expect(self, status: u16) -> Self {
-        assert_eq!(self.status, status, "{}", String::from_utf8_lossy(&self.body[..self.body.len().min(500)]));
-        self
-    }
-
-    pub fn header(&self, name: &str) -> &str {
-        self.headers.get(name).map_or("", |value| value.to_str().unwrap())
-    }
-
-    pub fn json(&self) -> Value {
-        serde_json::from_slice(&self.body).unwrap()
-    }
-
-    #[track_caller]
-    pub fn id(self) -> String {
-        self.expect(201).json()["id"].as_str().unwrap().to_owned()
-    }
-
-    #[track_caller]
-    pub fn picture(self) -> Picture {
-        Picture::decode(&self.expect(200).body)
-    }
-
-    /// Checks that this is a problem document with this status, whose detail says `cause`.
-    #[track_caller]
-    pub fn assert_problem(self, status: u16, cause: &str) {
-        let reply = self.expect(status);
-        assert_eq!(reply.header("content-type"), "application/problem+json");
-        let problem = reply.json();
-        assert_eq!(problem["status"], status);
-        assert!(problem["detail"].as_str().unwrap().contains(cause), "{problem} does not say {cause}");
     }
 }

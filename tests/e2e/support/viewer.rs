@@ -3,9 +3,10 @@ use std::time::Duration;
 
 use farlight_protocol::stream::FrameHeader;
 use serde_json::{Value, json};
-use tungstenite::{Message, WebSocket};
+use tungstenite::client::IntoClientRequest;
+use tungstenite::{HandshakeError, Message, WebSocket};
 
-use super::Server;
+use super::Client;
 
 /// Only so that a failing test ends.
 const PATIENCE: Duration = Duration::from_secs(240);
@@ -13,11 +14,29 @@ const PATIENCE: Duration = Duration::from_secs(240);
 pub struct Viewer(WebSocket<TcpStream>);
 
 impl Viewer {
-    pub fn open(server: &Server, scene: &str) -> Self {
-        let socket = TcpStream::connect(&server.address).unwrap();
+    pub fn open(client: &Client, scene: &str) -> Self {
+        Self::connect(client, &format!("scenes/{scene}/stream"), &[]).unwrap()
+    }
+
+    /// Or the status with which it was refused.
+    pub fn connect(client: &Client, route: &str, headers: &[(&'static str, &str)]) -> Result<Self, u16> {
+        let socket = TcpStream::connect(&client.address).unwrap();
         socket.set_nodelay(true).unwrap();
         socket.set_read_timeout(Some(PATIENCE)).unwrap();
-        Self(tungstenite::client(format!("ws://{}/api/v1/scenes/{scene}/stream", server.address), socket).unwrap().0)
+        let mut request = format!("ws://{}/api/v1/{route}", client.address).into_client_request().unwrap();
+        let bearer = client.token.iter().map(|token| ("authorization", format!("Bearer {token}")));
+        for (name, value) in headers.iter().map(|(name, value)| (*name, value.to_string())).chain(bearer) {
+            request.headers_mut().insert(name, value.parse().unwrap());
+        }
+        match tungstenite::client(request, socket) {
+            Ok((socket, _)) => Ok(Self(socket)),
+            Err(HandshakeError::Failure(tungstenite::Error::Http(response))) => Err(response.status().as_u16()),
+            Err(error) => panic!("{error}"),
+        }
+    }
+
+    fn read(&mut self) -> tungstenite::Result<Message> {
+        std::iter::repeat_with(|| self.0.read()).find(|message| !matches!(message, Ok(Message::Ping(_)))).unwrap()
     }
 
     pub fn send(&mut self, text: impl ToString) {
@@ -35,7 +54,7 @@ impl Viewer {
     /// The next message, which must be a frame.
     #[track_caller]
     pub fn frame(&mut self) -> (FrameHeader, Vec<u8>) {
-        match self.0.read().unwrap() {
+        match self.read().unwrap() {
             Message::Binary(message) => {
                 FrameHeader::unpack(&message).map(|(header, image)| (header, image.to_vec())).unwrap()
             }
@@ -43,10 +62,10 @@ impl Viewer {
         }
     }
 
-    /// The next message, which must be an error.
+    /// The next message, which must be text: an error, or news of the presentation.
     #[track_caller]
     pub fn error(&mut self) -> Value {
-        let message = self.0.read().unwrap();
+        let message = self.read().unwrap();
         assert!(message.is_text(), "expected an error, got a message of {} bytes", message.len());
         serde_json::from_slice(&message.into_data()).unwrap()
     }
@@ -74,6 +93,6 @@ impl Viewer {
     }
 
     pub fn is_closed(&mut self) -> bool {
-        matches!(self.0.read(), Ok(Message::Close(_)))
+        matches!(self.read(), Ok(Message::Close(_)))
     }
 }

@@ -1,6 +1,8 @@
 // Light from far away, and its quick, unshadowed use: the split-sum approximation (Karis 2013), which multiplies the
 // environment blurred as a lobe would blur it by how much that lobe reflects.
 
+override HAS_ENVIRONMENT: bool = true;
+override HAS_AMBIENT: bool = true;
 override HAS_PANORAMA: bool = false;
 
 @group(0) @binding(3) var panorama: texture_2d<f32>;
@@ -83,5 +85,8 @@ fn reflected_surroundings(surface: Surface, v: vec3f, around: Surroundings) -> v
 
 // Ambient light comes from all around and is never shadowed.
 fn reflected_ambient(surface: Surface, v: vec3f) -> vec3f {
+    if !HAS_AMBIENT {
+        return vec3f(0.0);
+    }
     return reflected_surroundings(surface, v, Surroundings(frame.ambient, frame.ambient, frame.ambient));
 }

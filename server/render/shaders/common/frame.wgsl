@@ -20,6 +20,8 @@ const BACKGROUND_TRANSPARENT = 1u;
 const BACKGROUND_ENVIRONMENT = 2u;
 override BACKGROUND: u32 = BACKGROUND_COLOR;
 
+override IS_ORTHOGRAPHIC: bool = false;
+
 struct Frame {
     // Takes positions relative to the eye, which keeps their precision far from the origin.
     clip_from_offset: mat4x4f,
@@ -65,10 +67,31 @@ struct Frame {
     surface_tolerance: f32,
     // Debug views give plain numbers instead of colours.
     is_raw: u32,
+}
+
+struct FrameBlock {
+    frame: Frame,
     lights: array<Light, MAX_LIGHTS>,
 }
 
-@group(0) @binding(0) var<uniform> frame: Frame;
+@group(0) @binding(0) var<uniform> frame_block: FrameBlock;
+
+// Every entry point begins by copying these out of the buffer. That costs a GPU nothing, whereas a software driver
+// fetches a uniform anew for each pixel if it is read within a branch or a loop.
+var<private> frame: Frame;
+var<private> first_light: Light;
+
+fn load_frame() {
+    frame = frame_block.frame;
+    first_light = frame_block.lights[0];
+}
+
+fn light_at(index: u32) -> Light {
+    if HAS_ONE_LIGHT {
+        return first_light;
+    }
+    return frame_block.lights[index];
+}
 
 struct Ray {
     origin: vec3f,
@@ -80,7 +103,7 @@ struct Ray {
 fn camera_ray(pixel: vec2f, lens: vec2f) -> Ray {
     let centered = (pixel + vec2f(0.0, f32(frame.band_top))) / frame.picture_size * 2.0 - 1.0;
     let aside = frame.right * (centered.x * frame.half_width) - frame.up * (centered.y * frame.half_height);
-    if frame.is_orthographic != 0u {
+    if IS_ORTHOGRAPHIC {
         return Ray(frame.eye + aside, frame.forward);
     }
     let shift = frame.right * lens.x + frame.up * lens.y;

@@ -153,6 +153,9 @@ fn opacity_of(material: Material, alpha: f32) -> f32 {
 }
 
 fn emission_at(material: Material, point: MeshPoint) -> vec3f {
+    if !uses(IS_EMISSIVE) {
+        return vec3f(0.0);
+    }
     return material.emissive * texel(EMISSIVE, point).rgb;
 }
 
@@ -185,7 +188,10 @@ fn surface_at(material: Material, point: MeshPoint, v: vec3f, least_roughness: f
     surface.opacity = opacity_of(material, base_color.a);
     surface.emission = emission_at(material, point);
     surface.normal = mapped_normal(NORMAL, material.normal_scale, point);
-    surface.occlusion = mix(1.0, texel(OCCLUSION, point).r, material.occlusion_strength);
+    surface.occlusion = 1.0;
+    if has_slot(OCCLUSION) {
+        surface.occlusion = mix(1.0, texel(OCCLUSION, point).r, material.occlusion_strength);
+    }
     if SHADING == PBR {
         add_reflectance(&surface, material, point, v, least_roughness);
     }

@@ -7,6 +7,12 @@ fn square(x: f32) -> f32 {
     return x * x;
 }
 
+// Whether `value` is `choice`. `occurring` has a bit for each value that it can have. When that is a constant which
+// settles the matter, the code for the other choices is left out.
+fn is_choice(value: u32, choice: u32, occurring: u32) -> bool {
+    return occurring == (1u << choice) || ((occurring & (1u << choice)) != 0u && value == choice);
+}
+
 fn max_component(v: vec3f) -> f32 {
     return max(v.x, max(v.y, v.z));
 }
@@ -46,8 +52,13 @@ fn unit_float(bits: u32) -> f32 {
     return f32(bits >> 8u) / 16777216.0;
 }
 
-fn srgb_from_linear(color: vec3f) -> vec3f {
-    return select(1.055 * pow(color, vec3f(1.0 / 2.4)) - 0.055, 12.92 * color, color <= vec3f(0.0031308));
+// The curve is 1.055 c^(1/2.4) − 0.055. This polynomial in the fourth root is within 0.02 of an 8-bit level of it, and
+// far cheaper than pow() for a software driver.
+fn srgb_from_linear(linear: vec3f) -> vec3f {
+    let color = saturate(linear);
+    let t = sqrt(sqrt(color));
+    let curve = ((((-0.06395700 * t + 0.27527117) * t - 0.55895027) * t + 1.24398825) * t + 0.16533586) * t - 0.06169903;
+    return select(curve, 12.92 * color, color <= vec3f(0.0031308));
 }
 
 // Where a direction lies in a latitude-longitude picture: +Y at the top, -Z in the middle.

@@ -1,11 +1,5 @@
 // From the sum of a pixel's samples to its value in the file: mean, tone mapping, background, sRGB.
 
-const CLAMP = 0u;
-const NEUTRAL = 1u;
-const ACES = 2u;
-// Numbers to be written as they are: a debug view, or linear light for EXR.
-const UNTOUCHED = 3u;
-override TONE_MAPPING: u32 = NEUTRAL;
 // PNG keeps colour apart from alpha.
 override HAS_STRAIGHT_ALPHA: bool = false;
 
@@ -17,39 +11,6 @@ struct Development {
 
 @group(0) @binding(0) var<uniform> development: Development;
 @group(0) @binding(1) var sums: texture_2d<f32>;
-
-// Khronos PBR Neutral: colours stay true up to a knee, and only highlights are squeezed and whitened.
-fn neutral(linear: vec3f) -> vec3f {
-    const F0 = 0.04;
-    const KNEE = 0.8 - F0;
-    const WHITENING = 0.15;
-    // Takes off the grey that every dielectric reflects, so that a base colour comes out as itself.
-    let darkest = min(linear.r, min(linear.g, linear.b));
-    let color = linear - select(F0, darkest - darkest * darkest / (4.0 * F0), darkest < 2.0 * F0);
-    let peak = max_component(color);
-    if peak <= KNEE {
-        return color;
-    }
-    let squeezed = 1.0 - square(1.0 - KNEE) / (peak + 1.0 - 2.0 * KNEE);
-    return mix(vec3f(squeezed), color * (squeezed / peak), 1.0 / (WHITENING * (peak - squeezed) + 1.0));
-}
-
-// Stephen Hill's fit to the ACES reference rendering and sRGB output transforms. The matrices are written by rows.
-fn aces(linear: vec3f) -> vec3f {
-    let into_aces = mat3x3f(0.59719, 0.35458, 0.04823, 0.07600, 0.90834, 0.01566, 0.02840, 0.13383, 0.83777);
-    let out_of_aces = mat3x3f(1.60475, -0.53108, -0.07367, -0.10208, 1.10813, -0.00605, -0.00327, -0.07276, 1.07602);
-    // The curve darkens mid-grey by this much, which glTF viewers make up for.
-    let x = (linear / 0.6) * into_aces;
-    return ((x * (x + 0.0245786) - 0.000090537) / (x * (0.983729 * x + 0.4329510) + 0.238081)) * out_of_aces;
-}
-
-fn tone_map(linear: vec3f) -> vec3f {
-    switch TONE_MAPPING {
-        case NEUTRAL: { return neutral(linear); }
-        case ACES: { return saturate(aces(linear)); }
-        default: { return linear; }
-    }
-}
 
 @fragment
 fn develop(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
@@ -64,5 +25,5 @@ fn develop(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
     if TONE_MAPPING == UNTOUCHED {
         return color;
     }
-    return vec4f(srgb_from_linear(saturate(color.rgb)), color.a);
+    return vec4f(srgb_from_linear(color.rgb), color.a);
 }

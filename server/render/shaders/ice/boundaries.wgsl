@@ -12,10 +12,15 @@ struct Ice {
     vignette: f32,
     snow_height: f32,
     shape_count: u32,
+}
+
+struct IceBlock {
+    ice: Ice,
     shapes: array<IceShape, 32>,
 }
 
-@group(2) @binding(0) var<uniform> ice: Ice;
+@group(2) @binding(0) var<uniform> ice_block: IceBlock;
+var<private> ice: Ice;
 
 struct Boundary {
     is_found: bool,
@@ -33,12 +38,12 @@ fn nearest_boundary(ray: Ray, limit: f32) -> Boundary {
     if SHAPE_KINDS != 0u {
         var nearest = 0u;
         for (var index = 0u; index < ice.shape_count; index++) {
-            let distance = sphere_trace(ice.shapes[index], ray, found.distance);
+            let distance = sphere_trace(ice_block.shapes[index], ray, found.distance);
             nearest = select(nearest, index, distance < found.distance);
             found.distance = distance;
         }
         if found.distance < limit {
-            let shape = ice.shapes[nearest];
+            let shape = ice_block.shapes[nearest];
             let outward = shape_normal(shape, ray.origin + ray.direction * found.distance);
             let normal = faceForward(outward, ray.direction, outward);
             let clearance = 3e-3 * min_component(shape.half_size) / length(vec4f(outward, 0.0) * shape.local_from_world);

@@ -5,9 +5,9 @@ const MOST_SEGMENTS = 14u;
 // A ray that carries less than this is not worth following.
 const FAINT = 0.035;
 // In a unit of ice: what is absorbed, red most of all, and what bubbles scatter.
-const ABSORPTION = vec3f(0.34, 0.115, 0.045);
-const SCATTERING = 0.13;
-const CLOUD_COLOR = vec3f(0.62, 0.84, 0.98);
+const ABSORPTION = vec3f(0.25, 0.095, 0.055);
+const SCATTERING = 0.11;
+const CLOUD_COLOR = vec3f(0.74, 0.88, 0.9);
 
 struct Branch {
     ray: Ray,
@@ -36,7 +36,7 @@ struct Daylight {
 fn daylight(position: vec3f, normal: vec3f, mirrored: vec3f) -> Daylight {
     var light = Daylight(frame.ambient + diffuse_radiance(UP), vec3f(0.0));
     for (var index = 0u; index < frame.light_count; index++) {
-        let incident = incident_light(frame.lights[index], position);
+        let incident = incident_light(light_at(index), position);
         light.scattered += incident.irradiance * ((0.55 + 0.45 * dot(normal, incident.direction)) / PI);
         // A lobe of unit integral stands in for the light's disc.
         light.glint += incident.irradiance * (400.0 / TAU * exp(400.0 * (dot(mirrored, incident.direction) - 1.0)));
@@ -63,9 +63,9 @@ struct Split {
 fn split_at(branch: Branch, boundary: Boundary) -> Split {
     let direction = branch.ray.direction;
     let position = branch.ray.origin + direction * boundary.distance;
-    let noise = triplanar_noise((position - ice.center) * (1.9 / ice.scale), boundary.normal);
+    let noise = triplanar_noise((position - ice.center) * (2.1 / ice.scale), boundary.normal);
     let slope = noise.xyz - boundary.normal * dot(noise.xyz, boundary.normal);
-    let bumped = boundary.normal - slope * (0.2 * ice.roughness * select(-1.0, 1.0, boundary.is_entry));
+    let bumped = boundary.normal - slope * (0.27 * ice.roughness * select(-1.0, 1.0, boundary.is_entry));
     let normal = towards_eye(normalize(bumped), -direction);
     let mirrored = reflect(direction, normal);
     let light = daylight(position, select(-normal, normal, boundary.is_entry), mirrored);
@@ -74,7 +74,7 @@ fn split_at(branch: Branch, boundary: Boundary) -> Split {
     let inside = ice.cloudiness * f32(branch.depth > 0u) * boundary.distance / ice.scale;
     let clear = exp(-inside * SCATTERING * (1.0 + ice.roughness * noise.w));
     // Rough ice is frosted in patches.
-    let frost = 0.3 * ice.roughness * smoothstep(0.05, 0.7, noise.w) * f32(branch.depth == 0u);
+    let frost = min(0.55 * ice.roughness * smoothstep(0.0, 0.6, noise.w), 0.6) * f32(branch.depth == 0u);
     var glow = branch.weight * light.scattered * (CLOUD_COLOR * exp(-0.5 * inside * ABSORPTION) * max(1.0 - clear, 0.0) + frost);
     let weight = branch.weight * exp(-inside * ABSORPTION) * min(clear, 1.0) * (1.0 - frost);
 
@@ -122,7 +122,7 @@ fn ice_sample(from_camera: Ray, random: vec2f) -> vec4f {
             if to_snow < FAR_AWAY {
                 radiance = snow_under(branch, to_snow, light, random);
             } else if BACKGROUND == BACKGROUND_ENVIRONMENT || (segment > 0u && BACKGROUND == BACKGROUND_TRANSPARENT) {
-                radiance = branch.weight * environment_radiance(branch.ray.direction);
+                radiance = branch.weight * sky_radiance(branch.ray.direction);
             } else if segment > 0u {
                 radiance = branch.weight * frame.background / frame.exposure;
             } else {
@@ -154,6 +154,8 @@ fn snow_under(branch: Branch, distance: f32, light: Daylight, random: vec2f) -> 
 
 @compute @workgroup_size(TILE_SIDE * TILE_SIDE)
 fn ice_tile(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
+    load_tracing();
+    ice = ice_block.ice;
     let pixel = tile_pixel(group, lane);
     if pixel.z == 0u {
         return;

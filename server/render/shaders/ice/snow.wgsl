@@ -3,7 +3,7 @@
 override HAS_SNOW: bool = true;
 
 const UP = vec3f(0.0, 1.0, 0.0);
-const SNOW_ALBEDO = vec3f(0.84, 0.82, 0.78);
+const SNOW_ALBEDO = vec3f(0.86, 0.85, 0.76);
 // Of the light that a unit of ice takes from the snow behind it. Most is bent aside rather than absorbed.
 const SHADE_DENSITY = vec3f(1.25, 0.95, 0.72);
 // Light spreads on its way through ice, so even a point casts a soft shadow. This is the sine of that angle.
@@ -12,6 +12,12 @@ const LEAST_SPREAD = 0.05;
 fn distance_to_snow(ray: Ray) -> f32 {
     let height = ray.origin.y - ice.snow_height;
     return select(FAR_AWAY, -height / ray.direction.y, HAS_SNOW && height >= 0.0 && ray.direction.y < -1e-5);
+}
+
+// Snow hides the environment's own ground, and fades into the sky just above it.
+fn sky_radiance(direction: vec3f) -> vec3f {
+    let lifted = normalize(vec3f(direction.x, max(direction.y, 0.03), direction.z));
+    return environment_radiance(select(direction, lifted, HAS_SNOW));
 }
 
 // The share of light that gets past the ice. Near a shadow's rim the ray only clips it, so the rim is lighter.
@@ -32,7 +38,7 @@ fn snow_radiance(position: vec3f, direction: vec3f, has_shadows: bool, random: v
     var light = frame.ambient;
     // One round for each light, and a last one for the sky, of which a part high above stands for the whole.
     for (var index = 0u; index <= frame.light_count; index++) {
-        let source = frame.lights[index % MAX_LIGHTS];
+        let source = light_at(index % MAX_LIGHTS);
         var incident = incident_light(source, position);
         var arriving = incident.irradiance * max(dot(normal, incident.direction), 0.0) / PI;
         var weight = f32(source.casts_shadows);
@@ -48,6 +54,5 @@ fn snow_radiance(position: vec3f, direction: vec3f, has_shadows: bool, random: v
         light += arriving;
     }
     let haze = 1.0 - exp(-square(remoteness / 45.0));
-    let horizon = environment_radiance(normalize(vec3f(direction.x, 0.03, direction.z)));
-    return mix(SNOW_ALBEDO * light, horizon, haze);
+    return mix(SNOW_ALBEDO * light, sky_radiance(direction), haze);
 }

@@ -6,7 +6,8 @@ fn sample_ray(pixel: vec2f) -> Ray {
 
 @fragment
 fn environment_fragment(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
-    return vec4f(min(environment_radiance(sample_ray(pixel.xy).direction) * frame.exposure, vec3f(BRIGHTEST)), 1.0);
+    load_uniforms();
+    return stored(vec4f(environment_radiance(sample_ray(pixel.xy).direction) * frame.exposure, 1.0));
 }
 
 struct GroundFragment {
@@ -17,6 +18,7 @@ struct GroundFragment {
 // Black, and as opaque as the share of direct light that is missing.
 @fragment
 fn ground_fragment(@builtin(position) pixel: vec4f) -> GroundFragment {
+    load_uniforms();
     let ray = sample_ray(pixel.xy);
     let along = distance_to_ground(ray);
     if along <= 0.0 {
@@ -35,7 +37,8 @@ fn ground_fragment(@builtin(position) pixel: vec4f) -> GroundFragment {
 // The layers of one light's map side by side: three by two for a cube.
 @fragment
 fn light_depth_fragment(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
-    let map = shadows.maps[frame.debug_light];
+    load_uniforms();
+    let map = shadow_block.maps[frame.debug_light];
     let rows = select(1u, 2u, map.layer_count > 2u);
     let grid = vec2u((map.layer_count + rows - 1u) / rows, rows);
     let cell_size = min(frame.picture_size.x / f32(grid.x), frame.picture_size.y / f32(grid.y));

@@ -26,7 +26,7 @@ fn terminator_slack(at: Shaded, incident: Incident) -> f32 {
 }
 
 fn add_light(sum: DirectLight, index: u32, at: Shaded, surface: Surface, v: vec3f) -> DirectLight {
-    let light = frame.lights[index];
+    let light = light_at(index);
     let incident = incident_light(light, at.position);
     let irradiance = incident.irradiance * horizon_cosine(dot(surface.normal, incident.direction), incident.size);
     let is_left_out = SHADING == SHADOW && frame.debug_light >= 0 && u32(frame.debug_light) != index;
@@ -34,7 +34,7 @@ fn add_light(sum: DirectLight, index: u32, at: Shaded, surface: Surface, v: vec3
         return sum;
     }
     let slack = terminator_slack(at, incident);
-    let visibility = shadow_factor(shadows.maps[index], light, at, slack);
+    let visibility = shadow_factor(map_at(index), light, at, slack);
     return DirectLight(
         sum.reflected + visibility * irradiance * brdf(surface, v, incident.direction, incident.size),
         sum.arriving + visibility * luminance(irradiance),

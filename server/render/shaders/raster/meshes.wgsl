@@ -3,89 +3,110 @@
 // The largest number that the 16-bit target holds.
 const BRIGHTEST = 65504.0;
 
-struct PlainFragment {
-    @builtin(position) pixel: vec4f,
-    @location(0) from_eye: vec3f,
-    @location(1) normal: vec3f,
-    @location(2) @interpolate(flat) object: u32,
-    @location(3) @interpolate(flat) thickness: f32,
+// With one sample and nothing to blend, light can go straight into the finished picture.
+override IS_DEVELOPED: bool = false;
+
+fn stored(color: vec4f) -> vec4f {
+    if IS_DEVELOPED {
+        return vec4f(srgb_from_linear(tone_map(color.rgb)), color.a);
+    }
+    return select(color, min(color, vec4f(BRIGHTEST)), can_blend());
 }
 
-struct FullFragment {
+// What the vertex stage hands to the fragment stage.
+struct Fragment {
     @builtin(position) pixel: vec4f,
     @location(0) from_eye: vec3f,
     @location(1) normal: vec3f,
-    @location(2) @interpolate(flat) object: u32,
-    @location(3) @interpolate(flat) thickness: f32,
-    @location(4) uvs: vec4f,
-    @location(5) tangent: vec4f,
-    @location(6) color: vec4f,
+    // The object's number, and the bits of its glass's thickness.
+    @location(2) @interpolate(flat) instance: vec2u,
+    @location(3) uvs: vec4f,
+    @location(4) tangent: vec4f,
+    @location(5) color: vec4f,
+    // See carried.wgsl.
+    @location(6) @interpolate(flat) carried_0: vec4f,
+    @location(7) @interpolate(flat) carried_1: vec4f,
+    @location(8) @interpolate(flat) carried_2: vec4f,
+    @location(9) @interpolate(flat) carried_3: vec4f,
+    @location(10) @interpolate(flat) carried_4: vec4f,
+    @location(11) @interpolate(flat) carried_5: vec4f,
+    @location(12) @interpolate(flat) carried_6: vec4f,
+    @location(13) @interpolate(flat) carried_7: vec4f,
+    @location(14) @interpolate(flat) carried_8: vec4f,
 }
 
 // -1 for a mirrored instance.
 override HANDEDNESS: f32 = 1.0;
+// The mesh has UVs, tangents or colours that matter.
+override USES_EXTRAS: bool = false;
 
-fn place_vertex(position: vec3f, normal: vec3f, instance: Instance) -> PlainFragment {
+fn place_vertex(position: vec3f, normal: vec3f, extras: Extras, instance: Instance) -> Fragment {
+    load_uniforms();
     let from_eye = world_position(instance, position) - frame.eye;
     // Normals transform by the inverse transpose, which is the matrix of these cross products up to a factor.
     let x = instance.row_x.xyz;
     let y = instance.row_y.xyz;
     let z = instance.row_z.xyz;
     let turned = normal * mat3x3f(cross(y, z), cross(z, x), cross(x, y));
-    let world_normal = normalize_or(turned * HANDEDNESS, vec3f(0.0));
-    return PlainFragment(frame.clip_from_offset * vec4f(from_eye, 1.0), from_eye, world_normal, instance.object, instance.thickness);
+    let tangent = vec4f(normalize_or(extras.tangent.xyz * mat3x3f(x, y, z), vec3f(0.0)), extras.tangent.w * HANDEDNESS);
+    let c = pack_uniforms();
+    return Fragment(
+        frame.clip_from_offset * vec4f(from_eye, 1.0), from_eye, normalize_or(turned * HANDEDNESS, vec3f(0.0)),
+        vec2u(instance.object, bitcast<u32>(instance.thickness)), extras.uvs, tangent, extras.color,
+        c[0], c[1], c[2], c[3], c[4], c[5], c[6], c[7], c[8],
+    );
+}
+
+const NO_EXTRAS = Extras(vec4f(0.0), vec4f(0.0), vec4f(1.0));
+
+@vertex
+fn plain_vertex(@location(0) position: vec3f, @location(1) normal: vec3f, instance: Instance) -> Fragment {
+    return place_vertex(position, normal, NO_EXTRAS, instance);
 }
 
 @vertex
-fn plain_vertex(@location(0) position: vec3f, @location(1) normal: vec3f, instance: Instance) -> PlainFragment {
-    return place_vertex(position, normal, instance);
-}
-
-@vertex
-fn full_vertex(@location(0) position: vec3f, @location(1) normal: vec3f, extras: Extras, instance: Instance) -> FullFragment {
-    let plain = place_vertex(position, normal, instance);
-    let along = extras.tangent.xyz * mat3x3f(instance.row_x.xyz, instance.row_y.xyz, instance.row_z.xyz);
-    let tangent = vec4f(normalize_or(along, vec3f(0.0)), extras.tangent.w * HANDEDNESS);
-    return FullFragment(plain.pixel, plain.from_eye, plain.normal, plain.object, plain.thickness, extras.uvs, tangent, extras.color);
+fn full_vertex(@location(0) position: vec3f, @location(1) normal: vec3f, extras: Extras, instance: Instance) -> Fragment {
+    return place_vertex(position, normal, extras, instance);
 }
 
 @fragment
-fn plain_fragment(plain: PlainFragment, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
-    let none = vec4f(0.0);
-    return shade(FullFragment(plain.pixel, plain.from_eye, plain.normal, plain.object, plain.thickness, none, none, vec4f(1.0)), is_front);
-}
-
-@fragment
-fn full_fragment(fragment: FullFragment, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
-    return shade(fragment, is_front);
-}
-
-fn shade(fragment: FullFragment, is_front: bool) -> vec4f {
-    let v = select(-normalize(fragment.from_eye), -frame.forward, frame.is_orthographic != 0u);
+fn mesh_fragment(fragment: Fragment, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
+    let material = unpack_uniforms(Carried(
+        fragment.carried_0, fragment.carried_1, fragment.carried_2, fragment.carried_3, fragment.carried_4,
+        fragment.carried_5, fragment.carried_6, fragment.carried_7, fragment.carried_8,
+    ));
+    var extras = NO_EXTRAS;
+    if USES_EXTRAS {
+        extras = Extras(fragment.uvs, fragment.tangent, fragment.color);
+    }
+    let v = select(-normalize(fragment.from_eye), -frame.forward, IS_ORTHOGRAPHIC);
     // The steps to the next pixel across and down both lie in the triangle.
     let across = dpdx(fragment.from_eye);
     let down = dpdy(fragment.from_eye);
-    let face_normal = normalize_or(cross(normalize_or(down, v), normalize_or(across, v)), v);
+    // Measured by their own size, so that the products below stay in range at any scale.
+    let unit = 1.0 / (dot(abs(across) + abs(down), vec3f(1.0)) + 1e-30);
+    let steps = mat2x3f(across * unit, down * unit);
+    let face_normal = normalize_or(cross(steps[1], steps[0]), vec3f(0.0, 1.0, 0.0));
     let normal = normalize_or(select(-fragment.normal, fragment.normal, is_front), face_normal);
-    let bend = max(length(dpdx(normal)) / length(across), length(dpdy(normal)) / length(down));
+    let turns = mat2x3f(dpdx(normal), dpdy(normal));
+    let bend = unit * sqrt(max(dot(turns[0], turns[0]) / dot(steps[0], steps[0]), dot(turns[1], turns[1]) / dot(steps[1], steps[1])));
     let position = frame.eye + fragment.from_eye;
 
-    let point = MeshPoint(position, face_normal, normal, fragment.tangent, fragment.uvs, fragment.color, is_front, fragment.object, 0u);
-    let material = bound.material;
+    let point = MeshPoint(position, face_normal, normal, extras.tangent, extras.uvs, extras.color, is_front, fragment.instance.x, 0u);
     let surface = surface_at(material, point, v, 0.0);
     var color = vec4f(unlit_view(point, surface), 1.0);
     if needs_lights() {
         // Where the normal does not turn the surface is flat, and has no facets to hide.
         let curvature_radius = select(0.0, 1.0 / bend, bend * frame.scene_radius > 0.5);
         let direct = direct_light(Shaded(position, face_normal, normal, curvature_radius, fragment.pixel.xy), surface, v);
-        color = lit_color(surface, material, direct, position, fragment.thickness, v);
+        color = lit_color(surface, material, direct, position, bitcast<f32>(fragment.instance.y), v);
     }
 
     let opacity = select(step(0.5, surface.opacity), surface.opacity, can_blend());
     if uses(IS_MASKED | IS_BLENDED) && opacity == 0.0 {
         discard;
     }
-    return select(color, min(color, vec4f(BRIGHTEST)), can_blend()) * opacity;
+    return stored(color) * opacity;
 }
 
 fn lit_color(surface: Surface, material: Material, direct: DirectLight, position: vec3f, thickness: f32, v: vec3f) -> vec4f {
@@ -95,7 +116,10 @@ fn lit_color(surface: Surface, material: Material, direct: DirectLight, position
     if uses(IS_UNLIT) {
         return vec4f(surface.albedo * frame.exposure, 1.0);
     }
-    let around = reflected_surroundings(surface, v, environment_around(surface, v)) + reflected_ambient(surface, v);
+    var around = reflected_ambient(surface, v);
+    if HAS_ENVIRONMENT {
+        around += reflected_surroundings(surface, v, environment_around(surface, v));
+    }
     let emitted = surface.emission * (1.0 - clearcoat_fresnel(surface, v));
     let color = vec4f((emitted + direct.reflected + around) * frame.exposure, 0.0);
     if SHADING == PBR && uses(HAS_TRANSMISSION) {

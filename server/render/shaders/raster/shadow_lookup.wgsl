@@ -42,15 +42,35 @@ struct Shadows {
     sigma: f32,
     search_radius: f32,
     search_samples: u32,
-    filter_samples: u32,
+    @size(16) filter_samples: u32,
+}
+
+struct ShadowBlock {
+    shadows: Shadows,
     maps: array<ShadowMap, MAX_LIGHTS>,
 }
 
-@group(2) @binding(0) var<uniform> shadows: Shadows;
+@group(2) @binding(0) var<uniform> shadow_block: ShadowBlock;
 @group(2) @binding(1) var shadow_depths: texture_2d_array<f32>;
 
+var<private> shadows: Shadows;
+var<private> first_map: ShadowMap;
+
+fn load_uniforms() {
+    load_frame();
+    shadows = shadow_block.shadows;
+    first_map = shadow_block.maps[0];
+}
+
+fn map_at(index: u32) -> ShadowMap {
+    if HAS_ONE_LIGHT {
+        return first_map;
+    }
+    return shadow_block.maps[index];
+}
+
 fn map_is(map: ShadowMap, kind: u32) -> bool {
-    return MAP_KINDS == (1u << kind) || ((MAP_KINDS & (1u << kind)) != 0u && map.kind == kind);
+    return is_choice(map.kind, kind, MAP_KINDS);
 }
 
 // The part of a light's map that one receiver reads.

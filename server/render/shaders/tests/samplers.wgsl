@@ -84,6 +84,7 @@ fn density_at(point: vec2f) -> f32 {
 // Writes a sampled point, and the density at one point of a fine grid.
 @compute @workgroup_size(64)
 fn test_sampler(@builtin(global_invocation_id) id: vec3u) {
+    load_tracing();
     let side = BINS.x * STEPS_IN_BIN;
     let on_grid = (vec2f(vec2u(id.x % side, id.x / side)) + 0.5) / f32(side);
     light_sums[id.x] = vec4f(sampled_point(id.x), density_at(on_grid), 0.0);

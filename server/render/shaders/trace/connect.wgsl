@@ -2,8 +2,6 @@
 
 // Only `pathtrace` gathers light from the environment and from emitters with rays.
 override IS_PATH_TRACER: bool = true;
-override HAS_ENVIRONMENT: bool = true;
-override HAS_ROUND_LIGHTS: bool = true;
 override HAS_GROUND: bool = false;
 
 // Layers of foliage or glass that a ray goes through before it is taken to be blocked.
@@ -133,7 +131,7 @@ fn gather_light(vertex: Vertex, random: ptr<function, Random>) -> Gathered {
         var is_lamp = false;
         var casts_shadows = true;
         for (var turn = 0u; turn < MOST_TURNS; turn++) {
-            let lamp = frame.lights[select(source, 0u, HAS_ONE_LIGHT)];
+            let lamp = light_at(source);
             var sample = others[1];
             if LIGHT_KINDS != 0u && (has_one_source || source < frame.light_count) {
                 sample = sample_lamp(lamp, position, on_lamp);

@@ -27,6 +27,16 @@ struct Tracing {
     pixel_offsets: array<vec4f, 8>,
 }
 
+// Those of its fields that rays read again and again.
+var<private> scene_root: u32;
+var<private> bounce_limit: u32;
+
+fn load_tracing() {
+    load_frame();
+    scene_root = tracing.root;
+    bounce_limit = tracing.bounces;
+}
+
 fn folded(address: u32) -> vec3u {
     return vec3u(address & 4095u, (address >> 12u) & 1023u, address >> 22u);
 }

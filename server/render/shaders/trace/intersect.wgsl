@@ -100,7 +100,7 @@ fn intersect_instance(address: u32, query: Query, nearest_so_far: Hit, depth: u3
 fn intersect(query: Query) -> Hit {
     let ray = box_ray(query.ray.origin, query.ray.direction);
     var nearest = Hit(query.limit, 0u, 0u, vec2f(0.0), false);
-    var walk = Walk(tracing.root, vec2u(0u), 0u, 0u);
+    var walk = Walk(scene_root, vec2u(0u), 0u, 0u);
     var instances: Items;
     for (var turn = 0u; turn < MOST_TURNS; turn++) {
         if instances.bits == 0u {

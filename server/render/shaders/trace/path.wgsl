@@ -119,7 +119,7 @@ fn untraced_light(vertex: Vertex, material: Material, path: Path, distance: f32)
     if material_is(material, IS_UNLIT) {
         return vertex.surface.albedo;
     }
-    var light = reflected_ambient(vertex.surface, vertex.v) * f32(path.bounces <= tracing.bounces);
+    var light = reflected_ambient(vertex.surface, vertex.v) * f32(path.bounces <= bounce_limit);
     if uses(IS_EMISSIVE) {
         var share = 1.0 - clearcoat_fresnel(vertex.surface, vertex.v);
         if HAS_EMITTERS && path.density > 0.0 {
@@ -140,7 +140,7 @@ fn untraced_light(vertex: Vertex, material: Material, path: Path, distance: f32)
 // For `raytrace`: how much of the specular and the clearcoat lobe is followed with a ray.
 fn mirrored_share(surface: Surface, path: Path) -> vec2f {
     let roughness = vec2f(surface.roughness, surface.clearcoat_roughness);
-    return (1.0 - smoothstep(MIRROR_ROUGHNESS.xx, MIRROR_ROUGHNESS.yy, roughness)) * f32(path.bounces < tracing.bounces);
+    return (1.0 - smoothstep(MIRROR_ROUGHNESS.xx, MIRROR_ROUGHNESS.yy, roughness)) * f32(path.bounces < bounce_limit);
 }
 
 fn scatter_path(vertex: Vertex, material: Material, path: Path, random: ptr<function, Random>) -> Scattering {
@@ -188,7 +188,7 @@ fn continue_path(path: ptr<function, Path>, vertex: Vertex, material: Material, 
     let survival = select(1.0, min(4.0 * max_component(path.throughput), 1.0), path.bounces + path.crossings > 2u);
     path.throughput /= max(survival, 1e-20);
     // After the last bounce a ray is only of use for the light that it may hit.
-    let most_bounces = tracing.bounces + u32(IS_PATH_TRACER && (HAS_ENVIRONMENT || uses(IS_EMISSIVE | IS_UNLIT)));
+    let most_bounces = bounce_limit + u32(IS_PATH_TRACER && (HAS_ENVIRONMENT || uses(IS_EMISSIVE | IS_UNLIT)));
     return random_pair(random).x < survival && max_component(path.throughput) > 0.0 && path.bounces <= most_bounces;
 }
 
@@ -226,7 +226,7 @@ fn visit_surface(sample: ptr<function, Sample>, path: ptr<function, Path>, hit: 
         add_light(sample, *path, untraced_light(vertex, material, *path, hit.distance));
         record_guides(sample, path, vertex);
     }
-    let is_lit = vertex.is_ground || (path.bounces <= tracing.bounces && !material_is(material, IS_UNLIT));
+    let is_lit = vertex.is_ground || (path.bounces <= bounce_limit && !material_is(material, IS_UNLIT));
     var gathered: Gathered;
     if is_lit {
         gathered = gather_light(vertex, random);

@@ -110,6 +110,7 @@ fn store_sums(pixel: vec2u, sums: Sums) {
 
 @compute @workgroup_size(TILE_SIDE * TILE_SIDE)
 fn trace_tile(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
+    load_tracing();
     let pixel = tile_pixel(group, lane);
     if pixel.z != 0u {
         store_sums(pixel.xy, trace_pixel(pixel.xy));

@@ -14,6 +14,7 @@
 #define textureProj farlight_projected
 #define texelFetch farlight_fetch
 #define textureSize farlight_size
+#define modf farlight_modf
 
 // Only desktop GLSL reserves these.
 #define sampler farlight_own_sampler

@@ -82,6 +82,10 @@ vec4 farlight_coordinates = vec4(floor(gl_FragCoord.xy) * vec2(1.0, -1.0) + farl
 vec4 farlight_texture(FarlightChannel channel, vec2 uv) { return farlight_texture(channel, uv, 0.0); }
 vec4 farlight_projected(FarlightChannel channel, vec3 uv) { return farlight_texture(channel, uv.xy / uv.z); }
 
+// naga cannot read the modf() that glslang writes.
+#define FARLIGHT_MODF(kind) kind farlight_modf(kind x, out kind whole) { whole = trunc(x); return x - whole; }
+FARLIGHT_MODF(float) FARLIGHT_MODF(vec2) FARLIGHT_MODF(vec3) FARLIGHT_MODF(vec4)
+
 // Once the budget of iterations is spent, or a software driver's own limit, every loop ends at once. So does this one.
 bool farlight_loops_ran_out() {
     uint rounds = 0u;

@@ -6,6 +6,7 @@ use std::hash::Hash;
 use std::ops::Range;
 
 use farlight_scenes::{Sampling, Wrap};
+use glam::Vec4;
 use wgpu::{AddressMode, FilterMode};
 
 use super::{Binding, Gpu, Layout, Target};
@@ -149,7 +150,7 @@ impl Gpu {
         bindings: Option<&wgpu::BindGroup>,
         target: &wgpu::TextureView,
     ) {
-        let mut pass = begin_pass(encoder, recipe.shader.label, Some(target), None, true);
+        let mut pass = begin_pass(encoder, recipe.shader.label, Some(target), None, Some(Vec4::ZERO));
         pass.set_pipeline(&self.pipeline(recipe));
         bindings.into_iter().for_each(|bindings| pass.set_bind_group(0, bindings, &[]));
         pass.draw(0..3, 0..1);
@@ -164,7 +165,7 @@ impl Gpu {
         target: &Target,
         rows: Range<u32>,
     ) {
-        let mut pass = begin_pass(encoder, recipe.shader.label, Some(&target.view), None, false);
+        let mut pass = begin_pass(encoder, recipe.shader.label, Some(&target.view), None, None);
         pass.set_scissor_rect(0, rows.start, target.texture.width(), rows.len() as u32);
         pass.set_pipeline(&self.pipeline(recipe));
         pass.set_bind_group(0, bindings, &[]);
@@ -240,29 +241,35 @@ fn widen(constants: &Constants) -> Vec<(&'static str, f64)> {
     constants.iter().map(|(name, value)| (*name, f64::from(*value))).collect()
 }
 
-/// With `clears`, the pass starts from nothing: transparent black, infinitely far away.
+/// With `clear`, the pass starts from that colour, infinitely far away.
 pub fn begin_pass<'a>(
     encoder: &'a mut wgpu::CommandEncoder,
     label: &str,
     color: Option<&wgpu::TextureView>,
     depth: Option<&wgpu::TextureView>,
-    clears: bool,
+    clear: Option<Vec4>,
 ) -> wgpu::RenderPass<'a> {
-    fn operations<Value: Default>(clears: bool) -> wgpu::Operations<Value> {
-        wgpu::Operations {
-            load: if clears { wgpu::LoadOp::Clear(Value::default()) } else { wgpu::LoadOp::Load },
-            store: wgpu::StoreOp::Store,
-        }
+    fn operations<Value>(clear: Option<Value>) -> wgpu::Operations<Value> {
+        wgpu::Operations { load: clear.map_or(wgpu::LoadOp::Load, wgpu::LoadOp::Clear), store: wgpu::StoreOp::Store }
     }
+    let widened = |color: Vec4| {
+        let [r, g, b, a] = color.as_dvec4().to_array();
+        wgpu::Color { r, g, b, a }
+    };
     let color = color.map(|view| {
-        Some(wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: None, ops: operations(clears) })
+        Some(wgpu::RenderPassColorAttachment {
+            view,
+            depth_slice: None,
+            resolve_target: None,
+            ops: operations(clear.map(widened)),
+        })
     });
     encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
         label: Some(label),
         color_attachments: color.as_slice(),
         depth_stencil_attachment: depth.map(|view| wgpu::RenderPassDepthStencilAttachment {
             view,
-            depth_ops: Some(operations(clears)),
+            depth_ops: Some(operations(clear.map(|_| 0.0))),
             stencil_ops: None,
         }),
         ..Default::default()

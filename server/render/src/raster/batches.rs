@@ -38,9 +38,8 @@ pub struct Batch {
     pub bounds: Bounds,
     /// The most that any of the instances enlarges the mesh.
     pub scale: f32,
-    /// One of the instances, by its number in the model.
-    pub example: usize,
-    pub index_count: u32,
+    /// The instances' numbers in the model.
+    pub members: Vec<usize>,
     instances: Range<u32>,
 }
 
@@ -68,9 +67,8 @@ impl Batches {
                     is_painted: !first.mesh.colors.is_empty(),
                     bounds: instances().map(Instance::drawn_bounds).fold(Bounds::default(), Bounds::union),
                     scale: instances().map(Instance::scale).fold(0.0, f32::max),
-                    example: members[0],
-                    index_count: first.mesh.indices.len() as u32,
                     instances: start..data.len() as u32,
+                    members,
                 });
             }
             Ok(Self {
@@ -81,14 +79,32 @@ impl Batches {
         })
     }
 
-    /// `indices` stands in for the mesh's own, with its length.
-    pub fn draw(&self, pass: &mut wgpu::RenderPass<'_>, batch: &Batch, indices: Option<(&wgpu::Buffer, u32)>) {
-        let mesh = &batch.mesh;
+    /// `indices` stands in for the mesh's own.
+    pub fn draw(&self, pass: &mut wgpu::RenderPass<'_>, batch: &Batch, indices: Option<&wgpu::Buffer>) {
+        let indices = indices.unwrap_or(&batch.mesh.indices);
+        self.set_buffers(pass, batch, indices);
+        // A buffer may be padded by less than a triangle.
+        pass.draw_indexed(0..(indices.size() / 12 * 3) as u32, 0, batch.instances.clone());
+    }
+
+    /// Draws each instance with its own range of `indices`.
+    pub fn draw_each(
+        &self,
+        pass: &mut wgpu::RenderPass<'_>,
+        batch: &Batch,
+        indices: &wgpu::Buffer,
+        ranges: &[Range<u32>],
+    ) {
+        self.set_buffers(pass, batch, indices);
+        for (instance, range) in batch.instances.clone().zip(ranges).filter(|(_, range)| !range.is_empty()) {
+            pass.draw_indexed(range.clone(), 0, instance..instance + 1);
+        }
+    }
+
+    fn set_buffers(&self, pass: &mut wgpu::RenderPass<'_>, Batch { mesh, .. }: &Batch, indices: &wgpu::Buffer) {
         let buffers = [&self.instances, &mesh.positions, &mesh.normals].into_iter().chain(&mesh.extras);
         (0..).zip(buffers).for_each(|(slot, buffer)| pass.set_vertex_buffer(slot, buffer.slice(..)));
-        let (indices, count) = indices.unwrap_or((&mesh.indices, batch.index_count));
         pass.set_index_buffer(indices.slice(..), wgpu::IndexFormat::Uint32);
-        pass.draw_indexed(0..count, 0, batch.instances.clone());
     }
 }
 

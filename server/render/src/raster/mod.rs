@@ -6,17 +6,20 @@ mod draws;
 pub mod materials;
 mod shadow_layout;
 mod shadow_maps;
+mod sieve;
 
+use std::ops::Range;
 use std::rc::Rc;
 
-use farlight_protocol::{Backdrop, Background, Raster, Shading};
-use farlight_scenes::View;
-use glam::Vec2;
+use farlight_protocol::{Backdrop, Background, Format, Raster, Shading};
+use farlight_scenes::{View, srgb_from_linear};
+use glam::{Mat4, Vec2, Vec3, Vec4};
 use wgpu::TextureFormat;
 
 use self::draws::{Draws, Stage};
 use self::shadow_maps::Shadowing;
-use crate::film::Accumulator;
+use self::sieve::Sieve;
+use crate::film::{Accumulator, Developer};
 use crate::gpu::{Binding, Depth, Gpu, Layout, Recipe, Target, TextureSpec, begin_pass};
 use crate::technique::{Band, Exposure, Work};
 use crate::uniforms::{self, FrameBindings};
@@ -25,6 +28,9 @@ use crate::{Result, sampling, shaders};
 /// Bind group 2: the shadow settings and maps, and the picture that glass shows.
 static LAYOUT: Layout =
     Layout { label: "raster", bindings: &[Binding::Uniform, Binding::TexelLayers, Binding::Texture] };
+
+/// A sample of a larger picture is drawn in strips on a software adapter, where it would hold others up for long.
+const PIXELS_IN_STRIP: u32 = 1 << 20;
 
 pub struct Rasterizer {
     view: View,
@@ -43,6 +49,10 @@ pub struct Rasterizer {
     accumulator: Option<Accumulator>,
     pixel_offsets: Vec<Vec2>,
     samples: u32,
+    /// The background, if the target is the finished picture.
+    developed_on: Option<Vec4>,
+    /// Where the next strip begins, and whether it is part of the second round that glass needs.
+    next: (u32, bool),
     _in_use: Shadowing,
 }
 
@@ -53,13 +63,25 @@ impl Rasterizer {
         let shadowing = Shadowing::prepare(gpu, view, &batches, options.shadows)?;
         let mut bindings = FrameBindings::new(gpu, view, band)?;
 
+        let (mut draws, developer) = (Draws::choose(gpu, view, band, batches)?, Developer::new(view));
+        let blends = draws.has(Stage::Glass) || draws.has(Stage::Blended) || request.ground.is_some();
+        let is_developed =
+            request.sample_count() == 1 && !blends && !request.shading.is_data() && request.format != Format::Exr;
         // Half floats can be blended, and full ones keep a debug view's numbers exact.
-        let format = if request.shading.is_data() { TextureFormat::Rgba32Float } else { TextureFormat::Rgba16Float };
+        let format = match request.shading.is_data() {
+            true => TextureFormat::Rgba32Float,
+            false if is_developed => TextureFormat::Rgba8Unorm,
+            false => TextureFormat::Rgba16Float,
+        };
         let mut base =
             Recipe::whole_target(&shaders::RASTER, "", &[&uniforms::LAYOUT, &materials::LAYOUT, &LAYOUT], format);
         base.constants = [bindings.constants.clone(), shadowing.constants.clone()].concat();
+        base.constants.push(("CARRIES_UNIFORMS", gpu.adapter.is_software.into()));
         base.depth = Some(Depth::Test);
-        let draws = Draws::choose(gpu, view, band, batches, &base)?;
+        if is_developed {
+            base.constants.extend([("IS_DEVELOPED", 1), ("TONE_MAPPING", developer.curve as i32)]);
+        }
+        draws.build_pipelines(gpu, &base);
         bindings.frame.surface_tolerance = draws.surface_tolerance;
         bindings.frame.debug_light = shadowing.shown_light.map_or(bindings.frame.debug_light, |index| index as i32);
 
@@ -96,61 +118,79 @@ impl Rasterizer {
             accumulator: (request.sample_count() > 1).then(|| Accumulator::new(gpu, band)).transpose()?,
             pixel_offsets: sampling::pixel_offsets(request.sample_count()),
             samples: 0,
+            developed_on: is_developed.then(|| {
+                developer.background.truncate().min(Vec3::ONE).map(srgb_from_linear).extend(developer.background.w)
+            }),
+            next: (0, false),
             _in_use: shadowing,
         })
     }
 
-    fn begin<'a>(&self, encoder: &'a mut wgpu::CommandEncoder, clears: bool) -> wgpu::RenderPass<'a> {
-        let mut pass = begin_pass(encoder, "raster", Some(&self.color.view), Some(&self.depth.view), clears);
+    fn begin<'a>(
+        &self,
+        encoder: &'a mut wgpu::CommandEncoder,
+        rows: &Range<u32>,
+        is_second_round: bool,
+    ) -> wgpu::RenderPass<'a> {
+        let clear = (rows.start == 0 && !is_second_round).then(|| self.developed_on.unwrap_or_default());
+        let mut pass = begin_pass(encoder, "raster", Some(&self.color.view), Some(&self.depth.view), clear);
+        pass.set_scissor_rect(0, rows.start, self.band.width, rows.len() as u32);
         pass.set_bind_group(0, &self.bindings.group, &[]);
         pass.set_bind_group(1, self.draws.blank_material(), &[]);
         pass.set_bind_group(2, &self.own_group, &[]);
         pass
     }
 
-    fn record(&self, gpu: &Gpu, encoder: &mut wgpu::CommandEncoder) {
-        let cover = |pass: &mut wgpu::RenderPass<'_>, pipeline: &Option<wgpu::RenderPipeline>| {
-            if let Some(pipeline) = pipeline {
+    fn record(&self, gpu: &Gpu, encoder: &mut wgpu::CommandEncoder, rows: &Range<u32>, stages: &[Stage]) {
+        let is_second_round = stages[0] == Stage::Glass;
+        if is_second_round && rows.start == 0 {
+            let (from, to) = (&self.color.texture, &self.opaque_copy.texture);
+            encoder.copy_texture_to_texture(from.as_image_copy(), to.as_image_copy(), from.size());
+            gpu.make_mipmaps(encoder, &self.opaque_copy, true);
+        }
+        let mut pass = self.begin(encoder, rows, is_second_round);
+        for stage in stages {
+            self.draws.record(&mut pass, *stage);
+            for pipeline in self.backdrop.iter().chain(&self.ground).filter(|_| *stage == Stage::Opaque) {
                 pass.set_pipeline(pipeline);
                 pass.draw(0..3, 0..1);
             }
-        };
-        let mut pass = self.begin(encoder, true);
-        self.draws.record(&mut pass, Stage::Opaque);
-        cover(&mut pass, &self.backdrop);
-        cover(&mut pass, &self.ground);
-        if self.draws.has(Stage::Glass) {
-            drop(pass);
-            encoder.copy_texture_to_texture(
-                self.color.texture.as_image_copy(),
-                self.opaque_copy.texture.as_image_copy(),
-                self.color.texture.size(),
-            );
-            gpu.make_mipmaps(encoder, &self.opaque_copy, true);
-            pass = self.begin(encoder, false);
-            self.draws.record(&mut pass, Stage::Glass);
         }
-        self.draws.record(&mut pass, Stage::Blended);
     }
 }
 
 impl Work for Rasterizer {
-    fn advance(&mut self, gpu: &Gpu, _most: u32) -> Result<u32> {
+    fn advance(&mut self, gpu: &Gpu, most: u32) -> Result<u32> {
+        let ((top, is_second_round), Band { width, rows: height, .. }) = (self.next, self.band);
+        let strip_rows = if gpu.adapter.is_software { PIXELS_IN_STRIP / width } else { height };
+        let rows = top..height.min(top.saturating_add(most.saturating_mul(strip_rows)));
+        // Glass shows the whole picture of what is opaque, which has to be finished first.
+        let stages: &[Stage] = match self.draws.has(Stage::Glass) {
+            false => &[Stage::Opaque, Stage::Blended],
+            true if is_second_round => &[Stage::Glass, Stage::Blended],
+            true => &[Stage::Opaque],
+        };
+        let is_last_round = stages.contains(&Stage::Blended);
         let frame = &mut self.bindings.frame;
         frame.sample_index = self.samples;
         frame.pixel_offset = self.pixel_offsets[self.samples as usize];
         frame.lens_offset = sampling::lens_offset(self.samples, frame.sample_count) * frame.aperture;
         frame.clip_from_offset =
             uniforms::clip_from_offset(&self.view, self.band, frame.pixel_offset, frame.lens_offset).to_cols_array();
+        if gpu.adapter.is_software {
+            let sieve = Sieve::new(self.band.size(), rows.clone());
+            self.draws.sift(gpu, &self.view, stages, Mat4::from_cols_array(&frame.clip_from_offset), sieve)?;
+        }
         self.bindings.upload(gpu);
         gpu.submit("raster sample", |encoder| {
-            self.record(gpu, encoder);
-            self.accumulator
-                .iter_mut()
-                .for_each(|accumulator| accumulator.add(gpu, encoder, &self.color, 0..self.band.rows));
+            self.record(gpu, encoder, &rows, stages);
+            if let Some(accumulator) = self.accumulator.as_mut().filter(|_| is_last_round) {
+                accumulator.add(gpu, encoder, &self.color, rows.clone());
+            }
         });
-        self.samples += 1;
-        Ok(1)
+        self.next = if rows.end == height { (0, !is_last_round) } else { (rows.end, is_second_round) };
+        self.samples += u32::from(self.next == (0, false));
+        Ok((rows.len() as u32).div_ceil(strip_rows))
     }
 
     fn samples(&self) -> u32 {

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use bytemuck::Zeroable;
 use farlight_protocol::{self as protocol, MAX_LIGHTS, Shading};
 use farlight_scenes::View;
-use glam::Mat4;
+use glam::{Mat4, Vec4};
 
 use super::batches::{Batches, may_be_seen, vertex_buffers};
 use super::materials::{CUTOUT_LAYOUT, Shadow};
@@ -36,6 +36,12 @@ gpu_struct! {
         search_samples: u32,
         filter_samples: u32,
         padding: [u32; 3],
+    }
+}
+
+gpu_struct! {
+    RASTER, ShadowBlock {
+        shadows: Shadows,
         maps: [ShadowMap; MAX_LIGHTS],
     }
 }
@@ -72,7 +78,8 @@ impl Shadowing {
         let casting =
             batches.all.iter().filter(|batch| common.is_some() && !matches!(batch.material.shadow, Shadow::None));
         let casters: Vec<_> = casting.map(|batch| batch.bounds).collect();
-        let (mut uniform, number) = settings(method);
+        let (shadows, number) = settings(method);
+        let mut uniform = ShadowBlock { shadows, ..ShadowBlock::zeroed() };
         let (mut layers, mut kinds) = (Vec::new(), 0);
         for (map, (_, light)) in uniform.maps.iter_mut().zip(direct_lights(view)) {
             let (planned, mut own_layers) = shadow_layout::plan(view, light, &casters);
@@ -91,11 +98,11 @@ impl Shadowing {
         let automatic = std::iter::successors(Some(DEFAULT_SIZE), |size| Some(size / 2))
             .find(|size| spec(*size).bytes() <= DEFAULT_BYTES);
         let size = common.and_then(|common| common.map_size).or(automatic).unwrap_or(DEFAULT_SIZE);
-        uniform.map_size = size as f32;
+        uniform.shadows.map_size = size as f32;
 
         let shown_light = (shading == Shading::LightDepth).then(|| shown_light(view, &uniform)).transpose()?;
         let maps = (!layers.is_empty()).then(|| Maps::holding(gpu, view, batches, spec(size), &layers)).transpose()?;
-        let buffer = gpu.scratch_uniform::<Shadows>()?;
+        let buffer = gpu.scratch_uniform::<ShadowBlock>()?;
         gpu.write(&buffer, &[uniform]);
         let constants = vec![("SHADOW_METHOD", if maps.is_some() { number } else { 0 }), ("MAP_KINDS", kinds)];
         Ok(Self { uniform: buffer, constants, shown_light, maps, no_maps: gpu.placeholder(|plain| plain.layered(1))? })
@@ -126,7 +133,7 @@ fn settings(method: protocol::Shadows) -> (Shadows, i32) {
     }
 }
 
-fn shown_light(view: &View, shadows: &Shadows) -> Result<usize> {
+fn shown_light(view: &View, shadows: &ShadowBlock) -> Result<usize> {
     let is_wanted = |number: usize| view.request.debug_light.is_none_or(|wanted| wanted as usize == number);
     direct_lights(view)
         .zip(&shadows.maps)
@@ -191,7 +198,7 @@ fn draw_layer(gpu: &Gpu, batches: &Batches, target: &wgpu::TextureView, clip_fro
     let uniform = gpu.scratch_uniform::<Mat4>()?;
     gpu.write(&uniform, &[clip_from_world]);
     gpu.submit("shadow map", |encoder| {
-        let mut pass = begin_pass(encoder, "shadow map", None, Some(target), true);
+        let mut pass = begin_pass(encoder, "shadow map", None, Some(target), Some(Vec4::ZERO));
         pass.set_bind_group(0, &gpu.bind(&LAYER_LAYOUT, &[&*uniform]), &[]);
         for batch in batches.all.iter().filter(|batch| may_be_seen(batch.bounds, clip_from_world)) {
             match &batch.material.shadow {

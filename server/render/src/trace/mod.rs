@@ -134,8 +134,6 @@ impl Tracer {
             ("IS_PATH_TRACER", is_path_tracer),
             ("IS_DENOISED", sums.is_denoised()),
             ("HAS_EMITTERS", is_path_tracer && scene.emitter_count > 0),
-            ("HAS_ENVIRONMENT", view.environment().placement().intensity > 0.0),
-            ("HAS_ROUND_LIGHTS", has_round_lights),
             ("HAS_GROUND", request.ground.is_some() && shading.is_lit()),
             ("HAS_LENS", view.eye.aperture > 0.0 && request.sample_count() > 1),
             ("NEEDS_EXTRAS", scene.needs_extras || shading == Shading::Uv),

@@ -35,7 +35,7 @@ pub(super) fn ambient(view: &View) -> Vec3 {
     view.lights().iter().filter(|light| light.kind == LightKind::Ambient).map(intensity).sum()
 }
 
-pub(super) fn pack(view: &View) -> [Light; MAX_LIGHTS] {
+pub fn pack_lights(view: &View) -> [Light; MAX_LIGHTS] {
     let pack_one = |(_, light): (usize, &protocol::Light)| {
         let (inner, outer) = (light.inner_angle.to_radians(), light.outer_angle.to_radians());
         Light {

@@ -10,7 +10,7 @@ use farlight_scenes::{View, Wrap};
 use glam::{Vec2, Vec3};
 
 pub use self::camera::{clip_from_offset, depth_range};
-pub use self::lights::{Light, direct_lights};
+pub use self::lights::{Light, direct_lights, pack_lights};
 use crate::Result;
 use crate::gpu::Binding::{Cube, Sampler, Texture, Uniform};
 use crate::gpu::{Constants, Gpu, Layout, Target, TextureSpec};
@@ -76,6 +76,12 @@ gpu_struct! {
         surface_tolerance: f32,
         is_raw: u32,
         padding: u32,
+    }
+}
+
+gpu_struct! {
+    RASTER, FrameBlock {
+        frame: Frame,
         lights: [Light; MAX_LIGHTS],
     }
 }
@@ -86,6 +92,7 @@ pub struct FrameBindings {
     pub group: wgpu::BindGroup,
     /// What the shared WGSL is specialised with.
     pub constants: Constants,
+    lights: [Light; MAX_LIGHTS],
     buffer: Rc<wgpu::Buffer>,
     _in_use: (Option<Rc<ResidentEnvironment>>, [Rc<Target>; 3]),
 }
@@ -93,8 +100,9 @@ pub struct FrameBindings {
 impl FrameBindings {
     pub fn new(gpu: &Gpu, view: &View, band: Band) -> Result<Self> {
         let request = &view.request;
-        let (frame, buffer) = (describe(view, band), gpu.scratch_uniform::<Frame>()?);
-        let lights = &frame.lights[..frame.light_count as usize];
+        let (frame, all_lights, buffer) =
+            (describe(view, band), pack_lights(view), gpu.scratch_uniform::<FrameBlock>()?);
+        let lights = &all_lights[..frame.light_count as usize];
 
         let shows_environment =
             view.background() == Background::Named(Backdrop::Environment) && request.shading.is_lit();
@@ -120,19 +128,27 @@ impl FrameBindings {
             Background::Named(Backdrop::Transparent) => 1,
             _ => 0,
         };
+        let occurring = |choice: fn(&Light) -> u32| lights.iter().fold(0, |bits, light| bits | 1 << choice(light));
         let constants = vec![
             ("SHADING", request.shading as i32),
             ("BACKGROUND", background),
-            ("LIGHT_KINDS", lights.iter().fold(0, |kinds, light| kinds | 1 << light.kind)),
+            ("LIGHT_KINDS", occurring(|light| light.kind)),
+            ("FALLOFFS", occurring(|light| light.falloff)),
+            ("CONES", occurring(|light| light.cone)),
+            ("HAS_RANGES", lights.iter().any(|light| light.inverse_range > 0.0).into()),
+            ("HAS_ROUND_LIGHTS", lights.iter().any(|light| light.radius > 0.0).into()),
+            ("HAS_AMBIENT", (frame.ambient != Vec3::ZERO).into()),
+            ("HAS_ENVIRONMENT", (view.environment().placement().intensity > 0.0).into()),
+            ("IS_ORTHOGRAPHIC", view.eye.is_orthographic.into()),
             ("HAS_ONE_LIGHT", (lights.len() == 1).into()),
             ("HAS_PANORAMA", environment.is_some().into()),
             ("USES_SCHLICK_MASKING", (request.masking == Masking::SchlickGgx).into()),
         ];
-        Ok(Self { frame, group, constants, buffer, _in_use: (environment, textures) })
+        Ok(Self { frame, group, constants, lights: all_lights, buffer, _in_use: (environment, textures) })
     }
 
     pub fn upload(&self, gpu: &Gpu) {
-        gpu.write(&self.buffer, &[self.frame]);
+        gpu.write(&self.buffer, &[FrameBlock { frame: self.frame, lights: self.lights }]);
     }
 }
 
@@ -179,7 +195,6 @@ pub fn describe(view: &View, band: Band) -> Frame {
         surface_tolerance: 0.0,
         is_raw: (request.format == Format::Exr).into(),
         padding: 0,
-        lights: lights::pack(view),
     }
 }
 

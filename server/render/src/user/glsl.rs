@@ -35,7 +35,7 @@ pub fn compile(source: &mut Source, mode: ShaderMode) -> Result<Vec<naga::Module
         let words = to_spirv(format!("{before}{}\n\n#undef main\n{ending}", source.rewritten()), *stage)
             .map_err(|log| RenderError::Shader(read_log(&log, before.matches('\n').count(), source, mode)))?;
         let options = naga::front::spv::Options { adjust_coordinate_space: false, ..Default::default() };
-        naga::front::spv::Frontend::new(words.into_iter(), &options)
+        naga::front::spv::Frontend::new(without_undefined(&words).into_iter(), &options)
             .parse()
             .map_err(|error| super::unsupported(&error).into())
     };
@@ -85,6 +85,27 @@ fn to_spirv(text: String, stage: ShaderStage) -> Result<Vec<u32>, String> {
         GlslangError::ParseError(log) | GlslangError::PreprocessError(log) | GlslangError::LinkError(log) => log.log,
         other => other.to_string(),
     })
+}
+
+/// A function that can end without `return` gives an undefined value, which naga refuses. It gives zero instead, as in
+/// WebGL: each `OpUndef` becomes an `OpConstantNull` before the first function.
+fn without_undefined(words: &[u32]) -> Vec<u32> {
+    const UNDEFINED: u32 = 3 << 16 | 1;
+    const ZERO: u32 = 3 << 16 | 46;
+    const FUNCTION: u32 = 5 << 16 | 54;
+    let (header, mut rest) = words.split_at(5);
+    let (mut globals, mut functions) = (header.to_vec(), Vec::new());
+    // An instruction's first word holds its length and its kind.
+    while let Some(instruction) =
+        rest.first().copied().and_then(|first| rest.split_off(..(first as usize >> 16).max(1)))
+    {
+        match *instruction {
+            [UNDEFINED, kind, id] => globals.extend([ZERO, kind, id]),
+            [first, ..] if first != FUNCTION && functions.is_empty() => globals.extend(instruction),
+            _ => functions.extend_from_slice(instruction),
+        }
+    }
+    [globals, functions].concat()
 }
 
 /// Its lines read `ERROR: 0:line:column: 'token' : message`.

@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use farlight_protocol::{Diagnostic, Format, Language, MAX_LIGHTS, Shader, ShaderMode, Uniform};
 use farlight_scenes::{Image, View, Wrap};
-use glam::{Vec2, Vec3};
+use glam::{Vec2, Vec3, Vec4};
 use wgpu::{BufferUsages, TextureFormat};
 
 use super::budget::MOST_ITERATIONS;
@@ -178,7 +178,8 @@ impl Painter {
 
     fn record(&self, encoder: &mut wgpu::CommandEncoder, top: u32, rows: u32) {
         let depth = self.surface.as_ref().map(|(_, depth)| &depth.view);
-        let mut pass = begin_pass(encoder, "user shader", Some(&self.color.view), depth, top == 0);
+        let mut pass =
+            begin_pass(encoder, "user shader", Some(&self.color.view), depth, (top == 0).then_some(Vec4::ZERO));
         pass.set_scissor_rect(0, top, self.band.width, rows);
         pass.set_bind_group(0, &self.group, &[]);
         for (index, pipeline) in self.pipelines.iter().enumerate() {
@@ -267,6 +268,6 @@ fn describe(view: &View, band: Band, shader: &Shader, values: [[f32; 4]; MOST_UN
         two: 2,
         output_range: [least, most, 0.0, 0.0],
         values,
-        lights: frame.lights,
+        lights: uniforms::pack_lights(view),
     }
 }

@@ -51,7 +51,9 @@ pub fn render(options: RenderOptions) -> Result<()> {
     for (index, (model, output)) in (0..).zip(&pairs) {
         bar.set_position(index * STEPS);
         bar.set_message(model.display().to_string());
-        match render_one(&place, model, output, &request, &options, &bar).with_context(|| model.display().to_string()) {
+        match render_one(&place, model, output, &request, &options, &bar)
+            .with_context(|| format!("cannot render {}", model.display()))
+        {
             Ok(()) => {}
             // One bad model does not keep the rest of a folder from being done.
             Err(error) if options.model.is_dir() && matches!(error.downcast_ref(), Some(Failure::Refused(_))) => {

@@ -1,0 +1,86 @@
+use crate::support::*;
+
+fn import(client: &Client, file: impl AsRef<[u8]>) -> Value {
+    client.post("users/import", file).expect(200).json()
+}
+
+fn column(enrolment: &Value, field: &str) -> Vec<String> {
+    enrolment["users"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|user| user[field].as_str().unwrap_or_default().to_owned())
+        .collect()
+}
+
+#[test]
+fn a_roster_reads_alike_however_a_spreadsheet_saved_it() {
+    let server = Server::start(&["--auth", "required"]);
+    let teacher = server.teacher();
+    let table = "Список группы 301;;\r\n;;\r\n№;ФИО;E-mail\r\n1;Иванова Анна;A@example.org\r\n;;\r\n\r\n2;\"Петров  Юрий \";p@example.org\r\n";
+    let cyrillic = |letter: char| match letter {
+        '№' => 0xb9,
+        'А'..='я' => (letter as u32 - 'А' as u32 + 0xc0) as u8,
+        _ => letter as u8,
+    };
+    let files: [Vec<u8>; 6] = [
+        table.chars().map(cyrillic).collect(),
+        table.into(),
+        format!("\u{feff}{}", table.replace(';', ",").replace("\r\n", "\r")).into(),
+        format!("\u{feff}{}", table.replace(';', "\t")).encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        format!("sep=;\n{table}").into(),
+        "Группа 301\n1;Иванова Анна;a@example.org\n2;Петров Юрий;p@example.org".into(),
+    ];
+    for (index, file) in files.iter().enumerate() {
+        let enrolment = import(&teacher, file);
+        assert_eq!(column(&enrolment, "name"), ["Иванова Анна", "Петров Юрий"], "file {index}");
+        assert_eq!(column(&enrolment, "email"), ["a@example.org", "p@example.org"]);
+        // Only the first import adds anybody.
+        for (link, id) in column(&enrolment, "link").iter().zip(column(&enrolment, "id")) {
+            assert_eq!(link.is_empty(), index > 0);
+            assert!(link.is_empty() || server.post_json("session", &json!({"token": link})).json()["user"]["id"] == id);
+        }
+    }
+}
+
+#[test]
+fn names_are_found_in_the_usual_layouts() {
+    let cases: [(&str, &[&str]); 8] = [
+        ("Ada Lovelace\nAlan Turing", &["Ada Lovelace", "Alan Turing"]),
+        ("Graphics, autumn 2026\n\nName\nLovelace, Ada\nTuring, Alan", &["Lovelace, Ada", "Turing, Alan"]),
+        ("Students\nID,First name,Last name,Group\n17,Ada,Lovelace,Blue", &["Ada Lovelace"]),
+        ("Фамилия;Имя;Отчество;Группа\nЁлкина;Ия;Ильинична;ИВТ-1", &["Ёлкина Ия Ильинична"]),
+        ("1;Lovelace;Ada;CS-1\n2;Turing;Alan;CS-1", &["Lovelace Ada", "Turing Alan"]),
+        (
+            "name,email\n\"Turing, Alan \"\"Prof\"\"\",t@example.org\n,x@example.org",
+            &["Turing, Alan \"Prof\"", "x@example.org"],
+        ),
+        ("Name\nLi Wei\nLi Wei", &["Li Wei", "Li Wei"]),
+        ("Name;Email\nKim;k@example.org\nKim;k@example.org", &["Kim"]),
+    ];
+    for (file, names) in cases {
+        assert_eq!(column(&import(shared(), file), "name"), names, "{file}");
+    }
+    shared().post("users/import", "Name;Email\n;\n").assert_problem(422, "no names");
+    shared().post("users/import", zip(&[("xl/workbook.xml", [1])])).assert_problem(422, "save it as CSV");
+    shared()
+        .post("users/import", format!("Name\n\n\"Open\n{}", "Another One\n".repeat(30)))
+        .assert_problem(422, "line 3");
+}
+
+#[test]
+fn exported_formulas_stay_text_and_come_back_as_they_were() {
+    let server = Server::start(&[]);
+    let names = ["=SUM(A1:A9)", "+1 Smith", "-2;=cmd", "@home"];
+    let links = server
+        .post("users/import?format=csv", format!("Name,Email\n{}", names.map(|name| format!("{name},\n")).concat()));
+    for table in [links, server.get("users?format=csv")] {
+        let text = String::from_utf8(table.expect(200).body).unwrap();
+        assert!(
+            text.starts_with('\u{feff}') && names.iter().all(|name| text.contains(&format!("\n\"'{name}\","))),
+            "{text}"
+        );
+        assert_eq!(column(&import(&server, &text), "name"), names);
+    }
+    assert_eq!(server.get("users").json().as_array().unwrap().len(), names.len());
+}
