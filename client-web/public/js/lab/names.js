@@ -1,6 +1,6 @@
 /** @import {Schema} from '../types.js' */
 /** @import {Contender, Reference, Side} from './types.js' */
-import { titleOf } from '../format.js';
+import { counted, titleOf } from '../format.js';
 import { techniqueSchema } from '../forms/technique.js';
 import { tagOf } from '../server/schemas.js';
 import { contenders, reference } from './state.js';
@@ -36,9 +36,10 @@ function traitsOf(value, union) {
 export const describe = (technique) => [titleOf(technique.type), ...traitsOf(technique, techniqueSchema())].join(', ');
 
 /** @param {Reference} truth */
-export function describeReference({ kind, technique, picture }) {
+export function describeReference({ kind, technique, samples, picture }) {
   if (kind === 'picture') return picture?.name ?? 'no picture yet';
-  return kind === 'technique' && technique ? describe(technique) : titleOf(kind);
+  const name = kind === 'technique' && technique ? describe(technique) : titleOf(kind);
+  return samples ? `${name}, ${counted(samples, 'sample')}` : name;
 }
 
 /** @param {Side} side */

@@ -22,7 +22,7 @@ import { figuresTable } from './table.js';
 /** @type {Run<Studied>} */
 const studying = new Run('study');
 
-/** @param {Studied} studied The chart's two halves stand side by side in the file, and one above the other here. */
+/** @param {Studied} studied The chart's two halves stand side by side in the file, and in the panel one above the other. */
 function chart({ svg, parameter }) {
   const src = `data:image/svg+xml,${encodeURIComponent(svg)}`;
   const halves = ['render time', 'error'].map((measure) =>
