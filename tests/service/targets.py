@@ -21,14 +21,17 @@ DEFAULTS: dict[str, dict[str, Any]] = {
     "pick": {"request": SMALL, "x": 12, "y": 8},
     "jobs": {"request": SMALL, "turntable": {"frames": 2}},
 }
-EXTRUDE = {"op": "extrude", "object": 0, "selection": {"faces": [0]}, "distance": 1}
+FACE = {"object": 0, "selection": {"faces": [0]}}
+EXTRUDE = {"op": "extrude", "distance": 1, **FACE}
+SWEEP = {"parameter": "exposure", "values": [0, 1]}
 
 
 class Targets:
     def __init__(self, teacher: Client) -> None:
         self.teacher = teacher
         self.numbers = count()
-        self.scene = self.new("scenes")
+        scene = teacher.call("GET", f"scenes/{self.new('scenes')}").json()
+        self.scene, self.revision = scene["id"], scene["revision"]
 
     def new(self, collection: str) -> str:
         match collection:
@@ -62,8 +65,8 @@ class Targets:
             case.body = self.with_real_names(with_defaults(case.body, DEFAULTS.get(route[-1], {})))
 
     def with_real_names(self, json_value: Any) -> Any:
-        """Only values of the right type are replaced, so what was generated to be invalid stays so."""
-        real = {"scene": self.scene, "object": 0, "parameter": "exposure"}
+        """Only values of the right type are replaced, so wrong types still reach the server."""
+        real = {"scene": self.scene, "revision": self.revision, **FACE, **SWEEP}
         match json_value:
             case list():
                 return [self.with_real_names(item) for item in json_value]
