@@ -7,7 +7,7 @@ import subprocess
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from http.client import HTTPConnection, HTTPMessage
 from pathlib import Path
 from typing import Any
@@ -29,6 +29,15 @@ class RefusedError(Exception):
 class Server:
     address: str
     process_id: int
+    data: str = ""
+    token: str = ""
+
+    def headers(self) -> dict[str, str]:
+        return {"Authorization": f"Bearer {self.token}"} if self.token else {}
+
+    def as_new_user(self, name: str, *flags: str) -> "Server":
+        command = [os.environ["FARLIGHT_BIN"], "user", "add", name, "--data", self.data, *flags]
+        return replace(self, token=subprocess.check_output(command, text=True).strip())
 
     def call(self, method: str, route: str, body: bytes | None = None) -> bytes:
         return self.exchange(method, route, body)[1]
@@ -37,7 +46,7 @@ class Server:
         # A connection of its own for each call, as curl makes.
         connection = HTTPConnection(self.address)
         try:
-            connection.request(method, f"/api/v1/{route}", body)
+            connection.request(method, f"/api/v1/{route}", body, self.headers())
             response = connection.getresponse()
             answer = response.read()
         finally:
@@ -64,21 +73,28 @@ class Server:
 
     def peak_memory_mib(self) -> float:
         """The most that has been resident at once. Linux only."""
+        return self.memory_mib("VmHWM")
+
+    def memory_mib(self, field: str = "VmRSS") -> float:
         status = Path(f"/proc/{self.process_id}/status").read_text()
-        return int(status.split("VmHWM:")[1].split()[0]) / 1024
+        return int(status.split(f"{field}:")[1].split()[0]) / 1024
+
+    def processor_seconds(self) -> float:
+        times = Path(f"/proc/{self.process_id}/stat").read_text().rpartition(")")[2].split()[11:13]
+        return sum(map(int, times)) / os.sysconf("SC_CLK_TCK")
 
 
 @contextmanager
-def running_server() -> Iterator[Server]:
+def running_server(*flags: str) -> Iterator[Server]:
     """Starts the binary that FARLIGHT_BIN names, on an empty data folder."""
     with tempfile.TemporaryDirectory(prefix="farlight-") as data:
-        command = [os.environ["FARLIGHT_BIN"], "serve", "--bind", "127.0.0.1:0", "--data", data]
+        command = [os.environ["FARLIGHT_BIN"], "serve", "--bind", "127.0.0.1:0", "--data", data, *flags]
         environment = {"FARLIGHT_LOG": "error", **os.environ}
         with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment) as process:
             try:
                 for line in process.stdout or []:
                     if address := re.search(r"http://(127\.0\.0\.1:\d+)", line):
-                        yield Server(address[1], process.pid)
+                        yield Server(address[1], process.pid, data)
                         return
                 raise RuntimeError("the server ended before it gave its address")
             finally:

@@ -20,6 +20,7 @@ CANDELA = 40.0
 ALBEDO = (0.8, 0.7, 0.6)
 BOUNCES = 3
 FRAME_SIZE, JPEG_QUALITY = (1280, 720), 80
+SPOT_HALF_ANGLE, MAP_SIZE = 40.0, 2048
 BUNNY = "models/obj/stanford-bunny/stanford-bunny.obj"
 
 
@@ -55,6 +56,20 @@ def orbit(frame: int) -> View:
 
 def frame_request(frame: int, technique: Json, samples: int) -> Json:
     return orbit(frame).request(technique, samples) | {"format": "jpeg", "quality": JPEG_QUALITY}
+
+
+def spot_request(frame: int) -> Json:
+    """The frame that VTK draws."""
+    position = View().light
+    spot = {
+        "type": "spot",
+        "position": position,
+        "direction": [-coordinate for coordinate in position],
+        "outer_angle": SPOT_HALF_ANGLE,
+        "intensity": CANDELA,
+    }
+    technique = {"type": "raster", "shadows": {"type": "hard", "map_size": MAP_SIZE}}
+    return frame_request(frame, technique, 1) | {"lights": [spot]}
 
 
 def path_tracer(denoise: bool) -> Json:

@@ -15,6 +15,9 @@ class Times:
     def median(self) -> float:
         return statistics.median(self.seconds)
 
+    def percentile(self, percent: int) -> float:
+        return sorted(self.seconds)[min(len(self.seconds) * percent // 100, len(self.seconds) - 1)]
+
     def __str__(self) -> str:
         return f"{self.median * 1e3:,.0f} ms ({min(self.seconds) * 1e3:,.0f}–{max(self.seconds) * 1e3:,.0f})"
 

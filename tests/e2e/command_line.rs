@@ -28,7 +28,7 @@ fn serve_refuses_what_it_cannot_do_and_says_why() {
     let cases = [
         (["--auth", "none", "--bind", "0.0.0.0:0"], "loopback only"),
         (["--data", free, "--bind", &shared().address], "cannot listen"),
-        (["--data", free, "--adapter", "no such card"], "no adapter matches `no such card`"),
+        (["--bind", "127.0.0.1:0", "--adapter", "no such card"], "no adapter matches `no such card`"),
         (["--data", free, "--gpu-memory", "lots"], "512MiB"),
         (["--data", taken, "--bind", "127.0.0.1:0"], "another Farlight server"),
     ];

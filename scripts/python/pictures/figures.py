@@ -32,6 +32,11 @@ def path_tracer(samples: int, denoise: bool) -> Json:
     return {"samples": samples, "technique": {"type": "pathtrace", "denoise": denoise}}
 
 
+def ice(parameter: str, values: list[float]) -> Sheet:
+    tiles = {f"{parameter} {value}": {"technique": {"type": "ice", parameter: value}} for value in values}
+    return Sheet("ice", {"samples": 24}, tiles, columns=2, aspect=1.7)
+
+
 VIEWS = ["pbr", "lambert", "flat", "albedo", "face_normals", "normals", "depth", "uv", "shadow", "object_id"]
 DISPLAYS = ["solid", "wireframe", "hidden_line", "solid_edges", "vertices"]
 SELECTION = [{"object": 0, "faces": [0], "edges": [6], "vertices": [0]}]
@@ -88,6 +93,8 @@ FIGURES = {
         | {"solid_edges, with a selection": {"display": "solid_edges", "selection": SELECTION}},
         edits=stages.CUBE_EDITS,
     ),
+    "ice-ior": ice("ior", [1, 1.31, 2, 3]),
+    "ice-roughness": ice("roughness", [0, 0.6, 1, 2]),
     "denoiser": Sheet(
         "cornell-box",
         {},

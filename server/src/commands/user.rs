@@ -7,6 +7,9 @@ use crate::store::{Role, Store, TokenKind, User, word};
 
 pub fn user(UserOptions { action, data, public_url }: UserOptions) -> Result<()> {
     let folder = data.folder()?;
+    if !matches!(action, UserAction::Add { .. } | UserAction::Import { .. }) {
+        Store::expect_in(&folder)?;
+    }
     let store =
         Store::open_beside_server(&folder).with_context(|| format!("cannot use the data in {}", folder.display()))?;
     match action {

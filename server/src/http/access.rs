@@ -113,9 +113,10 @@ impl FromRequestParts<Arc<App>> for Readable {
     type Rejection = Problem;
 
     async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Result<Self> {
-        let (caller, path) =
-            (Caller::from_request_parts(parts, app).await?, RawPathParams::from_request_parts(parts, app).await);
-        let id = path.ok().and_then(|path| path.iter().next().map(|(_, id)| id.to_owned())).unwrap_or_default();
+        let caller = Caller::from_request_parts(parts, app).await?;
+        let path = RawPathParams::from_request_parts(parts, app).await;
+        let path = path.map_err(|rejection| Problem::bad_request(rejection.body_text()))?;
+        let id = path.iter().next().map(|(_, id)| id.to_owned()).unwrap_or_default();
         app.blocking(move |app| Ok(Self { record: app.library.readable(&id, &caller)?, id, caller })).await
     }
 }

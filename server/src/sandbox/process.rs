@@ -17,6 +17,7 @@ use crate::problem::{Problem, Result};
 
 /// For what does not depend on a user's code.
 pub const PATIENCE: Duration = Duration::from_secs(60);
+const MOST_EXTENSIONS: u32 = 5;
 /// Models and images that a process keeps for later frames.
 const MOST_KEPT: usize = 64;
 const MOST_KEPT_BYTES: usize = 256 << 20;
@@ -58,12 +59,17 @@ impl Process {
         payload: &[u8],
         limit: Duration,
     ) -> Result<(Answer, Vec<u8>)> {
-        let fault = match tokio::time::timeout(limit, self.exchange(instruction, payload)).await {
+        let id = self.child.as_ref().and_then(Child::id);
+        let outcome = tokio::select! {
+            answer = self.exchange(instruction, payload) => Ok(answer),
+            () = stall(id, limit) => Err(()),
+        };
+        let fault = match outcome {
             Ok(Some((Answer::Faulty(faults), _))) => return Err(RenderError::Shader(faults).into()),
             Ok(Some((Answer::Refused(reason), _))) => return Err(Problem::unprocessable(reason)),
             Ok(Some(answer)) => return Ok(answer),
             Ok(None) => "crashed the compiler or the driver, or used up its memory; is an expression or a macro very deep or large?".into(),
-            Err(_) => format!("was stopped after {limit:?} of compiling or drawing without progress; make it simpler, or its loops shorter"),
+            Err(()) => format!("was stopped after {limit:?} of compiling or drawing without progress; make it simpler, or its loops shorter"),
         };
         if let Some(mut child) = self.child.take() {
             child.start_kill().ok();
@@ -117,4 +123,24 @@ impl Process {
         }
         Ok(())
     }
+}
+
+/// Ends once the process has had `limit`. A shader is not blamed for a machine so busy that it hardly got to run.
+async fn stall(id: Option<u32>, limit: Duration) {
+    let start = id.and_then(processor_time);
+    for _ in 0..MOST_EXTENSIONS {
+        tokio::time::sleep(limit).await;
+        let used = id.and_then(processor_time).zip(start).map(|(now, start)| now.saturating_sub(start));
+        // With none at all, it is waiting for a GPU that does not answer.
+        if used.is_none_or(|used| used.is_zero() || used > limit / 2) {
+            return;
+        }
+    }
+}
+
+/// Only Linux tells it so, in hundredths of a second.
+fn processor_time(id: u32) -> Option<Duration> {
+    let status = std::fs::read_to_string(format!("/proc/{id}/stat")).ok()?;
+    let times = status.rsplit_once(')')?.1.split_whitespace().skip(11).take(2);
+    Some(Duration::from_millis(10 * times.filter_map(|ticks| ticks.parse::<u64>().ok()).sum::<u64>()))
 }

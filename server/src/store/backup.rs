@@ -13,7 +13,7 @@ use super::{BACKUP_LOCK, DATABASE, FILES, NAMED_FILES, Store, create_private};
 
 /// Gives the number of files. `target` appears only when it is whole.
 pub fn write(folder: &Path, target: &Path) -> Result<usize> {
-    ensure!(folder.join(DATABASE).exists(), "{} holds no Farlight data; give the folder with --data", folder.display());
+    Store::expect_in(folder)?;
     let (store, backup_lock) = (Store::open_beside_server(folder)?, File::create(folder.join(BACKUP_LOCK))?);
     backup_lock.lock_shared()?;
     let scratch = tempfile::tempdir_in(folder_of(target))?;

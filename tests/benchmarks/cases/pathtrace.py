@@ -8,7 +8,7 @@ from ..peers.mitsuba_stage import MitsubaStage
 from ..report import Report
 from ..timing import in_turn
 
-MOST_TIMES_SLOWER = 4
+MOST_TIMES_SLOWER = 3
 
 
 def run(quick: bool) -> Report:

@@ -3,32 +3,21 @@
 from farlight_server import running_server
 
 from .. import stage
-from ..images import jpeg
-from ..peers.vtk_stage import MAP_SIZE, SPOT_HALF_ANGLE, VtkStage
+from ..peers.vtk_stage import VtkStage
 from ..report import Report
 from ..timing import in_turn
 
+MOST_OF_VTK = 0.65
+
 
 def run(quick: bool) -> Report:
-    technique = {"type": "raster", "shadows": {"type": "hard", "map_size": MAP_SIZE}}
-    position = stage.View().light
-    spot = {
-        "type": "spot",
-        "position": position,
-        "direction": [-coordinate for coordinate in position],
-        "outer_angle": SPOT_HALF_ANGLE,
-        "intensity": stage.CANDELA,
-    }
     vtk = VtkStage()
     with running_server() as server:
         scene = stage.upload(server)
         ours, theirs = in_turn(
-            [
-                lambda frame: server.render(scene, stage.frame_request(frame, technique, 1) | {"lights": [spot]}),
-                lambda frame: jpeg(vtk.render(stage.orbit(frame).eye), stage.JPEG_QUALITY),
-            ],
-            rounds=1 if quick else 21,
+            [lambda frame: server.render(scene, stage.spot_request(frame)), vtk.frame], rounds=1 if quick else 101
         )
-    report = Report("Rasterising a 720p frame", ["Farlight", "VTK", "Ratio"])
-    report.add(str(ours), str(theirs), f"{ours.median / theirs.median:.2f}")
+    ratio = ours.median / theirs.median
+    report = Report("Rasterising a 720p frame", ["Farlight", "VTK", "Ratio", "Target"])
+    report.add(str(ours), str(theirs), f"{ratio:.2f}", report.judge(f"at most {MOST_OF_VTK}", ratio <= MOST_OF_VTK))
     return report

@@ -8,10 +8,7 @@ import vtk
 from vtk.util import numpy_support
 
 from .. import stage
-from ..images import Pixels
-
-SPOT_HALF_ANGLE = 40.0
-MAP_SIZE = 2048
+from ..images import Pixels, jpeg
 
 
 class VtkStage:
@@ -23,7 +20,7 @@ class VtkStage:
         light = vtk.vtkLight()
         light.SetPosition(stage.View().light)
         light.PositionalOn()
-        light.SetConeAngle(SPOT_HALF_ANGLE)
+        light.SetConeAngle(stage.SPOT_HALF_ANGLE)
         self.scene.AddLight(light)
         self.scene.SetPass(shadow_map_passes())
         self.window = vtk.vtkRenderWindow()
@@ -35,6 +32,9 @@ class VtkStage:
         self.camera.SetFocalPoint(stage.TARGET)
         self.camera.SetViewAngle(stage.FOV_Y)
         self.pixels = vtk.vtkUnsignedCharArray()
+
+    def frame(self, number: int) -> bytes:
+        return jpeg(self.render(stage.orbit(number).eye), stage.JPEG_QUALITY)
 
     def render(self, eye: stage.Point) -> Pixels:
         width, height = stage.FRAME_SIZE
@@ -62,7 +62,7 @@ def actor(mesh: Any) -> Any:
 
 def shadow_map_passes() -> Any:
     shadows, passes = vtk.vtkShadowMapPass(), vtk.vtkRenderPassCollection()
-    shadows.GetShadowMapBakerPass().SetResolution(MAP_SIZE)
+    shadows.GetShadowMapBakerPass().SetResolution(stage.MAP_SIZE)
     passes.AddItem(shadows.GetShadowMapBakerPass())
     passes.AddItem(shadows)
     sequence, camera_pass = vtk.vtkSequencePass(), vtk.vtkCameraPass()

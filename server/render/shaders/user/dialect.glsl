@@ -7,12 +7,14 @@
 #define main farlight_legacy_main
 
 #define sampler2D FarlightChannel
+#define samplerCube FarlightChannel
 #define texture farlight_texture
 #define texture2D farlight_texture
 #define textureLod farlight_lod
 #define textureGrad farlight_grad
 #define textureProj farlight_projected
 #define texelFetch farlight_fetch
+#define texelFetchOffset farlight_fetch_offset
 #define textureSize farlight_size
 #define modf farlight_modf
 

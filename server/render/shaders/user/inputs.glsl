@@ -81,6 +81,15 @@ vec4 farlight_coordinates = vec4(floor(gl_FragCoord.xy) * vec2(1.0, -1.0) + farl
 #endif
 vec4 farlight_texture(FarlightChannel channel, vec2 uv) { return farlight_texture(channel, uv, 0.0); }
 vec4 farlight_projected(FarlightChannel channel, vec3 uv) { return farlight_texture(channel, uv.xy / uv.z); }
+vec4 farlight_fetch_offset(FarlightChannel channel, ivec2 texel, int level, ivec2 offset) { return farlight_fetch(channel, texel + offset, level); }
+
+// There are no cube maps, so a direction reads the channel as a latitude-longitude panorama.
+vec4 farlight_lod(FarlightChannel channel, vec3 direction, float level) {
+    vec2 angles = vec2(atan(direction.x, -direction.z), 2.0 * atan(direction.y, length(direction.xz)));
+    return farlight_lod(channel, 0.5 + angles / 6.2831853, level);
+}
+vec4 farlight_texture(FarlightChannel channel, vec3 direction) { return farlight_lod(channel, direction, 0.0); }
+vec4 farlight_texture(FarlightChannel channel, vec3 direction, float bias) { return farlight_lod(channel, direction, bias); }
 
 // naga cannot read the modf() that glslang writes.
 #define FARLIGHT_MODF(kind) kind farlight_modf(kind x, out kind whole) { whole = trunc(x); return x - whole; }
