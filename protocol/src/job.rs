@@ -107,9 +107,18 @@ impl Sweep {
         value.as_str().map_or_else(|| value.to_string(), str::to_owned)
     }
 
-    /// `base` with the parameter at each of the values.
-    pub fn requests(&self, base: &RenderRequest) -> Result<Vec<RenderRequest>, Invalid> {
-        let whole = ("request".to_owned(), serde_json::json!(base).to_string());
+    /// `base` with the parameter at each of the values. `resolved` is `base` as the scene completes it: a part of a
+    /// technique, light or environment that `base` leaves to the scene is changed within the scene's own.
+    pub fn requests(&self, base: &RenderRequest, resolved: &RenderRequest) -> Result<Vec<RenderRequest>, Invalid> {
+        let mut completed = base.clone();
+        match self.parameter.split_once('.') {
+            Some((_, "type")) => {}
+            Some(("technique", _)) => completed.technique.clone_from(&resolved.technique),
+            Some(("lights", _)) => completed.lights = base.lights.clone().or_else(|| resolved.lights.clone()),
+            Some(("environment", _)) => completed.environment.clone_from(&resolved.environment),
+            _ => {}
+        }
+        let whole = ("request".to_owned(), serde_json::json!(completed).to_string());
         let with = |(index, value)| {
             RenderRequest::from_query(&[whole.clone(), (self.parameter.clone(), Self::label(value))])
                 .map_err(|fault| Invalid::new(format!("values[{index}]"), fault.to_string()))

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1251, WINDOWS_1252};
 
 /// Decodes UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, or else the likeliest legacy code page.
 pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
@@ -50,7 +50,12 @@ fn guess_code_page(bytes: &[u8]) -> &'static Encoding {
         detector.feed(&line[..line.len().min(4096)], false);
     }
     detector.feed(&[], true);
-    detector.guess(None, Utf8Detection::Deny)
+    let guess = detector.guess(None, Utf8Detection::Deny);
+    // Western is the guess when there is little to go on, but its words are never made of accented letters alone.
+    let words = bytes.split(|byte| byte.is_ascii() && !byte.is_ascii_alphabetic()).filter(|word| !word.is_ascii());
+    let is_cyrillic = words.take(200).all(|word| word.iter().all(|byte| *byte >= 0xa0))
+        && bytes.windows(3).any(|letters| letters.iter().all(|byte| *byte >= 0xc0));
+    if guess == WINDOWS_1252 && is_cyrillic { WINDOWS_1251 } else { guess }
 }
 
 /// What `name` may have been, if its code page was guessed wrongly: a short name gives a detector little to go on.
@@ -112,6 +117,9 @@ mod tests {
 
     #[test]
     fn a_legacy_code_page_is_recognised() {
-        assert_eq!(decode(&encoding_rs::WINDOWS_1251.encode(TEXT).0), TEXT);
+        for text in [TEXT, "ФИО\nКим Ян\nЛи Анна\n"] {
+            assert_eq!(decode(&encoding_rs::WINDOWS_1251.encode(text).0), text);
+        }
+        assert_eq!(decode(b"Name\nJos\xe9 M\xfcller"), "Name\nJosé Müller");
     }
 }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use farlight_protocol::RenderRequest;
 use farlight_render::Frame;
 use farlight_scenes::{Scene, View};
-use tokio::sync::Semaphore;
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 
@@ -22,6 +22,10 @@ use crate::stream::Audience;
 
 /// Each import may take gigabytes for a moment.
 const IMPORTS_AT_ONCE: usize = 4;
+/// Each keeps a core busy, and may do so for minutes.
+const RESULTS_AT_ONCE: usize = 2;
+/// Uploads are held in memory until they are imported.
+const UPLOAD_MIB_AT_ONCE: u32 = 2048;
 
 pub struct App {
     pub store: Arc<Store>,
@@ -38,6 +42,8 @@ pub struct App {
     pub stopping: CancellationToken,
     pub connections: TaskTracker,
     imports: Arc<Semaphore>,
+    results: Arc<Semaphore>,
+    upload_mib: Arc<Semaphore>,
 }
 
 impl App {
@@ -63,6 +69,8 @@ impl App {
             stopping: CancellationToken::new(),
             connections: TaskTracker::new(),
             imports: Arc::new(Semaphore::new(IMPORTS_AT_ONCE)),
+            results: Arc::new(Semaphore::new(RESULTS_AT_ONCE)),
+            upload_mib: Arc::new(Semaphore::new(UPLOAD_MIB_AT_ONCE as usize)),
         })
     }
 
@@ -81,9 +89,33 @@ impl App {
         caller: &Caller,
         work: impl FnOnce(&Self, &Caller) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        let own_turn = caller.account.import_turns.clone().acquire_owned().await.map_err(Problem::internal)?;
-        let (turn, caller) = (self.imports.clone().acquire_owned().await.map_err(Problem::internal)?, caller.clone());
+        self.in_turn([&caller.account.import_turns, &self.imports], caller, work).await
+    }
+
+    /// The same for joining a job's frames, which takes too long to hold imports up for.
+    pub async fn assembling<T: Send + 'static>(
+        self: &Arc<Self>,
+        caller: &Caller,
+        work: impl FnOnce(&Self, &Caller) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        self.in_turn([&caller.account.result_turns, &self.results], caller, work).await
+    }
+
+    async fn in_turn<T: Send + 'static>(
+        self: &Arc<Self>,
+        [own, everybodys]: [&Arc<Semaphore>; 2],
+        caller: &Caller,
+        work: impl FnOnce(&Self, &Caller) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let own_turn = own.clone().acquire_owned().await.map_err(Problem::internal)?;
+        let (turn, caller) = (everybodys.clone().acquire_owned().await.map_err(Problem::internal)?, caller.clone());
         self.blocking(move |app| (work(app, &caller), own_turn, turn).0).await
+    }
+
+    pub fn admit_upload(&self, bytes: u64) -> Result<OwnedSemaphorePermit> {
+        let mib = (bytes.min(self.limits.max_upload_bytes) >> 20).min(UPLOAD_MIB_AT_ONCE.into());
+        let full = |_| Problem::unavailable("the server is busy with other uploads; try again shortly");
+        self.upload_mib.clone().try_acquire_many_owned(mib as u32).map_err(full)
     }
 
     /// Fills in what the request leaves open. It blocks.

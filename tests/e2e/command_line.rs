@@ -25,12 +25,12 @@ fn doctor_names_the_mend_when_there_is_no_adapter() {
 fn serve_refuses_what_it_cannot_do_and_says_why() {
     let unused = tempfile::tempdir().unwrap();
     let (free, taken) = (unused.path().to_str().unwrap(), shared().data().to_str().unwrap());
-    let cases = [
-        (["--auth", "none", "--bind", "0.0.0.0:0"], "loopback only"),
-        (["--data", free, "--bind", &shared().address], "cannot listen"),
-        (["--bind", "127.0.0.1:0", "--adapter", "no such card"], "no adapter matches `no such card`"),
-        (["--data", free, "--gpu-memory", "lots"], "512MiB"),
-        (["--data", taken, "--bind", "127.0.0.1:0"], "another Farlight server"),
+    let cases: [(&[&str], &str); 5] = [
+        (&["--auth", "none", "--bind", "0.0.0.0:0"], "loopback only"),
+        (&["--data", free, "--bind", &shared().address], "cannot listen"),
+        (&["--data", free, "--bind", "127.0.0.1:0", "--adapter", "no such card"], "no adapter matches `no such card`"),
+        (&["--data", free, "--gpu-memory", "lots"], "512MiB"),
+        (&["--data", taken, "--bind", "127.0.0.1:0"], "another Farlight server"),
     ];
     for (flags, cause) in cases {
         let output = program().arg("serve").args(flags).output().unwrap();

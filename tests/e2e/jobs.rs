@@ -157,3 +157,13 @@ fn a_finished_job_expires_with_its_files() {
     eventually(|| std::fs::read_dir(server.data().join("files")).unwrap().count() == 0);
     server.get(&format!("jobs/{id}")).assert_problem(404, "expired");
 }
+
+#[test]
+fn a_sweep_changes_the_scenes_own_technique_lights_and_environment() {
+    let base = json!({"width": 24, "samples": 1});
+    for parameter in ["technique.ior", "lights.0.intensity", "environment.intensity"] {
+        let job = json!({"scene": "ice", "request": base, "sweep": {"parameter": parameter, "values": [1, 3]}});
+        let files = shared().job_frames(&shared().post_json("jobs", &job).id()).1;
+        assert!(files[0] != files[1], "{parameter}");
+    }
+}

@@ -95,3 +95,16 @@ fn a_study_gives_rows_a_table_and_a_chart() {
     assert!(chart.contains("&lt;b&gt;&amp;") && !chart.contains("<b>"));
     study("", with(samples, json!({"values": [1, 0]}))).assert_problem(422, "values[1]");
 }
+
+#[test]
+fn the_order_of_techniques_does_not_change_their_errors() {
+    let scene = shared().scene(json!([{"type": "box"}]));
+    let errors = |techniques: [&str; 2]| {
+        let body = json!({"request": {"width": 32, "samples": 1}, "techniques": techniques, "repeats": 1, "reference": {"samples": 2}});
+        let results =
+            shared().post_json(&format!("scenes/{scene}/compare"), &body).expect(200).json()["results"].take();
+        [number(&results[0]["rmse"]), number(&results[1]["rmse"])]
+    };
+    let ([raster, ice], swapped) = (errors(["raster", "ice"]), errors(["ice", "raster"]));
+    assert!(swapped == [ice, raster] && raster < ice, "{raster} {ice} {swapped:?}");
+}

@@ -9,6 +9,7 @@ mod command_line;
 mod cpu;
 mod editing;
 mod environment;
+mod fine_meshes;
 mod ground_truth;
 mod ice;
 mod jobs;

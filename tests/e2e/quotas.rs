@@ -49,6 +49,9 @@ fn each_quota_binds_one_student_and_nobody_else() {
     student.upload(&padded);
 
     student.post_json("scenes/ice/render", &json!({"width": 3000})).assert_problem(422, "your quota is 40 MiB");
+    let large_maps = json!({"width": 16, "technique": {"shadows": {"type": "hard", "map_size": 4096}}});
+    student.post_json("scenes/shadow-study/render", &large_maps).assert_problem(422, "smaller shadow maps");
+    student.post_json("jobs", &json!({"scene": "ice", "frames": [{"width": 3000}]})).assert_problem(422, "your quota");
 
     let mut streams = vec![Viewer::open(&student, "ice"), Viewer::open(&student, "ice"), Viewer::open(&other, "ice")];
     assert_eq!(Viewer::connect(&student, "scenes/ice/stream", &[]).err(), Some(429));
@@ -97,6 +100,22 @@ fn a_flood_is_refused_gets_no_more_time_than_one_request_and_can_be_cancelled() 
         assert_told_to_wait(refusal, 503, "queued already");
     });
     flooder.render("ice", &json!({"width": 16, "technique": "software"}));
+}
+
+#[test]
+fn a_frame_that_another_users_leaves_no_memory_for_is_told_to_come_back() {
+    let server = Server::start(&["--auth", "required", "--gpu-memory", "100MiB"]);
+    let (hog, other, teacher) = (server.student("Hog"), server.student("Other"), server.teacher());
+    let sun = json!([{"type": "directional", "direction": [1, -2, 0]}]);
+    let technique = json!({"shadows": {"type": "hard", "map_size": 4096}});
+    let request = json!({"width": 1000, "samples": 1, "lights": sun, "environment": "none", "technique": technique});
+    let (hogs, others) = (hog.scene(json!([{"type": "box"}])), other.scene(json!([{"type": "cone"}])));
+    let job = json!({"scene": hogs, "frames": [with(request.clone(), json!({"width": 400, "samples": 16000}))]});
+    let job = hog.post_json("jobs", &job).id();
+    eventually(|| member(&teacher, "Hog")["render_seconds"].as_f64() > Some(0.0));
+    assert_told_to_wait(other.post_json(&format!("scenes/{others}/render"), &request), 503, "GPU's memory");
+    hog.post(&format!("jobs/{job}/cancel"), "").expect(200);
+    other.render(&others, &request);
 }
 
 #[test]

@@ -75,6 +75,12 @@ fn a_folder_is_rendered_whole_despite_a_bad_model_and_no_texture_is_written_over
     );
     assert_exit(render(&folder.join("in"), "red.obj"), 0, "");
     assert!(std::fs::read(folder.join("in/red.png")).unwrap() == texture && folder.join("in/red.obj.png").exists());
+    std::fs::rename(folder.join("in/red.obj"), folder.join("in/chair.obj")).unwrap();
+    std::fs::write(folder.join("in/red.stl"), "solid\nfacet normal 0 0 1\nouter loop\nvertex 0 0 0\nvertex 1 0 0\nvertex 0 1 0\nendloop\nendfacet\nendsolid\n").unwrap();
+    render(&folder.join("in"), ".");
+    assert!(std::fs::read(folder.join("in/red.png")).unwrap() == texture && folder.join("in/red.stl.png").exists());
+    assert_exit(render(folder, "in/chair.obj -o new/"), 0, "");
+    assert!(folder.join("new/chair.png").exists());
 }
 
 #[test]
@@ -83,6 +89,8 @@ fn exit_codes_tell_what_went_wrong() {
     let cases = [
         ("in/red.obj --widht 3".to_owned(), 2, "--width"),
         ("in/red.obj -o a.tiff".into(), 2, ".png"),
+        ("in/red.obj -o a.png --format jpeg".into(), 2, "asks for png"),
+        ("in -o -".into(), 2, "standard output"),
         ("missing.obj".into(), 3, "missing.obj"),
         ("in/red.obj --samples 0".into(), 3, "`samples`"),
         ("in/red.obj -o in/red.obj/a.png".into(), 1, "cannot write"),

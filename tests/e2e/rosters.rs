@@ -45,7 +45,7 @@ fn a_roster_reads_alike_however_a_spreadsheet_saved_it() {
 
 #[test]
 fn names_are_found_in_the_usual_layouts() {
-    let cases: [(&str, &[&str]); 8] = [
+    let cases: [(&str, &[&str]); 17] = [
         ("Ada Lovelace\nAlan Turing", &["Ada Lovelace", "Alan Turing"]),
         ("Graphics, autumn 2026\n\nName\nLovelace, Ada\nTuring, Alan", &["Lovelace, Ada", "Turing, Alan"]),
         ("Students\nID,First name,Last name,Group\n17,Ada,Lovelace,Blue", &["Ada Lovelace"]),
@@ -55,6 +55,15 @@ fn names_are_found_in_the_usual_layouts() {
             "name,email\n\"Turing, Alan \"\"Prof\"\"\",t@example.org\n,x@example.org",
             &["Turing, Alan \"Prof\"", "x@example.org"],
         ),
+        ("Name,Role\nAl Ax,Student", &["Al Ax"]),
+        ("ФИО;Статус\nЛи Анна;студент\nКим Ян;студент\nФИО;Статус\nПак Ия;студент", &["Ли Анна", "Ким Ян", "Пак Ия"]),
+        ("Al Ax,Student\nBo By,Student", &["Al Ax", "Bo By"]),
+        ("Student No.,Name of student,Group\n1,Eve Ray,G1", &["Eve Ray"]),
+        ("№;Ф.И.О. обучающегося;Группа\n1;Ли Анна;А", &["Ли Анна"]),
+        ("Surname,Given names\nSmith,Ann Mary", &["Smith Ann Mary"]),
+        ("Name,First name,Last name\nAnn Lee,Ann,Lee", &["Ann Lee"]),
+        ("Student,First name\nAnn Lee,Ann", &["Ann Lee"]),
+        ("Student,ID\n    Points Possible,\nAnn Lee,4\nTotal: 1,", &["Ann Lee"]),
         ("Name\nLi Wei\nLi Wei", &["Li Wei", "Li Wei"]),
         ("Name;Email\nKim;k@example.org\nKim;k@example.org", &["Kim"]),
     ];
@@ -66,6 +75,18 @@ fn names_are_found_in_the_usual_layouts() {
     shared()
         .post("users/import", format!("Name\n\n\"Open\n{}", "Another One\n".repeat(30)))
         .assert_problem(422, "line 3");
+    shared().post("users/import", "Name\n\"Al\nBo\nCy").assert_problem(422, "line 2: a quotation mark");
+}
+
+#[test]
+fn a_newcomer_is_not_taken_for_somebody_with_the_same_address() {
+    let server = Server::start(&[]);
+    let row = |name: &str| format!("{name},tutor@example.org,family@example.org\n");
+    import(&server, format!("Name,Tutor,Email\n{}{}", row("Al"), row("Bo")));
+    let again = import(&server, format!("Name,Tutor,Email\n{}{}{}", row("Cy"), row("Al"), row("Bo")));
+    assert_eq!(column(&again, "name"), ["Cy", "Al", "Bo"]);
+    assert_eq!(column(&again, "email"), ["family@example.org"; 3]);
+    assert_eq!(Vec::from_iter(column(&again, "link").iter().map(String::is_empty)), [false, true, true]);
 }
 
 #[test]

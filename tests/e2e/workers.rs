@@ -137,8 +137,11 @@ fn a_long_frame_keeps_its_lease_until_it_is_cancelled_and_a_failing_one_ends_its
     let url = nats.url();
     let (server, workers) = (
         Server::start(&["--nats", &url]),
-        [(); 2].map(|()| Helper::worker(&["--nats", &url], &[("WGPU_BACKEND", "noop")])),
+        [(); 2].map(|()| Helper::worker(&["--nats", &url, "--without-adapter"], &[("WGPU_BACKEND", "noop")])),
     );
+    let (folder, mut unfit) = (TempDir::new().unwrap(), program());
+    let unfit = unfit.args(["worker", "--nats", &url, "--data"]).arg(folder.path()).env("WGPU_BACKEND", "noop");
+    assert!(printed(&unfit.output().unwrap()).contains("--without-adapter"));
     let submit = |frame: Value| server.post_json("jobs", &json!({"scene": "ice", "frames": [frame]})).id();
     let started = || workers.iter().map(|worker| worker.logged("delivery=")).sum::<usize>();
     let endless = submit(json!({"samples": 16000, "technique": {"type": "raycast", "threads": 1}}));
@@ -208,4 +211,23 @@ fn nats_can_demand_a_password_and_tls() {
         (Server::start(&flags), Helper::worker(&flags, &[]), json!({"width": 32, "technique": "software"}));
     let job = server.post_json("jobs", &json!({"scene": "ice", "frames": [request]})).id();
     assert!(server.job_frames(&job).1 == [server.file_of("ice", &request)]);
+}
+
+#[test]
+fn a_small_job_does_not_wait_for_another_users_large_ones() {
+    let nats = Nats::start(&[]);
+    let server = Server::start(&["--nats", &nats.url(), "--auth", "required"]);
+    let (greedy, modest) = (server.student("Greedy"), server.student("Modest"));
+    let frame = json!({"width": 8, "samples": 1, "technique": "software"});
+    let submit = |client: &Client, frames: usize| {
+        let id = client.post_json("jobs", &json!({"scene": "ice", "frames": vec![&frame; frames]})).id();
+        eventually(|| client.get(&format!("jobs/{id}")).json()["state"] == "running");
+        id
+    };
+    let (_, _, small) = (submit(&greedy, 200), submit(&greedy, 200), submit(&modest, 1));
+    let worker = Helper::worker(&["--nats", &nats.url()], &[]);
+    modest.job(&small);
+    let log = std::fs::read_to_string(worker.folder.path().join("log")).unwrap();
+    let place = log.lines().filter(|line| line.contains("delivery=")).position(|line| line.contains(&small));
+    assert!(place.is_some_and(|place| place < 16), "{place:?}");
 }

@@ -152,6 +152,11 @@ impl Mesh {
         self.indices.as_chunks().0
     }
 
+    /// With room for the solids that stand in for points and lines.
+    pub fn drawn_bounds(&self) -> Bounds {
+        self.bounds.grown(self.margin)
+    }
+
     pub fn corners(&self, triangle: [u32; 3]) -> [Vec3; 3] {
         triangle.map(|vertex| self.positions[vertex as usize])
     }

@@ -75,9 +75,8 @@ pub struct Instance {
 }
 
 impl Instance {
-    /// With room for the solids that stand in for points and lines.
     pub fn drawn_bounds(&self) -> Bounds {
-        self.mesh.bounds.grown(self.mesh.margin).transformed(self.world_from_local)
+        self.mesh.drawn_bounds().transformed(self.world_from_local)
     }
 
     /// A mirrored instance shows its triangles wound the other way round.

@@ -8,7 +8,7 @@ use farlight_scenes::View;
 
 use crate::gpu::Gpu;
 use crate::technique::{self, Band, Job};
-use crate::{Picture, Result};
+use crate::{Picture, Result, raster};
 
 /// Larger pictures are made in bands of rows, which bounds their targets' memory. A 4K picture is one band.
 const BAND_PIXELS: u32 = 3840 * 2160;
@@ -39,10 +39,10 @@ impl Frame {
         technique::prepare(view);
     }
 
-    /// Roughly the memory that a frame's targets take, without its scene.
+    /// Roughly the memory that a frame's targets and shadow maps take, without its scene.
     pub fn target_bytes(view: &View) -> u64 {
         let [width, height] = view.request.size();
-        u64::from(BAND_PIXELS.min(width * height)) * technique::bytes_per_pixel(view)
+        u64::from(BAND_PIXELS.min(width * height)) * technique::bytes_per_pixel(view) + raster::chosen_map_bytes(view)
     }
 
     pub fn new(view: View) -> Self {

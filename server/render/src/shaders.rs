@@ -20,6 +20,7 @@ pub static RASTER: Shader = shader!("raster":
     "common/thin_film", "common/brdf", "common/environment", "common/unlit_views", "raster/instances",
     "raster/material_textures", "raster/shadow_lookup", "raster/shadow_filters", "raster/direct_light",
     "raster/refraction", "film/tone_mapping", "raster/carried", "raster/meshes", "raster/backdrops",
+    "raster/fine_meshes",
 );
 pub static TRACE: Shader = shader!("trace":
     "common/math", "common/frame", "common/lights", "common/material", "common/microfacets", "common/thin_film",

@@ -10,6 +10,8 @@ use crate::options::Quotas;
 use crate::problem::{Problem, Result};
 use crate::scheduler::Share;
 
+pub const JOBS_AT_ONCE: u32 = 2;
+
 pub struct Account {
     pub quotas: Option<Quotas>,
     pub share: Arc<Share>,
@@ -17,6 +19,7 @@ pub struct Account {
     pub shader_turns: Arc<Semaphore>,
     pub upload_turns: Arc<Semaphore>,
     pub import_turns: Arc<Semaphore>,
+    pub result_turns: Arc<Semaphore>,
     pub job_turns: Arc<Semaphore>,
     requests: Arc<Semaphore>,
     streams: Arc<Semaphore>,
@@ -33,7 +36,8 @@ impl Account {
             shader_turns: room(quotas.and(Some(1))),
             upload_turns: room(quotas.and(Some(2))),
             import_turns: room(quotas.and(Some(1))),
-            job_turns: room(Some(2)),
+            result_turns: room(quotas.and(Some(1))),
+            job_turns: room(Some(JOBS_AT_ONCE)),
             requests: room(quotas.map(|quotas| quotas.queue)),
             streams: room(quotas.map(|quotas| quotas.streams)),
             cancellation: Mutex::default(),
@@ -50,7 +54,11 @@ impl Account {
 
     pub fn admit_stream(&self) -> Result<OwnedSemaphorePermit> {
         let most = self.quotas.map_or(0, |quotas| quotas.streams);
-        let full = |_| Problem::too_many(format!("you have {most} streams open, which is your quota; close a tab"));
+        let full = |_| {
+            Problem::too_many(format!(
+                "you have {most} streams open, which is your quota; close a tab, or let a download end"
+            ))
+        };
         self.streams.clone().try_acquire_owned().map_err(full)
     }
 

@@ -61,7 +61,8 @@ pub fn import(store: &Store, file: &[u8], base: &str) -> Result<Enrolment> {
             continue;
         }
         // Namesakes are told apart by their addresses, or else by their order.
-        let same_address = |user: &User| email.is_some() && user.email == *email;
+        let is_shared = people.iter().any(|other| other.email == *email && other.name != *name);
+        let same_address = |user: &User| email.is_some() && user.email == *email && (!is_shared || user.name == *name);
         let same_name = |user: &User| user.name == *name && (email.is_none() || user.email.is_none());
         let found = known.iter().position(same_address).or_else(|| known.iter().position(same_name));
         newcomers.extend(found.is_none().then(|| (name.clone(), email.clone(), Role::Student)));

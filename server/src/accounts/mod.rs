@@ -12,7 +12,7 @@ use std::sync::{Arc, Mutex};
 
 use tokio::sync::watch;
 
-pub use self::account::Account;
+pub use self::account::{Account, JOBS_AT_ONCE};
 pub use self::caller::{Caller, Identity};
 use self::throttle::Throttle;
 use crate::lock;

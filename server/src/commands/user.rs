@@ -1,3 +1,5 @@
+use std::io::Write;
+
 use anyhow::{Context, Result};
 
 use super::{Failure, announce};
@@ -21,11 +23,8 @@ pub fn user(UserOptions { action, data, public_url }: UserOptions) -> Result<()>
                 ))
                 .into());
             }
-            announce(
-                enrolment::add(&store, &name, None, if teacher { Role::Teacher } else { Role::Student })
-                    .map_err(Failure::of)?
-                    .1,
-            );
+            let role = if teacher { Role::Teacher } else { Role::Student };
+            hand_over(&enrolment::add(&store, &name, None, role).map_err(Failure::of)?.1)?;
         }
         UserAction::Import { roster } => {
             let base = public_url
@@ -33,15 +32,21 @@ pub fn user(UserOptions { action, data, public_url }: UserOptions) -> Result<()>
             let file = std::fs::read(&roster).with_context(|| format!("cannot read {}", roster.display()))?;
             let enrolment = enrolment::import(&store, &file, &base).map_err(Failure::of)?;
             enrolment.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
-            announce(enrolment.csv.trim_end());
+            hand_over(enrolment.csv.trim_end())?;
         }
         UserAction::List => {
             store.users()?.iter().for_each(|user| announce(format!("{}\t{}\t{}", user.id, word(user.role), user.name)))
         }
-        UserAction::Token { user } => announce(store.add_token(&find(&store, &user)?.id, TokenKind::Personal)?),
+        UserAction::Token { user } => hand_over(&store.add_token(&find(&store, &user)?.id, TokenKind::Personal)?)?,
         UserAction::Revoke { user } => store.revoke_tokens(&find(&store, &user)?.id)?,
     }
     Ok(())
+}
+
+/// Tokens are not stored, so this is the only copy.
+fn hand_over(tokens: &str) -> Result<()> {
+    writeln!(std::io::stdout(), "{tokens}")
+        .context("the tokens could not be written; `farlight user token` makes new ones")
 }
 
 fn find(store: &Store, wanted: &str) -> Result<User> {

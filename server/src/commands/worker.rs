@@ -16,6 +16,12 @@ pub fn worker(options: WorkerOptions) -> Result<()> {
     let folder = options.data.folder()?.join("cache");
     let cache = Blobs::open(folder.clone()).with_context(|| format!("cannot keep files in {}", folder.display()))?;
     let worker = Worker::new(Engine::start(&options.engine, 4)?, queue, cache, options.cache_size);
+    if let (Err(error), false) = (&worker.engine.scheduler.adapter, options.without_adapter) {
+        worker.engine.scheduler.stop();
+        anyhow::bail!(
+            "{error}. It would fail frames that other workers can render; --without-adapter starts it all the same"
+        );
+    }
     announce_adapter(&worker.engine);
     let outcome = runtime.block_on(async {
         let (stopping, stop) = (CancellationToken::new(), stop_signal()?);

@@ -69,6 +69,9 @@ pub async fn identify(
     let _place = is_counted.then(|| caller.account.admit_request()).transpose()?;
     let _turn =
         if is_counted && is_large { caller.account.upload_turns.clone().acquire_owned().await.ok() } else { None };
+    // Whoever may not upload is refused before their body is read.
+    let length = super::body::declared_length(headers).filter(|_| is_counted && caller.require_member().is_ok());
+    let _room = length.map(|bytes| app.admit_upload(bytes)).transpose()?;
     request.extensions_mut().insert(caller);
     Ok(next.run(request).await)
 }

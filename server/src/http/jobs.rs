@@ -11,6 +11,7 @@ use axum::http::{StatusCode, header};
 use axum::response::sse::{Event, KeepAlive};
 use axum::response::{IntoResponse, Sse};
 use farlight_protocol::{JobRequest, Message};
+use futures_util::StreamExt;
 use serde::Deserialize;
 use tokio_util::io::ReaderStream;
 use utoipa::{IntoParams, ToSchema};
@@ -111,13 +112,18 @@ pub async fn watch_job(
         let watcher = watcher.clone();
         async move {
             let (app, mut changes) = (&watcher.1, watcher.1.jobs.changed.subscribe());
+            let mut revocations = app.accounts.changed.subscribe();
             while !sent.as_ref().is_some_and(|job| job.state.is_finished()) {
                 let job = current(watcher.clone()).await.ok()?;
                 if sent.as_ref() != Some(&job) {
                     return Some((Ok::<_, Infallible>(Event::default().json_data(&job).ok()?), Some(job)));
                 }
                 tokio::time::sleep(LEAST_BETWEEN_EVENTS).await;
-                app.stopping.run_until_cancelled(changes.changed()).await?.ok()?;
+                tokio::select! {
+                    _ = changes.changed() => {}
+                    _ = revocations.changed() => {}
+                    () = app.stopping.cancelled() => break,
+                }
             }
             None
         }
@@ -158,13 +164,18 @@ pub async fn get_job_result(
     Query(pairs): Query<Pairs>,
 ) -> Result<impl IntoResponse> {
     let ResultQuery { format, fps } = ResultQuery::from_query(&pairs)?;
+    // The file takes room on the disk until it has been sent.
+    let download = caller.account.admit_stream()?;
     let work = move |app: &App, caller: &Caller| {
         let job = jobs::find(app, &id, caller)?;
         let file = results::assemble(&app.store, &job, format.unwrap_or_default(), fps.unwrap_or(job.fps))?;
         Ok((file.metadata().map_err(Problem::internal)?.len(), file, job.name))
     };
     let ((length, file, name), (media_type, extension)) =
-        (app.importing(&caller, work).await?, format.unwrap_or_default().media_type_and_extension());
-    let body = Body::from_stream(ReaderStream::with_capacity(tokio::fs::File::from_std(file), 1 << 16));
+        (app.assembling(&caller, work).await?, format.unwrap_or_default().media_type_and_extension());
+    let chunks = ReaderStream::with_capacity(tokio::fs::File::from_std(file), 1 << 16);
+    let body = Body::from_stream(chunks.inspect(move |_| {
+        let _held = &download;
+    }));
     Ok((links::attachment(&name, extension, media_type), [(header::CONTENT_LENGTH, length)], body))
 }

@@ -21,6 +21,8 @@ const REVIEW: Duration = Duration::from_secs(3);
 const SAMPLES_IN_STRIP: u64 = 1 << 22;
 /// The denoiser needs 16 more rows on either side of each strip.
 const FEWEST_ROWS: u32 = 64;
+/// Enough in the queue that a worker who has finished finds the next.
+const SPARE_PIECES: usize = 2;
 
 struct Dispatcher<'a> {
     run: &'a Run,
@@ -80,16 +82,27 @@ impl Dispatcher<'_> {
         for pieces in self.out.clone().iter().filter(|pieces| reviews_all || Some(pieces[0].frame) == announced) {
             self.attend_to(pieces).await?;
         }
-        while let Some(frame) =
-            self.waiting.front().filter(|_| self.out.iter().map(Vec::len).sum::<usize>() < self.run.app.jobs.window)
+        while let Some(&frame) = self.waiting.front()
+            && self.may_send_more().await?
         {
-            let pieces = self.cut(*frame, self.run.request(*frame).await?);
+            let pieces = self.cut(frame, self.run.request(frame).await?);
             self.waiting.pop_front();
             self.out.push(pieces.clone());
             // Its result may be there already, from before the server was restarted.
             self.attend_to(&pieces).await?;
         }
         Ok(())
+    }
+
+    /// The queue is first come, first served. So it is kept short, and only a user who has less than their share of
+    /// the pieces may lengthen it.
+    async fn may_send_more(&self) -> anyhow::Result<bool> {
+        let (jobs, out) = (&self.run.app.jobs, self.out.iter().map(Vec::len).sum::<usize>());
+        if out == 0 || out >= jobs.window {
+            return Ok(out == 0);
+        }
+        let (waiting, under_way) = self.queue.load().await?;
+        Ok(waiting < SPARE_PIECES || (out + 1) * jobs.sharers_with(self.run.job.owner_id()) <= waiting + under_way)
     }
 
     async fn provide_scene(&self) -> anyhow::Result<()> {

@@ -8,7 +8,7 @@ mod runner;
 mod sheet;
 pub mod worker;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
@@ -18,7 +18,7 @@ use tokio::sync::watch;
 use tokio_util::sync::CancellationToken;
 
 use self::queue::Queue;
-use crate::accounts::Caller;
+use crate::accounts::{Caller, JOBS_AT_ONCE};
 use crate::app::App;
 use crate::lock;
 use crate::problem::{Problem, Result};
@@ -59,6 +59,12 @@ impl Jobs {
 
     pub fn unfinished(&self) -> usize {
         lock(&self.active).len()
+    }
+
+    /// Into how many parts the workers are divided for one of this user's jobs: evenly by user, and then by job.
+    fn sharers_with(&self, user: Option<&str>) -> usize {
+        let users = lock(&self.active).values().map(|(owner, _)| owner.clone()).collect::<HashSet<_>>().len();
+        users * self.unfinished_of(user).len().min(JOBS_AT_ONCE as usize)
     }
 
     fn check_room(&self, caller: &Caller) -> Result<()> {

@@ -9,6 +9,7 @@ use glam::{Quat, Vec3};
 use crate::accounts::Caller;
 use crate::app::App;
 use crate::problem::{Problem, Result};
+use crate::scheduler::{Order, Urgency};
 use crate::store::JobFrame;
 
 /// All of a job's requests together, as JSON.
@@ -27,7 +28,8 @@ pub fn plan(app: &App, scene: &Scene, job: JobRequest, caller: &Caller) -> Resul
         app.limits.check(request)?;
         caller.check_technique(request, &scene.document)?;
         // Posing the scene for every moment would take long, and no time is a wrong one.
-        app.resolve(scene, &RenderRequest { time: 0.0, ..request.clone() }).map(drop)
+        let view = app.resolve(scene, &RenderRequest { time: 0.0, ..request.clone() })?;
+        Order::new(view, Urgency::Background).bytes_within(&caller.account.share).map(drop)
     };
     let check_each = |requests: &[RenderRequest], field: &str| {
         let mut numbered = requests.iter().enumerate();
@@ -51,7 +53,8 @@ pub fn plan(app: &App, scene: &Scene, job: JobRequest, caller: &Caller) -> Resul
         ("frames", 12.0, (0..).map(|number: u32| number.to_string()).zip(frames).collect())
     } else if let Some(sweep) = job.sweep {
         check_count(sweep.values.len())?;
-        let requests = sweep.requests(&base).map_err(|fault| fault.within("sweep"))?;
+        let resolved = app.resolve(scene, &base).map_err(|problem| problem.within("`request`"))?.request;
+        let requests = sweep.requests(&base, &resolved).map_err(|fault| fault.within("sweep"))?;
         check_each(&requests, "sweep.values")?;
         let name = sweep.parameter.rsplit('.').find(|part| *part != "type").unwrap_or_default();
         (

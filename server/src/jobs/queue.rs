@@ -127,6 +127,12 @@ impl Queue {
         Ok(self.jetstream.get_stream(PIECES).await?.get_or_create_consumer("workers", config).await?)
     }
 
+    /// How many pieces, of all jobs, wait for a worker, and how many are being rendered.
+    pub async fn load(&self) -> Result<(usize, usize)> {
+        let consumer = self.consumer().await?;
+        Ok((consumer.cached_info().num_pending as usize, consumer.cached_info().num_ack_pending))
+    }
+
     /// Only a hint, which saves the server from waiting for its next look at the results.
     pub async fn announce(&self, piece: &Piece) {
         self.client.publish(format!("farlight.finished.{}", piece.job), piece.frame.to_string().into()).await.ok();

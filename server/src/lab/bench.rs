@@ -90,11 +90,17 @@ impl Bench {
                 format!("has {across}×{down} pixels, and the request {width}×{height}"),
             )),
             None if u64::from(width) * u64::from(height) > MOST_PIXELS.into() => Err(Invalid::new(
-                "request.width",
+                if given.is_some() { "reference.image" } else { "request.width" },
                 format!("a compared picture may have at most {MOST_PIXELS} pixels, such as 2048×2048"),
             )),
             None => Ok(RenderRequest { format: Format::Png, ..request }),
         }
+    }
+
+    /// The request as the scene completes it.
+    pub async fn resolve(&self, request: &RenderRequest) -> Result<RenderRequest> {
+        let (scene, request) = (self.scene.clone(), request.clone());
+        self.app.blocking(move |app| Ok(app.resolve(&scene, &request)?.request)).await
     }
 
     pub async fn view(&self, request: RenderRequest) -> Result<View> {

@@ -52,7 +52,10 @@ struct ReferencePicture {
 pub async fn compare(app: Arc<App>, id: String, comparison: Comparison, caller: Caller) -> Result<Compared> {
     let Comparison { request, techniques, reference, repeats } = comparison;
     let bench = Bench::new(app, id, caller, reference, repeats).await?;
-    let (request, mut views, mut results) = (bench.sized(request)?, Vec::new(), Vec::new());
+    let (mut request, mut views, mut results) = (bench.sized(request)?, Vec::new(), Vec::new());
+    // Techniques differ in the surroundings that they would choose.
+    RenderRequest { environment: request.environment, background: request.background, .. } =
+        bench.resolve(&request).await?;
     let blame = |index: usize| move |problem: crate::problem::Problem| problem.within(format!("`techniques[{index}]`"));
     for technique in &techniques {
         views.push(bench.view(RenderRequest { technique: Some(technique.clone()), ..request.clone() }).await?);

@@ -56,7 +56,8 @@ pub async fn study(app: Arc<App>, id: String, study: Study, caller: Caller) -> R
         }
     } else {
         let sweep = Sweep { parameter: parameter.clone(), values };
-        for (request, value) in sweep.requests(&base)?.into_iter().zip(sweep.values) {
+        let resolved = bench.resolve(&base).await?;
+        for (request, value) in sweep.requests(&base, &resolved)?.into_iter().zip(sweep.values) {
             views.push((value, bench.view(bench.sized(request)?).await?));
         }
     }

@@ -9,7 +9,7 @@ use farlight_scenes::{Assets, Image, Panorama};
 use super::Library;
 use crate::accounts::Caller;
 use crate::problem::{Problem, Result};
-use crate::store::{Asset, AssetKind, new_id, word};
+use crate::store::{Asset, AssetKind, SceneRecord, new_id, word};
 
 /// Finds assets for a view, and keeps the reason if the disk fails.
 struct Lookup<'a> {
@@ -56,16 +56,20 @@ impl Library {
     pub fn delete_asset(&self, kind: AssetKind, id: &str, caller: &Caller) -> Result<()> {
         let missing = || Problem::not_found(format!("you have no {} `{}`", word(kind), excerpt(id)));
         self.store.asset(kind, id)?.filter(|asset| caller.manages(asset.owner.as_deref())).ok_or_else(missing)?;
-        for scene in self.store.scenes()? {
-            if named_in(&scene.document.environment, &scene.document.technique).any(|named| named == (kind, id)) {
-                let summary = &scene.summary;
-                let which = if caller.may_read(summary) {
-                    format!("the scene `{}` ({})", summary.name, summary.id)
-                } else {
-                    "somebody's scene".into()
-                };
-                return Err(Problem::conflict(format!("{which} uses this {}; give it another first", word(kind))));
-            }
+        let mut users = self.store.scenes()?;
+        users.retain(|SceneRecord { document, .. }| {
+            named_in(&document.environment, &document.technique).any(|named| named == (kind, id))
+        });
+        let owner = |scene: &SceneRecord| scene.summary.owner.as_ref().map(|owner| owner.id.clone());
+        if let Some(SceneRecord { summary, .. }) = users.iter().find(|scene| caller.manages(owner(scene).as_deref())) {
+            let (name, id, kind) = (&summary.name, &summary.id, word(kind));
+            return Err(Problem::conflict(format!(
+                "the scene `{name}` ({id}) uses this {kind}; give it another first"
+            )));
+        }
+        // Somebody has copied a scene with it, and now it is theirs.
+        if let Some(scene) = users.first() {
+            return Ok(self.store.give_asset(id, owner(scene).as_deref())?);
         }
         self.store.delete_asset(id)?;
         self.panoramas.remove(id);

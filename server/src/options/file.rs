@@ -29,7 +29,8 @@ pub fn apply(mut program: Command, path: &Path) -> Result<Command> {
         };
         // A path in the file means the same from whichever folder the program is run.
         if flag.get_value_names().is_some_and(|names| names.iter().any(|name| name == "DIR" || name == "FILE")) {
-            value = path.with_file_name("").join(value).to_string_lossy().into_owned();
+            let in_home = Path::new(&value).strip_prefix("~").ok().and_then(|rest| Some(dirs::home_dir()?.join(rest)));
+            value = in_home.unwrap_or_else(|| path.with_file_name("").join(&value)).to_string_lossy().into_owned();
         }
         let trial =
             Command::new("").no_binary_name(true).arg(flag.clone()).try_get_matches_from([format!("--{name}={value}")]);

@@ -55,6 +55,10 @@ pub struct WorkerOptions {
     /// Disk space for scenes' files, which are kept in `cache` in the data folder
     #[arg(long, env = "FARLIGHT_CACHE_SIZE", value_name = "SIZE", default_value = "8GiB", value_parser = size)]
     pub cache_size: u64,
+    /// Start even with no graphics adapter. Jobs that need one may then fail
+    #[arg(long, env = "FARLIGHT_WITHOUT_ADAPTER", value_name = "BOOL", action = clap::ArgAction::Set, num_args = 0..=1)]
+    #[arg(default_value_t = false, default_missing_value = "true")]
+    pub without_adapter: bool,
     #[arg(long, env = "FARLIGHT_LOG_FORMAT", value_enum, default_value = "text", help = "How the log is written")]
     pub log_format: LogFormat,
     #[command(flatten, next_help_heading = "Rendering")]

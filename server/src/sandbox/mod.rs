@@ -23,7 +23,7 @@ use crate::accounts::Account;
 use crate::lock;
 use crate::options::EngineOptions;
 use crate::problem::{Problem, Result};
-use crate::scheduler::{Order, Rendered, Share};
+use crate::scheduler::{Order, Rendered, Share, Urgency};
 
 /// After this much drawing, a picture that is far from done in time is refused without waiting for the limit.
 const TRIAL_TIME: Duration = Duration::from_secs(1);
@@ -34,6 +34,8 @@ pub struct Sandbox {
     options: EngineOptions,
     program: PathBuf,
     turns: Arc<Semaphore>,
+    /// One fewer, for pictures in full, so that these leave a process for whoever is typing or dragging.
+    slow_turns: Arc<Semaphore>,
     idle: Mutex<Vec<Process>>,
 }
 
@@ -41,7 +43,7 @@ pub struct Sandbox {
 struct Loan {
     sandbox: Arc<Sandbox>,
     process: Option<Process>,
-    _turns: [OwnedSemaphorePermit; 2],
+    _turns: Vec<OwnedSemaphorePermit>,
 }
 
 impl Sandbox {
@@ -51,11 +53,12 @@ impl Sandbox {
             .filter(|path| path.exists())
             .map_or_else(std::env::current_exe, Ok)?;
         let turns = Arc::new(Semaphore::new(options.shader_processes as usize));
-        Ok(Self { processes_started: AtomicU64::new(0), options, program, turns, idle: Mutex::default() })
+        let slow_turns = Arc::new(Semaphore::new(options.shader_processes.max(2) as usize - 1));
+        Ok(Self { processes_started: AtomicU64::new(0), options, program, turns, slow_turns, idle: Mutex::default() })
     }
 
     pub async fn check(self: &Arc<Self>, shader: Shader, account: &Account) -> Result<Vec<Uniform>> {
-        let (mut loan, limit) = (self.borrow(&shader, account).await?, self.options.shader_stall);
+        let (mut loan, limit) = (self.borrow(&shader, account, Urgency::Interactive).await?, self.options.shader_stall);
         let work = async move { loan.process().await?.ask(&Instruction::Check(shader), &[], limit).await };
         match tokio::spawn(work).await.map_err(Problem::internal)?? {
             (Answer::Checked(uniforms), _) => Ok(uniforms),
@@ -68,7 +71,8 @@ impl Sandbox {
         order.bytes_within(&account.share)?;
         let (placed_at, share, has_left) = (Instant::now(), account.share.clone(), CancellationToken::new());
         let shader = order.view.technique().shader().ok_or_else(|| Problem::internal("this is no shader"))?;
-        let (mut loan, _on_leaving) = (self.borrow(shader, account).await?, has_left.clone().drop_guard());
+        let (mut loan, _on_leaving) =
+            (self.borrow(shader, account, order.urgency).await?, has_left.clone().drop_guard());
         let work = async move {
             begin(loan.process().await?, &order.view).await?;
             let started = Instant::now();
@@ -79,9 +83,11 @@ impl Sandbox {
     }
 
     /// Prefers a process that has compiled this source already.
-    async fn borrow(self: &Arc<Self>, shader: &Shader, account: &Account) -> Result<Loan> {
-        let own_turn = account.shader_turns.clone().acquire_owned().await.map_err(Problem::internal)?;
-        let turn = self.turns.clone().acquire_owned().await.map_err(Problem::internal)?;
+    async fn borrow(self: &Arc<Self>, shader: &Shader, account: &Account, urgency: Urgency) -> Result<Loan> {
+        let (mut turns, slow) = (Vec::new(), (urgency != Urgency::Interactive).then_some(&self.slow_turns));
+        for queue in [&account.shader_turns].into_iter().chain(slow).chain([&self.turns]) {
+            turns.push(queue.clone().acquire_owned().await.map_err(Problem::internal)?);
+        }
         let (mut idle, mut hasher) = (lock(&self.idle), DefaultHasher::new());
         shader.source.hash(&mut hasher);
         idle.retain_mut(Process::is_alive);
@@ -93,7 +99,7 @@ impl Sandbox {
             sources.truncate(SOURCES_REMEMBERED - 1);
             sources.insert(0, source);
         }
-        Ok(Loan { sandbox: self.clone(), process, _turns: [own_turn, turn] })
+        Ok(Loan { sandbox: self.clone(), process, _turns: turns })
     }
 }
 

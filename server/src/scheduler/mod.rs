@@ -87,7 +87,7 @@ impl Order {
             let [scene, picture, quota] = [bytes[0], bytes[1], quota].map(|bytes| bytes.div_ceil(1 << 20));
             return Err(Problem::unprocessable(format!(
                 "the scene needs {scene} MiB of GPU memory and the picture {picture} MiB, and your quota is {quota} MiB; \
-                 ask for a smaller picture, or simplify the scene"
+                 ask for a smaller picture or smaller shadow maps, or simplify the scene"
             )));
         }
         Ok(bytes)

@@ -18,6 +18,8 @@ const LONGEST_BETWEEN_PREVIEWS: Duration = Duration::from_secs(2);
 const MOST_PIXELS_IN_POLITE_PREVIEW: u32 = 1 << 20;
 /// A frame that has taken this long counts as a long render.
 const LONG: Duration = Duration::from_millis(500);
+/// For GPU memory that another user's frame holds.
+const LONGEST_WAIT: Duration = Duration::from_secs(10);
 
 pub struct Task {
     pub frame: Frame,
@@ -67,6 +69,11 @@ impl Task {
     /// Long, or one of a flood.
     pub fn is_bulk(&self) -> bool {
         self.is_long() || (self.urgency == Urgency::Normal && self.share.ledger().queued > 2)
+    }
+
+    /// A job's frame waits as long as it takes.
+    pub fn is_tired_of_waiting(&self) -> bool {
+        self.awaits_memory && !self.is_long() && self.placed_at.elapsed() > LONGEST_WAIT
     }
 
     /// Gives the picture if this turn finished it.

@@ -10,6 +10,7 @@ use farlight_render::{Frame, Renderer};
 use super::share::Courtesy;
 use super::task::Task;
 use super::{Message, Shared};
+use crate::problem::Problem;
 
 struct Queue<'a> {
     renderer: Renderer,
@@ -28,6 +29,7 @@ pub(super) fn run(renderer: Renderer, inbox: &mpsc::Receiver<Message>, shared: &
         let first = if queue.tasks.is_empty() { inbox.recv().ok() } else { None };
         first.into_iter().chain(inbox.try_iter()).for_each(|message| queue.receive(message));
         queue.needs_tidying |= queue.tasks.extract_if(.., |task| task.result.is_closed()).count() > 0;
+        queue.turn_away();
         queue.courtesy.take_if(|courtesy| !courtesy.is_owed());
         match queue.next() {
             Some(index) if queue.holds_back(index, inbox) => {}
@@ -49,6 +51,17 @@ impl Queue<'_> {
             placed.share.rejoin(self.now);
         }
         self.tasks.push(Task::new(*placed));
+    }
+
+    /// Refuses a frame that has long waited for memory which other users hold.
+    fn turn_away(&mut self) {
+        let holds_up =
+            |task: &Task, other: &Task| other.frame.is_under_way() && !Arc::ptr_eq(&other.share, &task.share);
+        let is_stuck = |task: &Task| task.is_tired_of_waiting() && self.tasks.iter().any(|other| holds_up(task, other));
+        if let Some(index) = self.tasks.iter().position(is_stuck) {
+            let refusal = Problem::unavailable("other users' pictures fill the GPU's memory; try again shortly");
+            self.tasks.remove(index).result.send(Err(refusal)).ok();
+        }
     }
 
     fn next(&self) -> Option<usize> {

@@ -54,6 +54,10 @@ impl Store {
         self.asset(kind, id)?.map(|asset| self.blobs.read(&asset.hash)).transpose()
     }
 
+    pub fn give_asset(&self, id: &str, owner: Option<&str>) -> Result<()> {
+        Ok(self.database().execute("UPDATE assets SET owner = ?2 WHERE id = ?1", params![id, owner]).map(drop)?)
+    }
+
     pub fn delete_asset(&self, id: &str) -> Result<()> {
         self.database().execute("DELETE FROM assets WHERE id = ?1", [id])?;
         self.collect_files()

@@ -9,6 +9,8 @@ use super::window::Delivery;
 
 /// For waiting, rendering and encoding together: within one refresh of a display.
 const RENDER_BUDGET: Duration = Duration::from_millis(12);
+/// A software adapter shares its cores with everything else, so its times vary twofold from frame to frame.
+const SOFTWARE_BUDGET: Duration = Duration::from_millis(6);
 /// For a frame's time on the wire, which adds to the round trip.
 const LINK_BUDGET: Duration = Duration::from_millis(20);
 /// Until something is known of renderer and link, frames have no more pixels than this.
@@ -20,8 +22,8 @@ const RENDER_STEPS: [(f32, f32); 7] =
 /// For a slow link: the share of the width, and the JPEG quality.
 const LINK_STEPS: [(f32, u8); 7] = [(1.0, 80), (1.0, 60), (0.75, 60), (0.5, 60), (0.375, 55), (0.25, 55), (0.25, 35)];
 
-#[derive(Default)]
 pub struct Pace {
+    budget: Duration,
     render: Ladder,
     link: Ladder,
     has_begun: bool,
@@ -54,10 +56,17 @@ impl Ladder {
 }
 
 impl Pace {
-    pub fn begin_with(&mut self, wanted: &RenderRequest) {
+    pub fn new(is_software: bool) -> Self {
+        let budget = if is_software { SOFTWARE_BUDGET } else { RENDER_BUDGET };
+        Self { budget, render: Ladder::default(), link: Ladder::default(), has_begun: false, round_trip: None }
+    }
+
+    /// The first frames are smaller still if there are `queued` ones to share the renderer with.
+    pub fn begin_with(&mut self, wanted: &RenderRequest, queued: u64) {
         if !std::mem::replace(&mut self.has_begun, true) {
             let [width, height] = wanted.size().map(|side| side as f32);
-            let is_too_large = |(share, _): &&(f32, f32)| width * height * share * share > FIRST_PIXELS;
+            let most_pixels = FIRST_PIXELS / (queued + 1) as f32;
+            let is_too_large = |(share, _): &&(f32, f32)| width * height * share * share > most_pixels;
             self.render.step = RENDER_STEPS.iter().take_while(is_too_large).count().min(RENDER_STEPS.len() - 2);
         }
     }
@@ -83,11 +92,12 @@ impl Pace {
 
     /// Waiting counts too, so that frames get cheaper for everybody when the GPU is busy.
     pub fn made(&mut self, Timings { queue_ms, render_ms, encode_ms }: Timings) {
-        self.render.observe(
-            Duration::from_secs_f32((queue_ms + render_ms + encode_ms) / 1e3),
-            RENDER_BUDGET,
-            RENDER_STEPS.len(),
-        );
+        let cost = Duration::from_secs_f32((queue_ms + render_ms + encode_ms) / 1e3);
+        // A queue needs no second measurement to be believed.
+        if queue_ms > render_ms && cost > self.budget {
+            self.render.previous = Some(cost);
+        }
+        self.render.observe(cost, self.budget, RENDER_STEPS.len());
     }
 
     pub fn delivered(&mut self, delivery: Delivery) {
@@ -128,13 +138,13 @@ mod tests {
 
     #[test]
     fn a_fast_machine_on_a_distant_link_keeps_full_frames() {
-        let (quick, tolerance) = settled(&mut Pace::default(), |share| (5.0 * share, 2.0 * share));
+        let (quick, tolerance) = settled(&mut Pace::new(false), |share| (5.0 * share, 2.0 * share));
         assert_eq!((quick.size(), quick.quality, quick.samples, tolerance), ([1280, 720], 80, Some(1), 0.0));
     }
 
     #[test]
     fn a_slow_renderer_gets_fewer_pixels_and_triangles_until_it_recovers() {
-        let mut pace = Pace::default();
+        let mut pace = Pace::new(false);
         let (quick, tolerance) = settled(&mut pace, |share| (500.0 + 900.0 * share, 0.0));
         assert_eq!((quick.size(), quick.quality), ([320, 180], 80));
         assert!(tolerance > 0.0);
@@ -142,8 +152,18 @@ mod tests {
     }
 
     #[test]
+    fn a_crowd_makes_frames_small_at_once() {
+        let (mut late, mut early) = (Pace::new(false), Pace::new(false));
+        late.begin_with(&request(), 10);
+        early.begin_with(&request(), 0);
+        assert_eq!([&late, &early].map(|pace| pace.coarsen(&request()).0.size()[0]), [320, 640]);
+        early.made(Timings { queue_ms: 90.0, render_ms: 3.0, encode_ms: 1.0 });
+        assert_eq!(early.coarsen(&request()).0.size()[0], 320);
+    }
+
+    #[test]
     fn a_slow_link_gets_smaller_frames_of_lower_quality() {
-        let (quick, tolerance) = settled(&mut Pace::default(), |share| (5.0, 240.0 * share));
+        let (quick, tolerance) = settled(&mut Pace::new(false), |share| (5.0, 240.0 * share));
         assert!(quick.size()[0] <= 480 && quick.quality < 80, "{quick:?}");
         assert_eq!(tolerance, 0.0);
     }

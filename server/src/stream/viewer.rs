@@ -29,6 +29,7 @@ const REST: Duration = Duration::from_millis(120);
 const SETTLED: Duration = Duration::from_secs(1);
 /// Few displays show more than 120 frames a second.
 const LEAST_BETWEEN_FRAMES: Duration = Duration::from_millis(8);
+const PAUSE_WHEN_BUSY: Duration = Duration::from_secs(1);
 const PREVIEW_QUALITY: u8 = 85;
 
 struct Viewer<'a> {
@@ -93,7 +94,7 @@ pub async fn view(line: Line, scene_id: Arc<str>, mut changes: watch::Receiver<(
         waiting: None,
         encoding: None,
         window: Window::default(),
-        pace: Pace::default(),
+        pace: Pace::new(app.engine.scheduler.adapter.as_ref().map_or(true, |adapter| adapter.is_software)),
     };
     while viewer.handle_next_event(&mut changes).await.is_ok() {}
     viewer.line.close().await;
@@ -142,7 +143,7 @@ impl Viewer<'_> {
 
     fn start(&mut self) {
         let (Some(purpose), Some((seq, wanted))) = (self.next, &self.view) else { return };
-        self.pace.begin_with(wanted);
+        self.pace.begin_with(wanted, self.line.app.engine.queued());
         let (request, tolerance) =
             if purpose == Purpose::Quick { self.pace.coarsen(wanted) } else { (wanted.clone(), 0.0) };
         let is_final = request == *wanted && tolerance == 0.0;
@@ -244,7 +245,10 @@ impl Viewer<'_> {
             }
             Err(problem) => {
                 // The full frame would fail alike, unless the server was only busy.
-                self.next.take_if(|next| *next == Purpose::Full && !problem.is_passing());
+                self.next.take_if(|next| *next == Purpose::Full);
+                if self.next.is_none() && problem.is_passing() {
+                    (self.next, self.viewed_at) = (Some(Purpose::Full), Instant::now() + PAUSE_WHEN_BUSY);
+                }
                 self.line.report(Some(label.seq), problem).await
             }
         }

@@ -98,11 +98,15 @@ struct Ray {
     direction: vec3f,
 }
 
-// The ray through a point of the band, given in pixels, from a point of the lens (a thin lens: all rays for one
-// pixel meet on the plane in focus).
-fn camera_ray(pixel: vec2f, lens: vec2f) -> Ray {
+// From the camera's axis to a point of the band, given in pixels.
+fn camera_aside(pixel: vec2f) -> vec3f {
     let centered = (pixel + vec2f(0.0, f32(frame.band_top))) / frame.picture_size * 2.0 - 1.0;
-    let aside = frame.right * (centered.x * frame.half_width) - frame.up * (centered.y * frame.half_height);
+    return frame.right * (centered.x * frame.half_width) - frame.up * (centered.y * frame.half_height);
+}
+
+// The ray through such a point from a point of the lens (a thin lens: all rays for one pixel meet on the plane in focus).
+fn camera_ray(pixel: vec2f, lens: vec2f) -> Ray {
+    let aside = camera_aside(pixel);
     if IS_ORTHOGRAPHIC {
         return Ray(frame.eye + aside, frame.forward);
     }

@@ -10,14 +10,14 @@ fn environment_fragment(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
     return stored(vec4f(environment_radiance(sample_ray(pixel.xy).direction) * frame.exposure, 1.0));
 }
 
-struct GroundFragment {
+struct ColorAtDepth {
     @location(0) color: vec4f,
     @builtin(frag_depth) depth: f32,
 }
 
 // Black, and as opaque as the share of direct light that is missing.
 @fragment
-fn ground_fragment(@builtin(position) pixel: vec4f) -> GroundFragment {
+fn ground_fragment(@builtin(position) pixel: vec4f) -> ColorAtDepth {
     load_uniforms();
     let ray = sample_ray(pixel.xy);
     let along = distance_to_ground(ray);
@@ -31,7 +31,7 @@ fn ground_fragment(@builtin(position) pixel: vec4f) -> GroundFragment {
     let direct = direct_light(Shaded(position, up, up, 0.0, pixel.xy), surface, -ray.direction);
     let missing = (direct.unshadowed - direct.arriving) / max(direct.unshadowed, 1e-30);
     let clip = frame.clip_from_offset * vec4f(position - frame.eye, 1.0);
-    return GroundFragment(vec4f(0.0, 0.0, 0.0, frame.ground_opacity * missing), saturate(clip.z / clip.w));
+    return ColorAtDepth(vec4f(0.0, 0.0, 0.0, frame.ground_opacity * missing), saturate(clip.z / clip.w));
 }
 
 // The layers of one light's map side by side: three by two for a cube.

@@ -35,6 +35,21 @@ struct Fragment {
     @location(14) @interpolate(flat) carried_8: vec4f,
 }
 
+fn fragment_of(clip: vec4f, from_eye: vec3f, normal: vec3f, instance: vec2u, extras: Extras) -> Fragment {
+    let c = pack_uniforms();
+    return Fragment(
+        clip, from_eye, normal, instance, extras.uvs, extras.tangent, extras.color,
+        c[0], c[1], c[2], c[3], c[4], c[5], c[6], c[7], c[8],
+    );
+}
+
+fn carried_material(fragment: Fragment) -> Material {
+    return unpack_uniforms(Carried(
+        fragment.carried_0, fragment.carried_1, fragment.carried_2, fragment.carried_3, fragment.carried_4,
+        fragment.carried_5, fragment.carried_6, fragment.carried_7, fragment.carried_8,
+    ));
+}
+
 // -1 for a mirrored instance.
 override HANDEDNESS: f32 = 1.0;
 // The mesh has UVs, tangents or colours that matter.
@@ -49,11 +64,9 @@ fn place_vertex(position: vec3f, normal: vec3f, extras: Extras, instance: Instan
     let z = instance.row_z.xyz;
     let turned = normal * mat3x3f(cross(y, z), cross(z, x), cross(x, y));
     let tangent = vec4f(normalize_or(extras.tangent.xyz * mat3x3f(x, y, z), vec3f(0.0)), extras.tangent.w * HANDEDNESS);
-    let c = pack_uniforms();
-    return Fragment(
+    return fragment_of(
         frame.clip_from_offset * vec4f(from_eye, 1.0), from_eye, normalize_or(turned * HANDEDNESS, vec3f(0.0)),
-        vec2u(instance.object, bitcast<u32>(instance.thickness)), extras.uvs, tangent, extras.color,
-        c[0], c[1], c[2], c[3], c[4], c[5], c[6], c[7], c[8],
+        vec2u(instance.object, bitcast<u32>(instance.thickness)), Extras(extras.uvs, tangent, extras.color),
     );
 }
 
@@ -71,15 +84,11 @@ fn full_vertex(@location(0) position: vec3f, @location(1) normal: vec3f, extras:
 
 @fragment
 fn mesh_fragment(fragment: Fragment, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
-    let material = unpack_uniforms(Carried(
-        fragment.carried_0, fragment.carried_1, fragment.carried_2, fragment.carried_3, fragment.carried_4,
-        fragment.carried_5, fragment.carried_6, fragment.carried_7, fragment.carried_8,
-    ));
+    let material = carried_material(fragment);
     var extras = NO_EXTRAS;
     if USES_EXTRAS {
         extras = Extras(fragment.uvs, fragment.tangent, fragment.color);
     }
-    let v = select(-normalize(fragment.from_eye), -frame.forward, IS_ORTHOGRAPHIC);
     // The steps to the next pixel across and down both lie in the triangle.
     let across = dpdx(fragment.from_eye);
     let down = dpdy(fragment.from_eye);
@@ -91,15 +100,20 @@ fn mesh_fragment(fragment: Fragment, @builtin(front_facing) is_front: bool) -> @
     let turns = mat2x3f(dpdx(normal), dpdy(normal));
     let bend = unit * sqrt(max(dot(turns[0], turns[0]) / dot(steps[0], steps[0]), dot(turns[1], turns[1]) / dot(steps[1], steps[1])));
     let position = frame.eye + fragment.from_eye;
-
     let point = MeshPoint(position, face_normal, normal, extras.tangent, extras.uvs, extras.color, is_front, fragment.instance.x, 0u);
+    return shade(material, point, fragment.from_eye, bend, fragment.pixel.xy, bitcast<f32>(fragment.instance.y));
+}
+
+// `bend` is how fast the smooth normal turns along the surface.
+fn shade(material: Material, point: MeshPoint, from_eye: vec3f, bend: f32, pixel: vec2f, thickness: f32) -> vec4f {
+    let v = select(-normalize(from_eye), -frame.forward, IS_ORTHOGRAPHIC);
     let surface = surface_at(material, point, v, 0.0);
     var color = vec4f(unlit_view(point, surface), 1.0);
     if needs_lights() {
         // Where the normal does not turn the surface is flat, and has no facets to hide.
         let curvature_radius = select(0.0, 1.0 / bend, bend * frame.scene_radius > 0.5);
-        let direct = direct_light(Shaded(position, face_normal, normal, curvature_radius, fragment.pixel.xy), surface, v);
-        color = lit_color(surface, material, direct, position, bitcast<f32>(fragment.instance.y), v);
+        let direct = direct_light(Shaded(point.position, point.face_normal, point.normal, curvature_radius, pixel), surface, v);
+        color = lit_color(surface, material, direct, point.position, thickness, v);
     }
 
     let opacity = select(step(0.5, surface.opacity), surface.opacity, can_blend());

@@ -17,6 +17,7 @@ pub enum Binding {
     /// Read texel by texel, so any float or depth format will do.
     Texels,
     TexelLayers,
+    Words,
     WordLayers,
     Storage,
     WritableStorage,
@@ -40,6 +41,11 @@ impl Binding {
             Self::Uniform => buffer(BufferBindingType::Uniform),
             Self::Storage => buffer(BufferBindingType::Storage { read_only: true }),
             Self::WritableStorage => buffer(BufferBindingType::Storage { read_only: false }),
+            Self::Words => BindingType::Texture {
+                sample_type: TextureSampleType::Uint,
+                view_dimension: TextureViewDimension::D2,
+                multisampled: false,
+            },
             Self::WordLayers => BindingType::StorageTexture {
                 access: wgpu::StorageTextureAccess::ReadOnly,
                 format: wgpu::TextureFormat::Rgba32Uint,

@@ -113,8 +113,16 @@ impl Gpu {
     /// Writes whole rows from the top of one level of one layer.
     pub fn write_texture(&self, target: &Target, layer: u32, level: u32, bytes: &[u8]) {
         let width = (target.texture.width() >> level).max(1);
+        self.write_rows(target, wgpu::Origin3d { x: 0, y: 0, z: layer }, level, width, bytes);
+    }
+
+    /// Writes rows of `width` texels into the first level and layer.
+    pub fn write_area(&self, target: &Target, [x, y]: [u32; 2], width: u32, bytes: &[u8]) {
+        self.write_rows(target, wgpu::Origin3d { x, y, z: 0 }, 0, width, bytes);
+    }
+
+    fn write_rows(&self, target: &Target, origin: wgpu::Origin3d, level: u32, width: u32, bytes: &[u8]) {
         let row_bytes = width * texel_bytes(target.texture.format());
-        let origin = wgpu::Origin3d { x: 0, y: 0, z: layer };
         self.queue.write_texture(
             wgpu::TexelCopyTextureInfo { mip_level: level, origin, ..target.texture.as_image_copy() },
             bytes,

@@ -40,7 +40,8 @@ pub struct Batch {
     pub scale: f32,
     /// The instances' numbers in the model.
     pub members: Vec<usize>,
-    instances: Range<u32>,
+    /// Their places in the buffer of instances.
+    pub instances: Range<u32>,
 }
 
 impl Batch {

@@ -5,32 +5,28 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use farlight_protocol::Shading;
-use farlight_scenes::View;
+use farlight_scenes::{Instance, View};
 use glam::{Mat4, Vec2, Vec3A};
-use wgpu::{Face, FrontFace};
 
-use super::batches::{Batch, Batches, may_be_seen, vertex_buffers};
-use super::sieve::{Sides, Sieve};
-use crate::gpu::{Depth, Gpu, Recipe};
-use crate::resident::{ResidentMesh, flags};
+use super::batches::{Batch, Batches, may_be_seen};
+use super::fine_meshes::{self, FineMeshes, Subject};
+use super::sieve::{Sieve, pixel_from_clip};
+use super::variant::{Stage, Variant};
+use super::visibility::Area;
+use crate::gpu::{Gpu, Recipe};
+use crate::resident::ResidentMesh;
 use crate::technique::Band;
 use crate::{Result, uniforms};
 
 /// Smaller meshes are not worth a draw call for each instance, and larger totals would not fit one buffer.
 const SIFTED_TRIANGLES: (usize, usize) = (500, 10 << 20);
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Stage {
-    Opaque,
-    Glass,
-    Blended,
-}
-
 pub struct Draws {
     batches: Rc<Batches>,
     list: Vec<Draw>,
     /// What was left of the meshes by the latest sifting.
     sifted: Option<Rc<wgpu::Buffer>>,
+    fine: Option<FineMeshes>,
     /// How far the simplified meshes among them stray from the full ones, which cast the shadows.
     pub surface_tolerance: f32,
 }
@@ -44,24 +40,19 @@ struct Draw {
     simplified: Option<(usize, Rc<wgpu::Buffer>)>,
     /// If it was sifted, each instance's range of the indices that were kept.
     sifted: Vec<Range<u32>>,
-}
-
-/// What tells one mesh pipeline of a view from another.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Variant {
-    stage: Stage,
-    features: u32,
-    texture_slots: u32,
-    has_extras: bool,
-    primitive: wgpu::PrimitiveState,
+    /// If it is fine, where each instance may be seen.
+    areas: Vec<Area>,
 }
 
 impl Draws {
     pub fn choose(gpu: &Gpu, view: &View, band: Band, batches: Rc<Batches>) -> Result<Self> {
         let (eye, shading) = (&view.eye, view.request.shading);
-        let clip_from_world = uniforms::clip_from_offset(view, band, Vec2::splat(0.5), Vec2::ZERO)
-            * Mat4::from_translation(-eye.position);
-        let (mut list, mut surface_tolerance) = (Vec::new(), 0f32);
+        let clip_from_offset = uniforms::clip_from_offset(view, band, Vec2::splat(0.5), Vec2::ZERO);
+        let clip_from_world = clip_from_offset * Mat4::from_translation(-eye.position);
+        let pixel_from_offset = pixel_from_clip(band.size(), 0) * clip_from_offset;
+        // A debug view's numbers would lose digits on the way.
+        let may_be_fine = gpu.adapter.is_software && !shading.is_data();
+        let (mut list, mut surface_tolerance, mut fine_triangles) = (Vec::<Draw>::new(), 0f32, 0);
         for (number, batch) in batches.all.iter().enumerate().filter(|_| shading != Shading::LightDepth) {
             // Samples look from all over the lens, and so see past the picture's edge.
             if eye.aperture == 0.0 && !may_be_seen(batch.bounds, clip_from_world) {
@@ -75,7 +66,16 @@ impl Draws {
                 surface_tolerance = surface_tolerance.max(2.0 * mesh.levels()[level].error * batch.scale);
                 simplified = Some((level, ResidentMesh::level(gpu, mesh, level)?));
             }
-            for variant in Variant::all_for(batch, shading) {
+            let triangles = indices_of(view, batch, level).len() / 3;
+            for mut variant in Variant::all_for(batch, shading) {
+                variant.is_fine = may_be_fine
+                    && variant.is_plain()
+                    && triangles >= SIFTED_TRIANGLES.0
+                    && fine_triangles + triangles * batch.members.len() <= SIFTED_TRIANGLES.1
+                    && batch.instances.end <= fine_meshes::MOST_INSTANCES
+                    && placed(view, batch, pixel_from_offset)
+                        .all(|(instance, matrix)| fine_meshes::is_fine(instance, &matrix, triangles));
+                fine_triangles += usize::from(variant.is_fine) * triangles * batch.members.len();
                 let depth = eye.depth_of(batch.bounds.center());
                 list.push(Draw {
                     batch: number,
@@ -83,6 +83,7 @@ impl Draws {
                     depth,
                     pipeline: None,
                     sifted: Vec::new(),
+                    areas: Vec::new(),
                     simplified: simplified.clone(),
                 });
             }
@@ -91,7 +92,8 @@ impl Draws {
         // plane the same one wins from every side.
         let order = |draw: &Draw| if draw.variant.stage == Stage::Opaque { 0.0 } else { -draw.depth };
         list.sort_by(|a, b| a.variant.stage.cmp(&b.variant.stage).then(order(a).total_cmp(&order(b))));
-        Ok(Self { batches, list, sifted: None, surface_tolerance })
+        let fine = (fine_triangles > 0).then(|| FineMeshes::new(gpu, band.size())).transpose()?;
+        Ok(Self { batches, list, sifted: None, fine, surface_tolerance })
     }
 
     /// `base` holds what all the view's pipelines have in common.
@@ -102,36 +104,26 @@ impl Draws {
         }
     }
 
-    /// Narrows the larger meshes of some stages to the triangles that `sieve` lets through.
+    /// Narrows the larger meshes of some stages to the triangles that may be seen in `rows`.
     pub fn sift(
         &mut self,
         gpu: &Gpu,
         view: &View,
         stages: &[Stage],
-        clip_from_offset: Mat4,
-        mut sieve: Sieve,
+        pixel_from_offset: Mat4,
+        rows: &Range<u32>,
     ) -> Result<()> {
-        for draw in self.list.iter_mut().filter(|draw| stages.contains(&draw.variant.stage)) {
-            let (members, primitive) = (&self.batches.all[draw.batch].members, draw.variant.primitive);
-            let mesh = &view.model.instances[members[0]].mesh;
-            let indices = draw.simplified.as_ref().map_or(&mesh.indices, |(level, _)| &mesh.levels()[*level].indices);
-            // The first of a blended mesh's two draws shows only its back faces.
-            let is_counterclockwise =
-                (primitive.front_face == FrontFace::Ccw) != (primitive.cull_mode == Some(Face::Front));
-            let sides = Sides {
-                front: if is_counterclockwise { -1.0 } else { 1.0 },
-                shows_backs: primitive.cull_mode.is_none(),
-                is_solid: draw.variant.features & (flags::IS_MASKED | flags::IS_BLENDED | flags::HAS_TRANSMISSION) == 0,
-            };
+        let mut sieve = Sieve::new(view.request.size()[0], rows.len());
+        for draw in self.list.iter_mut().filter(|draw| stages.contains(&draw.variant.stage) && !draw.variant.is_fine) {
+            let batch = &self.batches.all[draw.batch];
+            let (indices, sides) = (indices_of(view, batch, draw.level()), draw.variant.sides());
             let triangles = indices.len() / 3;
-            let is_worthwhile =
-                triangles >= SIFTED_TRIANGLES.0 && sieve.kept.len() + triangles * members.len() <= SIFTED_TRIANGLES.1;
-            let sift_one = |member: &usize| {
-                let mut offset_from_local = view.model.instances[*member].world_from_local;
-                offset_from_local.translation -= Vec3A::from(view.eye.position);
-                sieve.sift(clip_from_offset * Mat4::from(offset_from_local), &mesh.positions, indices, sides)
-            };
-            draw.sifted = members.iter().filter(|_| is_worthwhile).map(sift_one).collect();
+            let is_worthwhile = triangles >= SIFTED_TRIANGLES.0
+                && sieve.kept.len() + triangles * batch.members.len() <= SIFTED_TRIANGLES.1;
+            let instances = placed(view, batch, pixel_from_offset).take_while(|_| is_worthwhile);
+            draw.sifted = instances
+                .map(|(instance, matrix)| sieve.sift(matrix, &instance.mesh.positions, indices, sides))
+                .collect();
         }
         let bytes = size_of_val(sieve.kept.as_slice()) as u64;
         if self.sifted.as_ref().is_none_or(|buffer| buffer.size() < bytes) {
@@ -139,6 +131,25 @@ impl Draws {
         }
         self.sifted.iter().filter(|_| bytes > 0).for_each(|buffer| gpu.write(buffer, &sieve.kept));
         Ok(())
+    }
+
+    /// Finds the surfaces of the fine meshes in `rows`.
+    pub fn resolve(&mut self, gpu: &Gpu, view: &View, stages: &[Stage], pixel_from_offset: Mat4, rows: &Range<u32>) {
+        let Some(fine) = self.fine.as_ref().filter(|_| stages.contains(&Stage::Opaque)) else { return };
+        let mut subjects = Vec::new();
+        for draw in self.list.iter().filter(|draw| draw.variant.is_fine) {
+            let batch = &self.batches.all[draw.batch];
+            let (indices, sides) = (indices_of(view, batch, draw.level()), draw.variant.sides());
+            for (slot, (instance, pixel_from_local)) in
+                batch.instances.clone().zip(placed(view, batch, pixel_from_offset))
+            {
+                subjects.push(Subject { instance, slot, indices, sides, pixel_from_local });
+            }
+        }
+        let mut areas = fine.resolve(gpu, &subjects, rows).into_iter();
+        for draw in self.list.iter_mut().filter(|draw| draw.variant.is_fine) {
+            draw.areas = areas.by_ref().take(self.batches.all[draw.batch].members.len()).collect();
+        }
     }
 
     pub fn has(&self, stage: Stage) -> bool {
@@ -149,12 +160,22 @@ impl Draws {
         &self.batches.blank_material.group
     }
 
-    pub fn record(&self, pass: &mut wgpu::RenderPass<'_>, stage: Stage) {
+    /// `scissor` is the pass's own, and is left as it was.
+    pub fn record(&self, pass: &mut wgpu::RenderPass<'_>, stage: Stage, scissor: [u32; 4]) {
+        self.fine.iter().for_each(|fine| pass.set_bind_group(3, &fine.group, &[]));
         for draw in self.list.iter().filter(|draw| draw.variant.stage == stage) {
             let batch = &self.batches.all[draw.batch];
             draw.pipeline.iter().for_each(|pipeline| pass.set_pipeline(pipeline));
             pass.set_bind_group(1, &batch.material.group, &[]);
             match self.sifted.as_ref().filter(|_| !draw.sifted.is_empty()) {
+                _ if draw.variant.is_fine => {
+                    for (slot, area) in batch.instances.clone().zip(&draw.areas).filter(|(_, area)| !area.is_empty()) {
+                        let (first, size) = (area.first.as_uvec2(), area.size().as_uvec2());
+                        pass.set_scissor_rect(first.x, first.y, size.x, size.y);
+                        pass.draw(0..3, slot..slot + 1);
+                    }
+                    pass.set_scissor_rect(scissor[0], scissor[1], scissor[2], scissor[3]);
+                }
                 Some(indices) => self.batches.draw_each(pass, batch, indices, &draw.sifted),
                 None => self.batches.draw(pass, batch, draw.simplified.as_ref().map(|(_, indices)| &**indices)),
             }
@@ -162,56 +183,23 @@ impl Draws {
     }
 }
 
-impl Variant {
-    /// Two for a blended mesh that shows both sides: its back faces are drawn first.
-    fn all_for(batch: &Batch, shading: Shading) -> impl Iterator<Item = Self> {
-        let material = &batch.material;
-        let has = |flag| material.flags & flag != 0;
-        let stage = match shading {
-            Shading::Pbr if has(flags::HAS_TRANSMISSION) => Stage::Glass,
-            _ if has(flags::IS_BLENDED) && !shading.is_data() => Stage::Blended,
-            _ => Stage::Opaque,
-        };
-        let culls: &[Option<Face>] = match (has(flags::IS_DOUBLE_SIDED), stage) {
-            (false, _) => &[Some(Face::Back)],
-            (true, Stage::Blended) => &[Some(Face::Front), Some(Face::Back)],
-            (true, _) => &[None],
-        };
-        let variant = Self {
-            stage,
-            // This one changes nothing in the shader, and would double the pipelines.
-            features: material.flags & !flags::IS_DOUBLE_SIDED,
-            texture_slots: material.texture_slots,
-            has_extras: batch.mesh.extras.is_some()
-                && (batch.is_painted
-                    || material.texture_slots != 0
-                    || has(flags::HAS_ANISOTROPY)
-                    || shading == Shading::Uv),
-            primitive: batch.primitive(None),
-        };
-        culls.iter().map(move |cull| Self {
-            primitive: wgpu::PrimitiveState { cull_mode: *cull, ..variant.primitive },
-            ..variant
-        })
+impl Draw {
+    fn level(&self) -> Option<usize> {
+        self.simplified.as_ref().map(|(level, _)| *level)
     }
+}
 
-    fn recipe(self, base: &Recipe) -> Recipe {
-        let own = [
-            ("FEATURES", self.features as i32),
-            ("TEXTURE_SLOTS", self.texture_slots as i32),
-            ("USES_EXTRAS", self.has_extras.into()),
-            ("HANDEDNESS", if self.primitive.front_face == FrontFace::Cw { -1 } else { 1 }),
-        ];
-        let blends = self.stage != Stage::Opaque && self.features & flags::IS_BLENDED != 0;
-        Recipe {
-            vertex: if self.has_extras { "full_vertex" } else { "plain_vertex" },
-            fragment: Some("mesh_fragment"),
-            constants: base.constants.iter().copied().chain(own).collect(),
-            buffers: vertex_buffers(true, self.has_extras),
-            blend: blends.then_some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING),
-            depth: Some(if self.stage == Stage::Blended { Depth::Test } else { Depth::Write }),
-            primitive: self.primitive,
-            ..base.clone()
-        }
-    }
+fn indices_of<'a>(view: &'a View, batch: &Batch, level: Option<usize>) -> &'a [u32] {
+    let mesh = &view.model.instances[batch.members[0]].mesh;
+    level.map_or(&mesh.indices, |level| &mesh.levels()[level].indices)
+}
+
+/// A batch's instances, each with the matrix that takes its vertices to pixels.
+fn placed<'a>(view: &'a View, batch: &Batch, pixel_from_offset: Mat4) -> impl Iterator<Item = (&'a Instance, Mat4)> {
+    batch.members.iter().map(move |member| {
+        let instance = &view.model.instances[*member];
+        let mut offset_from_local = instance.world_from_local;
+        offset_from_local.translation -= Vec3A::from(view.eye.position);
+        (instance, pixel_from_offset * Mat4::from(offset_from_local))
+    })
 }

@@ -3,10 +3,13 @@
 pub mod batches;
 mod cascades;
 mod draws;
+mod fine_meshes;
 pub mod materials;
 mod shadow_layout;
 mod shadow_maps;
 mod sieve;
+mod variant;
+mod visibility;
 
 use std::ops::Range;
 use std::rc::Rc;
@@ -16,9 +19,10 @@ use farlight_scenes::{View, srgb_from_linear};
 use glam::{Mat4, Vec2, Vec3, Vec4};
 use wgpu::TextureFormat;
 
-use self::draws::{Draws, Stage};
+use self::draws::Draws;
 use self::shadow_maps::Shadowing;
-use self::sieve::Sieve;
+pub use self::shadow_maps::chosen_map_bytes;
+use self::variant::Stage;
 use crate::film::{Accumulator, Developer};
 use crate::gpu::{Binding, Depth, Gpu, Layout, Recipe, Target, TextureSpec, begin_pass};
 use crate::technique::{Band, Exposure, Work};
@@ -150,7 +154,7 @@ impl Rasterizer {
         }
         let mut pass = self.begin(encoder, rows, is_second_round);
         for stage in stages {
-            self.draws.record(&mut pass, *stage);
+            self.draws.record(&mut pass, *stage, [0, rows.start, self.band.width, rows.len() as u32]);
             for pipeline in self.backdrop.iter().chain(&self.ground).filter(|_| *stage == Stage::Opaque) {
                 pass.set_pipeline(pipeline);
                 pass.draw(0..3, 0..1);
@@ -178,8 +182,10 @@ impl Work for Rasterizer {
         frame.clip_from_offset =
             uniforms::clip_from_offset(&self.view, self.band, frame.pixel_offset, frame.lens_offset).to_cols_array();
         if gpu.adapter.is_software {
-            let sieve = Sieve::new(self.band.size(), rows.clone());
-            self.draws.sift(gpu, &self.view, stages, Mat4::from_cols_array(&frame.clip_from_offset), sieve)?;
+            let pixel_from_offset =
+                sieve::pixel_from_clip(self.band.size(), rows.start) * Mat4::from_cols_array(&frame.clip_from_offset);
+            self.draws.sift(gpu, &self.view, stages, pixel_from_offset, &rows)?;
+            self.draws.resolve(gpu, &self.view, stages, pixel_from_offset, &rows);
         }
         self.bindings.upload(gpu);
         gpu.submit("raster sample", |encoder| {

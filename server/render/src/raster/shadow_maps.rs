@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 
 use bytemuck::Zeroable;
-use farlight_protocol::{self as protocol, MAX_LIGHTS, Shading};
+use farlight_protocol::{self as protocol, MAX_LIGHTS, Shading, Technique};
 use farlight_scenes::View;
 use glam::{Mat4, Vec4};
 
@@ -111,6 +111,14 @@ impl Shadowing {
     pub fn depths(&self) -> &wgpu::TextureView {
         self.maps.as_ref().map_or(&self.no_maps.view, |maps| &maps.depths.view)
     }
+}
+
+/// Roughly what the maps take, if the request chose their size. Otherwise [`DEFAULT_BYTES`] bounds them.
+pub fn chosen_map_bytes(view: &View) -> u64 {
+    let Technique::Raster(raster) = view.technique() else { return 0 };
+    let Some(size) = raster.shadows.map().and_then(|map| map.map_size) else { return 0 };
+    let layers = direct_lights(view).map(|(_, light)| shadow_layout::plan(view, light, &[view.model.bounds]).1.len());
+    TextureSpec::new([size; 2], Recipe::DEPTH_FORMAT).bytes() * layers.sum::<usize>() as u64
 }
 
 /// The method's parameters, and its number in `shadow_filters.wgsl`.

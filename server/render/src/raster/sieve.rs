@@ -17,9 +17,7 @@ const LARGEST_EXAMINED: f32 = 15.0;
 const BLOCK: usize = 4;
 
 pub struct Sieve {
-    /// Gives positions in which the centres of the pixels being drawn are whole numbers from 0.
-    pixel_from_clip: Mat4,
-    /// The first of those pixels, and the last one negated.
+    /// The first pixel, and the last one negated.
     window: Vec4,
     stride: usize,
     /// The nearest solid front face so far at each pixel, with a block's room to the right and below.
@@ -46,19 +44,22 @@ struct Corner {
     reach: Vec4,
 }
 
+/// Gives positions in which the centres of a target's pixels are whole numbers, from 0 in row `top`.
+pub fn pixel_from_clip([width, height]: [u32; 2], top: u32) -> Mat4 {
+    let half = Vec2::new(width as f32, height as f32) / 2.0;
+    let shift = Mat4::from_translation(Vec3::new(half.x - 0.5, half.y - 0.5 - top as f32, 0.0));
+    shift * Mat4::from_scale(Vec3::new(half.x, -half.y, 1.0))
+}
+
 impl Sieve {
-    pub fn new([width, height]: [u32; 2], rows: Range<u32>) -> Self {
-        let half = Vec2::new(width as f32, height as f32) / 2.0;
-        let shift = Mat4::from_translation(Vec3::new(half.x - 0.5, half.y - 0.5 - rows.start as f32, 0.0));
-        let pixel_from_clip = shift * Mat4::from_scale(Vec3::new(half.x, -half.y, 1.0));
-        let window = Vec4::new(0.0, 0.0, 1.0 - width as f32, 1.0 - rows.len() as f32);
-        Self { pixel_from_clip, window, stride: width as usize + BLOCK, depths: Vec::new(), kept: Vec::new() }
+    pub fn new(width: u32, rows: usize) -> Self {
+        let window = Vec4::new(0.0, 0.0, 1.0 - width as f32, 1.0 - rows as f32);
+        Self { window, stride: width as usize + BLOCK, depths: Vec::new(), kept: Vec::new() }
     }
 
     /// Appends the triangles that may be seen, and gives the range of their indices. Front faces come first.
-    pub fn sift(&mut self, clip_from_local: Mat4, positions: &[Vec3], indices: &[u32], sides: Sides) -> Range<u32> {
-        let (matrix, start, triangles) =
-            (self.pixel_from_clip * clip_from_local, self.kept.len(), indices.as_chunks::<3>().0);
+    pub fn sift(&mut self, pixel_from_local: Mat4, positions: &[Vec3], indices: &[u32], sides: Sides) -> Range<u32> {
+        let (matrix, start, triangles) = (pixel_from_local, self.kept.len(), indices.as_chunks::<3>().0);
         // A simplified mesh uses few of its vertices.
         let shared = if indices.len() > positions.len() { positions } else { &[] };
         let projected: Vec<Corner> = shared.iter().map(|position| Corner::new(&matrix, *position)).collect();
@@ -174,8 +175,8 @@ mod tests {
                 [(a, b), (b, c), (c, a)].iter().all(|(from, to)| (*to - *from).perp_dot(pixel - *from) <= 0.0)
             };
             let covers = (0..8).any(|x| (2..6).any(|y| is_inside(Vec2::new(x as f32, y as f32) + 0.5)));
-            let kept = Sieve::new([8, 8], 2..6).sift(
-                Mat4::IDENTITY,
+            let kept = Sieve::new(8, 4).sift(
+                pixel_from_clip([8, 8], 2),
                 &corners,
                 &[0, 1, 2],
                 Sides { front: -1.0, shows_backs: false, is_solid: true },

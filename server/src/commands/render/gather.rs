@@ -54,10 +54,10 @@ pub fn gather(model: &Path, wanted: &str) -> Result<Gathered> {
     Ok(gathered)
 }
 
-pub fn is_part_of(file: &Path, model: &Path) -> bool {
-    let is_same =
-        |(path, _): &(String, _)| model.with_file_name("").join(path).canonicalize().ok() == file.canonicalize().ok();
-    gather(model, "").is_ok_and(|files| files.iter().any(is_same))
+/// The canonical paths of a model's files.
+pub fn parts_of(model: &Path) -> impl Iterator<Item = PathBuf> {
+    let files = gather(model, "").unwrap_or_default();
+    files.into_iter().filter_map(|(path, _)| model.with_file_name("").join(path).canonicalize().ok())
 }
 
 /// The parts of a file that can hold names, in lower case and with escapes undone.

@@ -4,6 +4,8 @@ mod gather;
 mod local;
 mod remote;
 
+use std::cell::LazyCell;
+use std::collections::HashSet;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -113,7 +115,7 @@ fn request(options: &RenderOptions) -> Result<RenderRequest> {
         RenderRequest::from_json(&bytes).map_err(|fault| Failure::Refused(format!("{}: {fault}", path.display())))?;
         pairs.push(("request".to_owned(), text::decode(&bytes).into_owned()));
     }
-    let file = options.output.as_ref().filter(|output| !options.model.is_dir() && !output.is_dir());
+    let file = options.output.as_ref().filter(|output| !options.model.is_dir() && !is_folder(output));
     let format = match file.map(|file| ending(file)).as_deref() {
         None | Some("") => None,
         Some("jpg" | "jpeg") => Some("jpeg"),
@@ -128,23 +130,39 @@ fn request(options: &RenderOptions) -> Result<RenderRequest> {
     };
     pairs.extend(format.map(|format| ("format".to_owned(), format.to_owned())));
     pairs.extend(options.fields.0.iter().chain(&options.set).cloned());
-    Ok(RenderRequest::from_query(&pairs).map_err(|fault| Failure::Refused(fault.to_string()))?)
+    let request = RenderRequest::from_query(&pairs).map_err(|fault| Failure::Refused(fault.to_string()))?;
+    match format.filter(|format| serde_json::json!(request.format) != *format) {
+        Some(format) => Err(Failure::Usage(format!("--format: the ending of --output asks for {format}")).into()),
+        None => Ok(request),
+    }
+}
+
+/// One that does not exist yet ends in a slash.
+fn is_folder(path: &Path) -> bool {
+    path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator)
 }
 
 /// Each model, and where its picture goes. Those of a folder keep their places within it.
 fn models_and_outputs(options: &RenderOptions, format: Format) -> Result<Vec<(PathBuf, PathBuf)>> {
     let (source, target) = (&options.model, options.output.clone().unwrap_or_else(|| ".".into()));
-    // Textures are pictures too, and often have their model's name.
-    let beside = |picture: PathBuf, model: &Path| match picture.exists() && gather::is_part_of(&picture, model) {
+    let models = if source.is_dir() { gather::models_in(source) } else { vec![source.clone()] };
+    // Textures are pictures too, and often have a model's name.
+    let parts =
+        LazyCell::new(|| HashSet::<PathBuf>::from_iter(models.iter().flat_map(|model| gather::parts_of(model))));
+    let beside = |picture: PathBuf, model: &Path| match picture.canonicalize().is_ok_and(|path| parts.contains(&path)) {
         true => picture.with_extension(format!("{}.{}", ending(model), format.extension())),
         false => picture,
     };
     if !source.is_dir() {
         let in_folder =
             || beside(target.join(source.file_name().unwrap_or_default()).with_extension(format.extension()), source);
-        return Ok(vec![(source.clone(), if target.is_dir() { in_folder() } else { target.clone() })]);
+        return Ok(vec![(source.clone(), if is_folder(&target) { in_folder() } else { target.clone() })]);
     }
-    let models = gather::models_in(source);
+    if target == Path::new("-") {
+        return Err(
+            Failure::Usage("--output: a folder's pictures cannot go to standard output; name a folder".into()).into()
+        );
+    }
     if models.is_empty() {
         return Err(Failure::Refused(format!(
             "{} holds no glTF, GLB, OBJ, STL or PLY file, document or zip",
