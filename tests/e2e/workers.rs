@@ -226,7 +226,7 @@ fn a_small_job_does_not_wait_for_another_users_large_ones() {
     };
     let (_, _, small) = (submit(&greedy, 200), submit(&greedy, 200), submit(&modest, 1));
     let worker = Helper::worker(&["--nats", &nats.url()], &[]);
-    modest.job(&small);
+    modest.job_frames(&small);
     let log = std::fs::read_to_string(worker.folder.path().join("log")).unwrap();
     let place = log.lines().filter(|line| line.contains("delivery=")).position(|line| line.contains(&small));
     assert!(place.is_some_and(|place| place < 16), "{place:?}");

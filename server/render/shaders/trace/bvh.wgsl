@@ -4,7 +4,7 @@
 const NODE_CELLS = 5u;
 
 // Nodes that a ray has yet to visit. A mesh's walk stacks its own on top of those of the walk over the instances.
-var<private> stack: array<vec2u, 28>;
+var<private> stack: array<vec2u, 29>;
 
 // A ray, prepared for boxes.
 struct BoxRay {
@@ -103,11 +103,10 @@ fn find_items(walk: ptr<function, Walk>, ray: BoxRay, limit: f32) -> Items {
     for (var turn = 0u; turn < MOST_TURNS; turn++) {
         let node = test_node(walk.next, ray, limit);
         items = Items(node.first_item, node.hits & 0xffffffu);
+        // Written even if it is not kept: a software driver branches for each ray here, and would often guess wrong.
+        stack[walk.depth] = walk.pending;
         if (node.hits >> 24u) != 0u {
-            if (walk.pending.y >> 24u) != 0u {
-                stack[walk.depth] = walk.pending;
-                walk.depth++;
-            }
+            walk.depth += u32((walk.pending.y >> 24u) != 0u);
             walk.pending = vec2u(node.first_child, (node.hits & 0xff000000u) | node.inner_slots);
         } else if (walk.pending.y >> 24u) == 0u && walk.depth > walk.base {
             walk.depth--;

@@ -9,6 +9,10 @@ const ROUGHNESS_AFTER_BLUR = 0.25;
 // `raytrace` mirrors surfaces up to the first roughness, and fades to the blurred environment by the second.
 const MIRROR_ROUGHNESS = vec2f(0.25, 0.45);
 
+// The same for a whole tile: the order of its first bounces, and the length of its run of samples less 1.
+var<private> tile_order: u32;
+var<private> run_mask: u32;
+
 // What a path adds to its pixel.
 struct Sample {
     // Light with no noise in it, which the denoiser leaves alone.
@@ -164,6 +168,7 @@ fn scatter_path(vertex: Vertex, material: Material, path: Path, random: ptr<func
 
 // Moves the path on from a vertex. Says whether it is worth following.
 fn continue_path(path: ptr<function, Path>, vertex: Vertex, material: Material, random: ptr<function, Random>) -> bool {
+    sort_next_draw(random, reverseBits(random.reversed_index) ^ tile_order, select(0u, run_mask, path.is_first));
     let scattering = scatter_path(vertex, material, *path, random);
     let face_normal = vertex.at.point.face_normal;
     // A bent normal can send a ray to the wrong side of its triangle. Mirroring it back keeps its energy.

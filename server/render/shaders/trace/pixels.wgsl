@@ -44,6 +44,8 @@ fn add_sample(sums: ptr<function, Sums>, sample: Sample) {
 fn trace_pixel(pixel: vec2u) -> Sums {
     let seed = pixel_hash(pixel);
     let count = tracing.sample_count;
+    tile_order = hash(pixel_hash(pixel & vec2u(~(TILE_SIDE - 1u))) + tracing.first_sample);
+    run_mask = select(0u, count - 1u, ((count | tracing.first_sample) & (count - 1u)) == 0u);
     var sums: Sums;
     var sample: Sample;
     var path: Path;

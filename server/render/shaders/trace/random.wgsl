@@ -5,10 +5,21 @@ struct Random {
     // Changes with every draw, and is the same for that draw in all of a pixel's samples.
     seed: u32,
     reversed_index: u32,
+    // Unless the mask is 0, the next draw's first number lies in this part of its range: see `sort_next_draw`.
+    stratum: u32,
+    strata_mask: u32,
 }
 
 fn random_for(seed: u32, sample_index: u32) -> Random {
-    return Random(seed, reverseBits(sample_index));
+    return Random(seed, reverseBits(sample_index), 0u, 0u);
+}
+
+// An aligned run of 2, 4 or 8 samples has one in each half, quarter or eighth of a draw's range. Their order is free.
+// If neighbouring pixels take them in the same order, their rays go the same way at the same time, and fewer lanes wait
+// for one that has met a large mesh. Only one draw of a path may be sorted, or two would correlate.
+fn sort_next_draw(random: ptr<function, Random>, stratum: u32, strata_mask: u32) {
+    random.stratum = stratum;
+    random.strata_mask = strata_mask;
 }
 
 // A permutation in which each bit depends only on those below it. On a reversed number, that is Owen's scrambling.
@@ -32,8 +43,11 @@ fn second_sobol(index: u32) -> u32 {
 fn random_pair(random: ptr<function, Random>) -> vec2f {
     random.seed = hash(random.seed + 0x9e3779b9u);
     // Each draw takes the samples in an order of its own, so that draws do not correlate.
-    let index = reverseBits(scramble(random.reversed_index, random.seed));
-    let x = scramble(index, random.seed * 0x2c1b3c6du + 1u);
+    let shuffled = reverseBits(scramble(random.reversed_index, random.seed));
+    let x_seed = random.seed * 0x2c1b3c6du + 1u;
+    let index = (shuffled & ~random.strata_mask) | ((random.stratum - x_seed) & random.strata_mask);
+    random.strata_mask = 0u;
+    let x = scramble(index, x_seed);
     let y = scramble(second_sobol(index), hash(random.seed));
     return vec2f(unit_float(reverseBits(x)), unit_float(reverseBits(y)));
 }

@@ -20,7 +20,7 @@ const INSTANCE_CELLS: usize = 7;
 const MATERIAL_CELLS: usize = 9;
 const IS_MIRRORED: u32 = 0x1_0000;
 const HAS_EXTRAS: u32 = 0x2_0000;
-/// The size of a ray's stack in `bvh.wgsl`.
+/// The size of a ray's stack in `bvh.wgsl`, less the entry above its top.
 const MOST_DEPTH: usize = 28;
 
 type Cell = [u32; 4];
