@@ -4,10 +4,9 @@ use farlight_protocol::Format;
 use farlight_protocol::stream::Counters;
 use farlight_scenes::View;
 use image::RgbaImage;
-use libjpeg_turbo_rs::{PixelFormat, Subsampling};
 
 use crate::cpu::overlay;
-use crate::{RenderError, Result, film};
+use crate::{RenderError, Result, film, jpeg};
 
 /// RGBA, top row first: a byte a channel, or a 32-bit float for EXR.
 #[derive(Clone, Debug)]
@@ -71,7 +70,7 @@ pub fn encode(mut picture: Picture, format: Format, quality: u8) -> Result<Vec<u
     let picture = &picture;
     match format {
         Format::Png => png(picture).map_err(|error| error.to_string()),
-        Format::Jpeg => jpeg(picture, quality).map_err(|error| error.to_string()),
+        Format::Jpeg => jpeg::encode(&picture.pixels, picture.width as usize, quality),
         Format::Exr => exr(picture).map_err(|error| error.to_string()),
     }
     .map_err(RenderError::Encoding)
@@ -92,19 +91,6 @@ fn png(picture: &Picture) -> Result<Vec<u8>, png::EncodingError> {
     }
     writer.finish()?;
     Ok(file)
-}
-
-fn jpeg(picture: &Picture, quality: u8) -> libjpeg_turbo_rs::Result<Vec<u8>> {
-    // Whoever asks for high quality would see colour at half resolution.
-    let subsampling = if quality >= 90 { Subsampling::S444 } else { Subsampling::S420 };
-    libjpeg_turbo_rs::compress(
-        &picture.pixels,
-        picture.width as usize,
-        picture.height as usize,
-        PixelFormat::Rgba,
-        quality,
-        subsampling,
-    )
 }
 
 fn exr(picture: &Picture) -> exr::error::Result<Vec<u8>> {

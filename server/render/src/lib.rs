@@ -11,6 +11,7 @@ mod film;
 mod frame;
 mod gpu;
 mod ice;
+mod jpeg;
 mod raster;
 mod renderer;
 mod resident;

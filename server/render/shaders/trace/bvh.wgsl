@@ -97,30 +97,23 @@ struct Items {
     bits: u32,
 }
 
-// Visits nodes, the nearest first, until one has items in the ray's way or the tree is exhausted.
+// Visits the nearest node that is left, and gives those of its items that are in the ray's way.
 fn find_items(walk: ptr<function, Walk>, ray: BoxRay, limit: f32) -> Items {
-    var items: Items;
-    for (var turn = 0u; turn < MOST_TURNS; turn++) {
-        let node = test_node(walk.next, ray, limit);
-        items = Items(node.first_item, node.hits & 0xffffffu);
-        // Written even if it is not kept: a software driver branches for each ray here, and would often guess wrong.
-        stack[walk.depth] = walk.pending;
-        if (node.hits >> 24u) != 0u {
-            walk.depth += u32((walk.pending.y >> 24u) != 0u);
-            walk.pending = vec2u(node.first_child, (node.hits & 0xff000000u) | node.inner_slots);
-        } else if (walk.pending.y >> 24u) == 0u && walk.depth > walk.base {
-            walk.depth--;
-            walk.pending = stack[walk.depth];
-        }
-        let nearest = highest_bit(walk.pending.y >> 24u);
-        let siblings_before = countOneBits(walk.pending.y & ((1u << ((nearest & 7u) ^ ray.octant)) - 1u));
-        walk.next = select(walk.pending.x + siblings_before * NODE_CELLS, 0u, (walk.pending.y >> 24u) == 0u);
-        walk.pending.y &= ~(0x1000000u << (nearest & 7u));
-        if items.bits != 0u || walk.next == 0u {
-            break;
-        }
+    let node = test_node(walk.next, ray, limit);
+    // Written even if it is not kept: a software driver branches for each ray here, and would often guess wrong.
+    stack[walk.depth] = walk.pending;
+    if (node.hits >> 24u) != 0u {
+        walk.depth += u32((walk.pending.y >> 24u) != 0u);
+        walk.pending = vec2u(node.first_child, (node.hits & 0xff000000u) | node.inner_slots);
+    } else if (walk.pending.y >> 24u) == 0u && walk.depth > walk.base {
+        walk.depth--;
+        walk.pending = stack[walk.depth];
     }
-    return items;
+    let nearest = highest_bit(walk.pending.y >> 24u);
+    let siblings_before = countOneBits(walk.pending.y & ((1u << ((nearest & 7u) ^ ray.octant)) - 1u));
+    walk.next = select(walk.pending.x + siblings_before * NODE_CELLS, 0u, (walk.pending.y >> 24u) == 0u);
+    walk.pending.y &= ~(0x1000000u << (nearest & 7u));
+    return Items(node.first_item, node.hits & 0xffffffu);
 }
 
 // The position of the highest bit of a number below 2^24: the exponent that it has as a float.

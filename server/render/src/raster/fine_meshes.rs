@@ -139,21 +139,19 @@ impl<'a> Drawn<'a> {
         let weights = Weights::new(corners, signed_area, pixel);
         let [a, b, c] = triangle.map(|vertex| Vec3A::from(mesh.positions[vertex as usize]));
         let edges = [world_from_local.matrix3 * (b - a), world_from_local.matrix3 * (c - a)];
-        let face_normal = edges[1].cross(edges[0]) * signed_area.signum();
+        let face_normal = edges[1].cross(edges[0]) * 1f32.copysign(signed_area);
 
         let (mut normal, mut bend) = (face_normal, 0.0);
         if !mesh.normals.is_empty() {
-            let [a, b, c] = triangle.map(|vertex| self.normal_matrix * Vec3A::from(mesh.normals[vertex as usize]));
+            let [a, b, c] = triangle.map(|vertex| Vec3A::from(mesh.normals[vertex as usize]));
             let shares = weights.at_origin.max(Vec3A::ZERO) * Vec3A::new(corners[0].w, corners[1].w, corners[2].w);
-            let smooth = Mat3A::from_cols(a, b, c) * (shares / shares.element_sum());
-            let length_squared = smooth.length_squared();
-            if length_squared > 1e-20 {
-                let squared_bend = |step: Vec3A| {
-                    let turn = (b - a) * step.y + (c - a) * step.z;
-                    turn.cross(smooth).length_squared() / (edges[0] * step.y + edges[1] * step.z).length_squared()
-                };
-                normal = smooth * (signed_area * self.subject.sides.front).signum();
-                bend = squared_bend(weights.across).max(squared_bend(weights.down)).sqrt() / length_squared;
+            let smooth = Mat3A::from_cols(a, b, c) * shares;
+            if smooth != Vec3A::ZERO {
+                let steps = [weights.across, weights.down];
+                let squared =
+                    |[b, c]: [Vec3A; 2]| Vec2::from(steps.map(|step| (b * step.y + c * step.z).length_squared()));
+                normal = self.normal_matrix * smooth * 1f32.copysign(signed_area * self.subject.sides.front);
+                bend = (squared([b - a, c - a]) / squared(edges)).max_element().sqrt();
             }
         }
         let last = bend.to_bits() & 0xffff_0000 | (self.subject.slot + 1);
@@ -167,6 +165,7 @@ fn pack_direction(direction: Vec3A) -> u32 {
     let on_octahedron = direction / direction.abs().element_sum();
     let folded = (1.0 - on_octahedron.yxz().abs()).copysign(on_octahedron);
     let flat: Vec2 = if on_octahedron.z < 0.0 { folded } else { on_octahedron }.xy();
-    let [x, y] = (flat * 32767.0 + 32767.5).to_array().map(|side| side as u32);
+    // From 2²³ on a float has no fraction, so its low bits are the rounded number.
+    let [x, y] = (flat * 32767.0 + (32767.0 + 8_388_608.0)).to_array().map(|side| side.to_bits() & 0xffff);
     x | y << 16
 }
