@@ -41,7 +41,8 @@ async def dragging(server: Server, scene: str, views: Views, seconds: float, cou
     cells = [f"{one.latency.percentile(95) * 1e3:,.0f} ms, {statistics.median_low(one.widths)} wide"]
     for count in counts:
         async with viewers(server, scene, count) as sockets:
-            cells.append(f"{sum(len(one.delays) for one in await drag_together(sockets, views, seconds)) / seconds:.0f}")
+            drags = await drag_together(sockets, views, seconds)
+        cells.append(f"{sum(len(one.delays) for one in drags) / seconds:.0f}")
     return cells
 
 
