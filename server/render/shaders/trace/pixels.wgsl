@@ -44,7 +44,9 @@ fn add_sample(sums: ptr<function, Sums>, sample: Sample) {
 fn trace_pixel(pixel: vec2u) -> Sums {
     let seed = pixel_hash(pixel);
     let count = tracing.sample_count;
-    tile_order = hash(pixel_hash(pixel & vec2u(~(TILE_SIDE - 1u))) + tracing.first_sample);
+    // Counted from the picture's top, so that a strip has the same samples as the whole.
+    let in_tile = vec2u(pixel.x, pixel.y + frame.band_top) % TILE_SIDE;
+    tile_order = hash(pixel_hash(pixel - in_tile) + tracing.first_sample);
     run_mask = select(0u, count - 1u, ((count | tracing.first_sample) & (count - 1u)) == 0u);
     var sums: Sums;
     var sample: Sample;

@@ -23,7 +23,7 @@ use crate::{RenderError, Result, sampling, shaders};
 
 const FORMAT: TextureFormat = TextureFormat::Rgba32Float;
 /// Each strip of a surface draws all its triangles again, so those strips are larger.
-const PIXELS_IN_PIECE: [u32; 2] = [1 << 15, 1 << 18];
+const PIXELS_IN_PIECE: [u32; 2] = [1 << 13, 1 << 18];
 /// What a compiled shader counts as, so that those of a long editing session make room for each other.
 const PROGRAM_BYTES: u64 = 16 << 20;
 
