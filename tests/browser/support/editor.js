@@ -60,7 +60,8 @@ export class Editor {
   }
 
   row(name) {
-    return this.page.getByRole('list', { name: 'List' }).getByRole('button', { name, exact: true });
+    const rows = this.page.getByRole('list', { name: 'List' }).getByRole('button');
+    return rows.filter({ has: this.page.getByText(name, { exact: true }) });
   }
 
   /** Waits for the panel to count the selection as `text`, such as "2 vertices". */

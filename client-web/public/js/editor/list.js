@@ -58,8 +58,8 @@ function rowItem({ object, id, name, detail }) {
   function onclick({ shiftKey, ctrlKey, metaKey }) {
     select(partOf(object, [id]), shiftKey || ctrlKey || metaKey || extending.get() ? 'toggle' : 'replace');
   }
-  const attributes = { type: 'button', tabindex: -1, 'aria-label': name, 'aria-description': detail, onclick };
-  return el('li', {}, el('button', attributes, el('span', {}, name), el('small', {}, detail)));
+  const attributes = { type: 'button', tabindex: -1, onclick };
+  return el('li', {}, el('button', attributes, el('span', {}, name), ' ', el('small', {}, detail)));
 }
 
 function rowList() {
