@@ -195,3 +195,25 @@ fn a_batch_that_would_grow_without_end_is_refused() {
         Editor::upload(&server, obj).post("edits", batch).assert_problem(422, "the limit is 50000");
     }
 }
+
+#[test]
+fn shadow_maps_that_follow_edits_equal_those_drawn_afresh() {
+    let obj = terrain(60, |x, z| 0.3 * (3.0 * x).sin() * (2.0 * z).cos());
+    let nudge = |vertex: u32, by: f32| json!({"edits": [{"op": "translate", "object": 0, "selection": {"vertices": [vertex]}, "by": [0.02, by, 0]}]});
+    let edits = [nudge(1860, 0.1), nudge(1860, -0.15), nudge(1000, 0.05), nudge(2500, -0.1)];
+    let sun = json!({"type": "directional", "direction": [2, -1, 1]});
+    for light in [sun, json!({"type": "point", "position": [-0.3, 0.25, 0.1]})] {
+        let technique = json!({"shadows": {"type": "hard", "map_size": 256}});
+        let request = json!({"width": 512, "height": 384, "samples": 1, "shading": "light_depth", "lights": [light], "technique": technique});
+        let pictures = |renders_each: bool| {
+            let (scene, mut pictures) = (shared().upload(&obj), Vec::new());
+            for (number, edit) in edits.iter().enumerate() {
+                shared().post_json(&format!("scenes/{scene}/edits"), edit).expect(200);
+                pictures.extend((renders_each || number + 1 == edits.len()).then(|| shared().render(&scene, &request)));
+            }
+            pictures
+        };
+        let (followed, fresh) = (pictures(true), pictures(false));
+        assert!(followed.last() == fresh.last() && followed[0] != followed[3], "{light}");
+    }
+}

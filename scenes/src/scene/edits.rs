@@ -44,6 +44,11 @@ impl Scene {
         self.edited.is_some()
     }
 
+    /// The model that all of an edited scene's states come from.
+    pub(crate) fn unedited(&self) -> Option<Arc<Model>> {
+        self.is_edited().then(|| self.content.at_rest.clone())
+    }
+
     pub fn workpiece(&self) -> &Workpiece {
         match &self.edited {
             Some(edited) => &edited.workpiece,

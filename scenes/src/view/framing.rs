@@ -3,10 +3,10 @@
 use std::cell::LazyCell;
 
 use farlight_protocol::{Camera, Invalid, Projection, Vector};
-use glam::{DVec3, Vec2, Vec3};
+use glam::{Vec2, Vec3};
 
 use super::eye::axes;
-use crate::{Bounds, Model, Scene};
+use crate::{Model, Scene};
 
 const FOV_Y: f32 = 40.0;
 /// From the scene's front. A room or a chart is seen more squarely than a solid.
@@ -14,94 +14,6 @@ const AZIMUTH: f32 = 30.0;
 const AZIMUTH_IF_OPEN: f32 = 15.0;
 const ELEVATION: f32 = 18.0;
 const ELEVATION_IF_OPEN: f32 = 6.0;
-/// The share of the picture that a fitted scene fills.
-const FILL: f32 = 0.88;
-
-/// A few dozen of a scene's outermost points, which frame it far more tightly than its box does.
-#[derive(Debug)]
-pub struct Outline {
-    points: Vec<Vec3>,
-    bounds: Bounds,
-    /// The azimuth that an open scene faces.
-    opening: Option<f32>,
-}
-
-impl Outline {
-    pub fn around(model: &Model, others: impl Iterator<Item = Model>) -> Self {
-        let mut points = extremes(model);
-        others.for_each(|model| points.extend(extremes(&model)));
-        Self { bounds: points.iter().copied().collect::<Bounds>().union(model.bounds), points, opening: opening(model) }
-    }
-
-    /// The azimuth of the side to be shown and lit.
-    pub(super) fn front(&self) -> f32 {
-        self.opening.unwrap_or(0.0)
-    }
-
-    /// The distance from `target` at which everything fits a view that covers `slope` at a distance of 1.
-    fn distance(&self, target: Vec3, [right, up, forward]: [Vec3; 3], slope: Vec2, is_orthographic: bool) -> f32 {
-        let needed = |point: &Vec3| {
-            let offset = point - target;
-            let across = (Vec2::new(offset.dot(right), offset.dot(up)).abs() / (slope * FILL)).max_element();
-            let before = -offset.dot(forward);
-            if is_orthographic { across } else { across.max(self.bounds.radius() * 0.05) + before }
-        };
-        self.points
-            .iter()
-            .map(needed)
-            .reduce(f32::max)
-            .filter(|distance| *distance > 0.0)
-            .unwrap_or(self.bounds.radius() * 3.0)
-    }
-}
-
-/// The areas of a closed surface cancel out. What is left of an open one's points the way that it faces: out of a
-/// room's missing wall, or off the front of a relief.
-fn opening(model: &Model) -> Option<f32> {
-    let (mut sum, mut total) = (DVec3::ZERO, 0.0);
-    for instance in &model.instances {
-        let handedness = if instance.is_mirrored() { -1.0 } else { 1.0 };
-        for triangle in instance.mesh.triangles() {
-            let [a, b, c] = instance.mesh.corners(*triangle);
-            let [first, second] =
-                [b - a, c - a].map(|edge| instance.world_from_local.transform_vector3(edge).as_dvec3());
-            sum += first.cross(second) * handedness;
-            total += first.cross(second).length();
-        }
-    }
-    (sum.x.hypot(sum.z) > 0.08 * total).then(|| (sum.x.atan2(sum.z).to_degrees() / 90.0).round() as f32 * 90.0)
-}
-
-fn extremes(model: &Model) -> Vec<Vec3> {
-    let lattice = (63..125).map(|n| Vec3::new((n / 25) as f32, (n / 5 % 5) as f32, (n % 5) as f32) - 2.0);
-    let size = model.bounds.size().max(Vec3::splat(model.bounds.radius() * 1e-3));
-    // Slightly askew, so that the corners of a box never tie and the order of the vertices does not matter.
-    let askew = Vec3::new(0.0131, 0.0077, 0.0191);
-    let directions: Vec<Vec3> = lattice.map(|direction| (direction + askew) / size).collect();
-    let mut found = vec![[(f32::MIN, model.bounds.center()); 2]; directions.len()];
-    for instance in &model.instances {
-        // Every eighth vertex of a dense mesh outlines it as well as all do.
-        let stride = (instance.mesh.positions.len() / 50_000).clamp(1, 8);
-        for point in instance
-            .mesh
-            .positions
-            .iter()
-            .step_by(stride)
-            .map(|point| instance.world_from_local.transform_point3(*point))
-        {
-            for (direction, [highest, lowest]) in directions.iter().zip(&mut found) {
-                let reach = direction.dot(point);
-                if reach > highest.0 {
-                    *highest = (reach, point);
-                }
-                if -reach > lowest.0 {
-                    *lowest = (-reach, point);
-                }
-            }
-        }
-    }
-    found.iter().flatten().map(|(_, point)| *point).collect()
-}
 
 /// A camera with a position, target, up direction and lens, and no orbit angles or index.
 pub(super) fn complete_camera(

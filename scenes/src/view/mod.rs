@@ -2,6 +2,7 @@
 
 mod eye;
 mod framing;
+mod outline;
 
 use std::sync::Arc;
 
@@ -13,7 +14,7 @@ use farlight_protocol::{
 use glam::{Quat, Vec2, Vec3};
 
 pub use eye::Eye;
-pub(crate) use framing::Outline;
+pub(crate) use outline::Outline;
 
 use crate::edit::Workpiece;
 use crate::graph::Pose;
@@ -26,6 +27,8 @@ pub struct View {
     /// The request with size, samples, camera, lights, environment and background filled in.
     pub request: RenderRequest,
     pub model: Arc<Model>,
+    /// If the scene has been edited, its model before that. What was kept for one state may suit the next.
+    pub unedited: Option<Arc<Model>>,
     pub eye: Eye,
     /// The environment's picture. Darkness and a uniform colour have none.
     pub panorama: Option<Arc<Panorama>>,
@@ -120,6 +123,7 @@ impl View {
         Ok(Self {
             request,
             model,
+            unedited: scene.unedited(),
             eye,
             panorama,
             tolerance: 0.0,

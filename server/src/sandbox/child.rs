@@ -115,6 +115,7 @@ impl Child {
         let model = model.map_or_else(|| Some(Arc::new(Model::empty())), |key| self.models.get(&key).cloned())?;
         let channels = channels.iter().map(|key| self.images.get(key).cloned()).collect::<Option<_>>()?;
         Some(View {
+            unedited: None,
             eye: Eye::new(request.camera.as_ref()?),
             request,
             model,

@@ -35,6 +35,8 @@ pub struct Recipe {
 pub enum Depth {
     Write,
     Test,
+    /// Writes without testing.
+    Replace,
 }
 
 #[derive(Default)]
@@ -110,8 +112,11 @@ impl Gpu {
             primitive: recipe.primitive,
             depth_stencil: recipe.depth.map(|depth| wgpu::DepthStencilState {
                 format: Recipe::DEPTH_FORMAT,
-                depth_write_enabled: Some(depth == Depth::Write),
-                depth_compare: Some(wgpu::CompareFunction::GreaterEqual),
+                depth_write_enabled: Some(depth != Depth::Test),
+                depth_compare: Some(match depth {
+                    Depth::Replace => wgpu::CompareFunction::Always,
+                    _ => wgpu::CompareFunction::GreaterEqual,
+                }),
                 stencil: Default::default(),
                 bias: Default::default(),
             }),

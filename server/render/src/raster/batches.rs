@@ -102,6 +102,12 @@ impl Batches {
         }
     }
 
+    /// Draws some of the indices of the instance in `slot`.
+    pub fn draw_part(&self, pass: &mut wgpu::RenderPass<'_>, batch: &Batch, slot: u32, indices: Range<u32>) {
+        self.set_buffers(pass, batch, &batch.mesh.indices);
+        pass.draw_indexed(indices, 0, slot..slot + 1);
+    }
+
     fn set_buffers(&self, pass: &mut wgpu::RenderPass<'_>, Batch { mesh, .. }: &Batch, indices: &wgpu::Buffer) {
         let buffers = [&self.instances, &mesh.positions, &mesh.normals].into_iter().chain(&mesh.extras);
         (0..).zip(buffers).for_each(|(slot, buffer)| pass.set_vertex_buffer(slot, buffer.slice(..)));

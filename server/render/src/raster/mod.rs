@@ -7,6 +7,8 @@ mod fine_meshes;
 pub mod materials;
 mod shadow_layout;
 mod shadow_maps;
+mod shadow_pass;
+mod shadow_patches;
 mod sieve;
 mod variant;
 mod visibility;

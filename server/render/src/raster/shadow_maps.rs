@@ -1,4 +1,4 @@
-//! Draws shadow maps, and keeps them for as long as lights and geometry stand still.
+//! Plans a view's shadow maps, and keeps them for as long as lights and geometry stand still.
 
 use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
@@ -7,22 +7,22 @@ use std::rc::Rc;
 use bytemuck::Zeroable;
 use farlight_protocol::{self as protocol, MAX_LIGHTS, Shading, Technique};
 use farlight_scenes::View;
-use glam::{Mat4, Vec4};
+use glam::Mat4;
 
-use super::batches::{Batches, may_be_seen, vertex_buffers};
-use super::materials::{CUTOUT_LAYOUT, Shadow};
+use super::batches::Batches;
+use super::materials::Shadow;
 use super::shadow_layout::{self, ShadowMap};
-use crate::gpu::{Binding, Constants, Depth, Gpu, Key, Layout, Recipe, Target, TextureSpec, begin_pass};
+use super::shadow_pass::draw_layer;
+use super::shadow_patches::{self, Casters};
+use crate::gpu::{Constants, Gpu, Key, Recipe, Target, TextureSpec};
 use crate::uniforms::{direct_lights, gpu_struct};
-use crate::{RenderError, Result, shaders};
+use crate::{RenderError, Result};
 
 const DEFAULT_SIZE: u32 = 2048;
 /// When the request names no size, maps shrink until together they take no more than this.
 const DEFAULT_BYTES: u64 = 256 << 20;
 /// wgpu's default limit on an array texture.
 const MOST_LAYERS: usize = 256;
-
-static LAYER_LAYOUT: Layout = Layout { label: "shadow layer", bindings: &[Binding::Uniform] };
 
 gpu_struct! {
     RASTER, Shadows {
@@ -61,6 +61,8 @@ struct Maps {
     depths: Target,
     /// `clip_from_world` of what each layer holds.
     drawn: RefCell<Vec<Mat4>>,
+    /// If they serve all states of an edited model, the one that they hold.
+    casters: RefCell<Option<Casters>>,
     /// These lights have been asked for more than once. Maps that have not are those of a light being dragged, and
     /// are drawn over instead of filling the memory.
     is_settled: Cell<bool>,
@@ -154,8 +156,12 @@ fn shown_light(view: &View, shadows: &ShadowBlock) -> Result<usize> {
 
 impl Maps {
     fn holding(gpu: &Gpu, view: &View, batches: &Batches, spec: TextureSpec, layers: &[Mat4]) -> Result<Rc<Self>> {
-        let key = Key::of("the shadow maps", &view.model.identity, spec);
-        if let Some(maps) = gpu.memory.find(&key, |maps: &Self, _| *maps.drawn.borrow() == layers) {
+        let unedited = view.unedited.as_ref().filter(|_| gpu.adapter.is_software);
+        let key = Key::of("the shadow maps", &unedited.unwrap_or(&view.model).identity, (spec, unedited.is_some()));
+        let casters = unedited.map(|_| shadow_patches::casters(gpu, &view.model, batches)).transpose()?;
+        let is_current =
+            |maps: &Self| maps.casters.borrow().iter().zip(&casters).all(|(own, now)| Rc::ptr_eq(own, now));
+        if let Some(maps) = gpu.memory.find(&key, |maps: &Self, _| is_current(maps) && *maps.drawn.borrow() == layers) {
             maps.is_settled.set(true);
             return Ok(maps);
         }
@@ -163,63 +169,32 @@ impl Maps {
             Ok(Self {
                 depths: gpu.texture("shadow maps", spec),
                 drawn: RefCell::default(),
+                casters: RefCell::default(),
                 is_settled: Cell::new(false),
             })
         };
-        let spare = gpu.memory.find(&key, |maps: &Self, is_idle| is_idle && !maps.is_settled.get());
+        let is_spare = |maps: &Self, is_idle| is_idle && !(maps.is_settled.get() && is_current(maps));
+        let patchable = gpu.memory.find(&key, |maps: &Self, is_idle| is_idle && *maps.drawn.borrow() == layers);
+        let spare = patchable.or_else(|| gpu.memory.find(&key, is_spare));
         let maps = spare.map_or_else(|| gpu.memory.insert(&key, spec.bytes(), blank), Ok)?;
 
         // Viewers who take turns with different lights would otherwise draw over each other's maps for ever.
         let overdrawn = gpu.memory.shared(&key, 0, || Ok(Overdrawn::default()))?;
         let (mut overdrawn, before) = (overdrawn.0.borrow_mut(), maps.drawn.take());
         maps.is_settled.set(overdrawn.iter().any(|earlier| earlier == layers));
-        for (layer, clip_from_world) in
-            layers.iter().enumerate().filter(|(layer, wanted)| before.get(*layer) != Some(wanted))
-        {
-            draw_layer(gpu, batches, &maps.depths.slice(layer as u32, 0), *clip_from_world)?;
+        let (was_current, held) = (is_current(&maps), maps.casters.replace(casters.clone()));
+        for (layer, clip_from_world) in layers.iter().enumerate() {
+            let is_same_view = before.get(layer) == Some(clip_from_world);
+            if !(is_same_view && was_current) {
+                let states = held.as_ref().zip(casters.as_ref()).filter(|_| is_same_view);
+                let patch =
+                    states.and_then(|(held, now)| shadow_patches::patch(held, now, *clip_from_world, spec.size[0]));
+                draw_layer(gpu, batches, &maps.depths.slice(layer as u32, 0), *clip_from_world, patch)?;
+            }
         }
         maps.drawn.replace(layers.to_vec());
         overdrawn.truncate(63);
         overdrawn.push_front(before);
         Ok(maps)
     }
-}
-
-/// Both sides of every face cast shadows, as they do for rays.
-fn draw_layer(gpu: &Gpu, batches: &Batches, target: &wgpu::TextureView, clip_from_world: Mat4) -> Result<()> {
-    let solid = Recipe {
-        vertex: "solid_vertex",
-        fragment: None,
-        buffers: vertex_buffers(false, false),
-        target: None,
-        depth: Some(Depth::Write),
-        ..Recipe::whole_target(&shaders::SHADOW_PASS, "", &[&LAYER_LAYOUT], Recipe::DEPTH_FORMAT)
-    };
-    let cutout = Recipe {
-        vertex: "cutout_vertex",
-        fragment: Some("cutout_fragment"),
-        layouts: vec![&LAYER_LAYOUT, &CUTOUT_LAYOUT],
-        buffers: vertex_buffers(false, true),
-        ..solid.clone()
-    };
-    let (mut solid_pipeline, mut cutout_pipeline) = (None, None);
-    let uniform = gpu.scratch_uniform::<Mat4>()?;
-    gpu.write(&uniform, &[clip_from_world]);
-    gpu.submit("shadow map", |encoder| {
-        let mut pass = begin_pass(encoder, "shadow map", None, Some(target), Some(Vec4::ZERO));
-        pass.set_bind_group(0, &gpu.bind(&LAYER_LAYOUT, &[&*uniform]), &[]);
-        for batch in batches.all.iter().filter(|batch| may_be_seen(batch.bounds, clip_from_world)) {
-            match &batch.material.shadow {
-                Shadow::None => continue,
-                Shadow::Cutout(group) if batch.mesh.extras.is_some() => {
-                    pass.set_pipeline(cutout_pipeline.get_or_insert_with(|| gpu.pipeline(&cutout)));
-                    pass.set_bind_group(1, group, &[]);
-                }
-                _ => pass.set_pipeline(solid_pipeline.get_or_insert_with(|| gpu.pipeline(&solid))),
-            }
-            batches.draw(&mut pass, batch, None);
-        }
-    });
-    gpu.shadow_passes.update(|count| count + 1);
-    Ok(())
 }
