@@ -114,6 +114,7 @@ impl Sweep {
         match self.parameter.split_once('.') {
             Some((_, "type")) => {}
             Some(("technique", _)) => completed.technique.clone_from(&resolved.technique),
+            // Resolved lights have been aimed, and the request's own must be aimed anew wherever they are moved.
             Some(("lights", _)) => completed.lights = base.lights.clone().or_else(|| resolved.lights.clone()),
             Some(("environment", _)) => completed.environment.clone_from(&resolved.environment),
             _ => {}

@@ -51,11 +51,14 @@ fn guess_code_page(bytes: &[u8]) -> &'static Encoding {
     }
     detector.feed(&[], true);
     let guess = detector.guess(None, Utf8Detection::Deny);
-    // Western is the guess when there is little to go on, but its words are never made of accented letters alone.
+    if guess == WINDOWS_1252 && looks_cyrillic(bytes) { WINDOWS_1251 } else { guess }
+}
+
+/// Western is the guess when there is little to go on, but its words are never made of accented letters alone.
+fn looks_cyrillic(bytes: &[u8]) -> bool {
     let words = bytes.split(|byte| byte.is_ascii() && !byte.is_ascii_alphabetic()).filter(|word| !word.is_ascii());
-    let is_cyrillic = words.take(200).all(|word| word.iter().all(|byte| *byte >= 0xa0))
-        && bytes.windows(3).any(|letters| letters.iter().all(|byte| *byte >= 0xc0));
-    if guess == WINDOWS_1252 && is_cyrillic { WINDOWS_1251 } else { guess }
+    words.take(200).all(|word| word.iter().all(|byte| *byte >= 0xa0))
+        && bytes.windows(3).any(|letters| letters.iter().all(|byte| *byte >= 0xc0))
 }
 
 /// What `name` may have been, if its code page was guessed wrongly: a short name gives a detector little to go on.

@@ -60,8 +60,7 @@ impl Library {
         users.retain(|SceneRecord { document, .. }| {
             named_in(&document.environment, &document.technique).any(|named| named == (kind, id))
         });
-        let owner = |scene: &SceneRecord| scene.summary.owner.as_ref().map(|owner| owner.id.clone());
-        if let Some(SceneRecord { summary, .. }) = users.iter().find(|scene| caller.manages(owner(scene).as_deref())) {
+        if let Some(SceneRecord { summary, .. }) = users.iter().find(|scene| caller.manages(scene.summary.owner_id())) {
             let (name, id, kind) = (&summary.name, &summary.id, word(kind));
             return Err(Problem::conflict(format!(
                 "the scene `{name}` ({id}) uses this {kind}; give it another first"
@@ -69,7 +68,7 @@ impl Library {
         }
         // Somebody has copied a scene with it, and now it is theirs.
         if let Some(scene) = users.first() {
-            return Ok(self.store.give_asset(id, owner(scene).as_deref())?);
+            return Ok(self.store.give_asset(id, scene.summary.owner_id())?);
         }
         self.store.delete_asset(id)?;
         self.panoramas.remove(id);

@@ -92,6 +92,7 @@ fn trace_pixel(pixel: vec2u) -> Sums {
 
 // The pixel of one invocation, and in `z` whether it is part of this dispatch.
 fn tile_pixel(group: vec3u, lane: u32) -> vec3u {
+    // With the row's four bits reversed, each half of the rows has every other tile.
     let tile = tracing.first_tile + group.x * DISPATCH_ROWS + (reverseBits(group.y) >> 28u);
     // Eight lanes in a row make a block of 4 by 2 pixels, whose rays mostly visit the same nodes.
     let in_tile = vec2u((lane & 3u) | ((lane >> 1u) & 4u), ((lane >> 2u) & 1u) | ((lane >> 3u) & 6u));

@@ -73,19 +73,18 @@ impl FineMeshes {
     pub fn resolve(&self, gpu: &Gpu, subjects: &[Subject<'_>], rows: &Range<u32>) -> Vec<Area> {
         let window =
             Area { first: IVec2::ZERO, end: IVec2::new(self.surfaces.texture.width() as i32, rows.len() as i32) };
-        let outline = |subject: &Subject<'_>| {
+        let (mut numbered, mut reach, mut triangles) = (Vec::new(), Area::NONE, 0);
+        for subject in subjects {
             let area = outline(subject.instance, &subject.pixel_from_local).map(|area| area.within(window));
-            area.filter(|area| !area.is_empty())
-        };
-        let visibility = Visibility::new(subjects.iter().filter_map(outline).fold(Area::NONE, Area::union));
-        let mut triangles = 0;
-        let numbered = subjects.iter().map(|subject| {
-            let indices = if outline(subject).is_some() { subject.indices } else { &[] };
+            let area = area.filter(|area| !area.is_empty());
+            let indices = if area.is_some() { subject.indices } else { &[] };
+            numbered.push((subject, indices, triangles));
+            reach = reach.union(area.unwrap_or(Area::NONE));
             triangles += indices.len() as u32 / 3;
-            (subject, indices, triangles - indices.len() as u32 / 3)
-        });
+        }
+        let visibility = Visibility::new(reach);
         let draw = |(subject, indices, first)| Drawn::new(subject, indices, first, &visibility);
-        let drawn: Vec<Drawn<'_>> = Vec::from_iter(numbered).into_par_iter().map(draw).collect();
+        let drawn: Vec<Drawn<'_>> = numbered.into_par_iter().map(draw).collect();
 
         let all = drawn.iter().map(|one| one.touched).fold(Area::NONE, Area::union);
         let down = IVec2::new(0, rows.start as i32);

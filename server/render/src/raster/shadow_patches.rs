@@ -66,6 +66,9 @@ pub fn casters(gpu: &Gpu, model: &Model, batches: &Batches) -> Result<Casters> {
 
 /// For a map of `size` texels a side that holds `before`. None if it is better drawn whole.
 pub fn patch<'a>(before: &[Piece], now: &'a [Piece], clip_from_world: Mat4, size: u32) -> Option<Patch<'a>> {
+    if before.len() != now.len() {
+        return None;
+    }
     let changed = before.iter().zip(now).filter(|(old, new)| old.hash.is_none() || old.hash != new.hash);
     let boxes =
         changed.flat_map(|(old, new)| [old.bounds, new.bounds]).filter(|own| may_be_seen(*own, clip_from_world));
@@ -81,5 +84,5 @@ pub fn patch<'a>(before: &[Piece], now: &'a [Piece], clip_from_world: Mat4, size
     let cropped = Mat4::from_scale((side / (extent + 4.0)).extend(1.0)) * Mat4::from_translation(-center.extend(0.0));
     let pieces = Vec::from_iter(now.iter().filter(|piece| may_be_seen(piece.bounds, cropped * clip_from_world)));
     let area = [low.x, low.y, extent.x, extent.y].map(|texels| texels as u32);
-    (before.len() == now.len() && pieces.len() <= now.len() / 2).then_some(Patch { area, pieces })
+    (pieces.len() <= now.len() / 2).then_some(Patch { area, pieces })
 }

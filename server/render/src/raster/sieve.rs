@@ -59,12 +59,15 @@ impl Sieve {
 
     /// Appends the triangles that may be seen, and gives the range of their indices. Front faces come first.
     pub fn sift(&mut self, pixel_from_local: Mat4, positions: &[Vec3], indices: &[u32], sides: Sides) -> Range<u32> {
-        let (matrix, start, triangles) = (pixel_from_local, self.kept.len(), indices.as_chunks::<3>().0);
+        let (start, triangles) = (self.kept.len(), indices.as_chunks::<3>().0);
         // A simplified mesh uses few of its vertices.
         let shared = if indices.len() > positions.len() { positions } else { &[] };
-        let projected: Vec<Corner> = shared.iter().map(|position| Corner::new(&matrix, *position)).collect();
+        let projected: Vec<Corner> = shared.iter().map(|position| Corner::new(&pixel_from_local, *position)).collect();
         let corner = |vertex: u32| {
-            projected.get(vertex as usize).copied().unwrap_or_else(|| Corner::new(&matrix, positions[vertex as usize]))
+            projected
+                .get(vertex as usize)
+                .copied()
+                .unwrap_or_else(|| Corner::new(&pixel_from_local, positions[vertex as usize]))
         };
         let hides_backs = sides.shows_backs && sides.is_solid;
         if hides_backs && self.depths.is_empty() {
