@@ -1,7 +1,7 @@
 # A server, NATS, and workers that render the frames of jobs.
 #   echo "NATS_TOKEN=t$(openssl rand -hex 24)" > docker/.env
 #   docker compose -f docker/compose.nats.yaml up -d --scale worker=4
-# To give a service a GPU, add the lines that compose.nvidia.yaml or compose.amd-intel.yaml gives its server.
+# To give a service a GPU, add the lines that a compose.nvidia*.yaml or compose.amd-intel.yaml gives its server.
 name: farlight
 services:
   nats:

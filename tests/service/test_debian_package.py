@@ -28,6 +28,7 @@ def test_it_carries_the_units_all_that_they_name_and_a_program_that_renders(pack
         text = (tmp_path / "lib/systemd/system" / unit).read_text()
         named = re.findall(r"(?:ExecStart=|--config |file:)/(\S+)", text)
         assert [(tmp_path / path).is_file() for path in named] == [True] * 3
+        assert (tmp_path / "lib/systemd/system" / re.findall(r"Wants=(farlight\S+)", text)[0]).is_file()
     assert "\nu farlight " in (tmp_path / "usr/lib/sysusers.d/farlight.conf").read_text()
 
     complete = 'source "$0"; COMP_WORDS=(farlight ren); COMP_CWORD=1; _farlight farlight ren farlight; echo $COMPREPLY'

@@ -3,6 +3,7 @@
 import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 import tomllib
@@ -17,7 +18,8 @@ from hosted_server import Client, farlight, hosted_server, running
 from support import DOCKER, REPOSITORY, needs, replaced
 
 COMPOSE_FILES = sorted(DOCKER.glob("compose.*.yaml"))
-UNITS = sorted(DOCKER.glob("*.service"))
+UNITS = [DOCKER / "farlight.service", DOCKER / "farlight-worker@.service"]
+NVIDIA_UNIT = DOCKER / "farlight-nvidia.service"
 
 
 def service(path: Path, name: str) -> dict[str, Any]:
@@ -37,8 +39,18 @@ def variables_of(command: str) -> set[str]:
     return set(re.findall(r"env: (FARLIGHT_\w+)", farlight(command, "--help")))
 
 
+def values_of(key: str, unit: Path) -> list[str]:
+    return re.findall(rf"^{key}=(.*)", unit.read_text(), re.MULTILINE)
+
+
+def started_before(unit: Path) -> set[str]:
+    """Wants alone would start them at the same time, and After alone not at all."""
+    wanted, awaited = (set(" ".join(values_of(key, unit)).split()) for key in ("Wants", "After"))
+    return wanted & awaited
+
+
 def test_compose_files_follow_the_compose_specification() -> None:
-    assert len(COMPOSE_FILES) == 4
+    assert len(COMPOSE_FILES) == 5
     checker = [sys.executable, "-m", "check_jsonschema", "--builtin-schema", "vendor.compose-spec"]
     subprocess.run([*checker, DOCKER / "common.yaml", *COMPOSE_FILES], check=True)
 
@@ -51,7 +63,25 @@ def test_compose_files_name_real_commands_variables_and_volumes(path: Path) -> N
         assert {volume.split(":")[0] for volume in settings.get("volumes", [])} <= set(project["volumes"])
         if name != "nats":
             assert (DOCKER / settings["build"]["context"] / settings["build"]["dockerfile"]).is_file()
-            assert set(settings["environment"]) <= variables_of(*settings["command"])
+            assert set(settings["environment"]) - {"NVIDIA_VISIBLE_DEVICES"} <= variables_of(*settings["command"])
+
+
+def test_nvidia_cards_come_by_the_runtime_or_by_cdi_since_a_reservation_brings_no_vulkan() -> None:
+    runtime, cdi = (service(DOCKER / f"compose.{name}.yaml", "server") for name in ("nvidia", "nvidia-cdi"))
+    # Without this variable the runtime adds nothing, and with it the hook conflicts with CDI.
+    assert (runtime["runtime"], runtime["environment"]["NVIDIA_VISIBLE_DEVICES"]) == ("nvidia", "all")
+    assert cdi["devices"] == ["nvidia.com/gpu=all"]
+    assert "runtime" not in cdi and "NVIDIA_VISIBLE_DEVICES" not in cdi["environment"]
+    for settings in (runtime, cdi):
+        assert "deploy" not in settings and "NVIDIA_DRIVER_CAPABILITIES" not in settings["environment"]
+        assert settings["environment"]["FARLIGHT_ADAPTER"] == "nvidia"
+
+
+def test_the_image_has_what_nvidias_vulkan_needs_and_asks_for_no_card_itself() -> None:
+    dockerfile = re.sub(r"^#.*", "", (DOCKER / "Dockerfile").read_text(), flags=re.MULTILINE)
+    assert re.search(r"^ENV NVIDIA_DRIVER_CAPABILITIES=\S*\bgraphics\b", dockerfile, re.MULTILINE)
+    assert {"libegl1", "libvulkan1", "libxext6"} <= set(dockerfile.split())
+    assert "NVIDIA_VISIBLE_DEVICES" not in dockerfile
 
 
 def test_the_nats_compose_files_commands_finish_a_job(tmp_path: Path) -> None:
@@ -105,12 +135,34 @@ def test_units_give_real_flags_and_share_one_sandbox(unit: Path) -> None:
     assert unit.read_text().split("\nUser=")[1] == UNITS[0].read_text().split("\nUser=")[1]
 
 
+@pytest.mark.parametrize("unit", UNITS, ids=lambda path: path.name)
+def test_units_have_nvidias_modules_loaded_first_but_start_without_them(unit: Path) -> None:
+    assert "char-nvidia* rw" in values_of("DeviceAllow", unit)
+    assert NVIDIA_UNIT.name in started_before(unit)
+    assert started_before(NVIDIA_UNIT) == {f"modprobe@nvidia{part}.service" for part in ("", "_modeset", "_uvm")}
+    assert not values_of("Requires", unit) + values_of("Requires", NVIDIA_UNIT)
+    assert values_of("ConditionPathExists", NVIDIA_UNIT) == ["/proc/driver/nvidia"]
+    # Only a oneshot is waited for to its end. The dash lets a command fail, or be missing.
+    assert values_of("Type", NVIDIA_UNIT) == ["oneshot"]
+    assert all(command.startswith("-") for command in values_of("ExecStart", NVIDIA_UNIT))
+
+
+def test_each_nvidia_card_gets_its_device_file(tmp_path: Path) -> None:
+    for bus, minor in (("0000:17:00.0", 0), ("0000:65:00.0", 2)):
+        (tmp_path / "gpus" / bus).mkdir(parents=True)
+        (tmp_path / "gpus" / bus / "information").write_text(f"Model: \t\t Tesla T4\nDevice Minor: \t {minor}\n")
+    stand_ins = {"/proc/driver/nvidia": str(tmp_path), "nvidia-modprobe": "echo"}
+    command = shlex.split(replaced(values_of("ExecStart", NVIDIA_UNIT)[0].removeprefix("-"), stand_ins))
+    assert subprocess.check_output(command, text=True) == "-c 255 -m -c 0 -c 2\n"
+
+
 @needs("systemd-analyze")
 @pytest.mark.parametrize("unit", UNITS, ids=lambda path: path.name)
 def test_systemd_accepts_the_units_and_rates_them_well(unit: Path, tmp_path: Path) -> None:
     copy = tmp_path / unit.name.replace("@", "@0")
     copy.write_text(replaced(unit.read_text(), {"/usr/bin/farlight": os.environ["FARLIGHT_BIN"]}))
-    verdict = subprocess.run(["systemd-analyze", "verify", copy], capture_output=True, text=True)
+    nvidia = shutil.copy(NVIDIA_UNIT, tmp_path)
+    verdict = subprocess.run(["systemd-analyze", "verify", copy, nvidia], capture_output=True, text=True)
     # A misspelt setting is only a warning.
-    assert verdict.returncode == 0 and copy.name not in verdict.stderr, verdict.stderr
+    assert verdict.returncode == 0 and "farlight" not in verdict.stderr, verdict.stderr
     subprocess.run(["systemd-analyze", "security", "--offline=true", "--threshold=25", copy], check=True)
