@@ -1,17 +1,11 @@
 // Lets the user in: by the link that they came with, by their cookie, or through the sign-in screen.
 
 import { Cell } from '../cell.js';
-import { sendOnce } from '../server/api.js';
 import { notify } from '../shell/notices.js';
-import { isGuest, refreshSession, session } from './session.js';
+import { isGuest, refreshSession, session, signIn } from './session.js';
 
 /** Whether the sign-in screen covers the page. */
 export const locked = new Cell(false);
-
-/** @param {string} token Or a whole link. A refusal is not tried again, since failures count against the address. */
-export async function signIn(token) {
-  session.set(await (await sendOnce('POST', 'session', { token })).json());
-}
 
 /**
  * Takes the token out of the address and the tab's history, where the next user of this computer would find it.
@@ -41,7 +35,7 @@ const report = (fault) => fault && notify('warning', 'The sign-in link did not w
  * @param {string} reason
  * @param {string} [fault]
  */
-export async function demandSignIn(reason, fault) {
+async function demandSignIn(reason, fault) {
   locked.set(true);
   try {
     await (await import('./screen.js')).showSignIn({ reason, fault, isNeeded: true });
@@ -69,5 +63,5 @@ export async function enter(admitsGuests = async () => false) {
   await refreshSession();
   if (isGuest() && !(await admitsGuests())) await demandSignIn('This server is for a class.', fault);
   else report(fault);
-  if (session.get().accounts) (await import('./guard.js')).guard(admitsGuests);
+  if (session.get().accounts) (await import('./guard.js')).guard(admitsGuests, demandSignIn);
 }

@@ -2,11 +2,13 @@
 
 import { coalesced, watch } from '../cell.js';
 import { denial } from '../server/api.js';
-import { demandSignIn } from './gate.js';
 import { isGuest, refreshSession, session } from './session.js';
 
-/** @param {() => Promise<boolean>} admitsGuests */
-export function guard(admitsGuests) {
+/**
+ * @param {() => Promise<boolean>} admitsGuests
+ * @param {(reason: string) => Promise<void>} demandSignIn Covers the page until the user has signed in.
+ */
+export function guard(admitsGuests, demandSignIn) {
   const { user } = session.get();
   // All that the page holds was fetched for one user in one role. Whoever comes back as the same keeps their work.
   watch([session], () => {

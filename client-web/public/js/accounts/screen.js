@@ -4,8 +4,7 @@ import { watch } from '../cell.js';
 import { button, el, loadStyles } from '../dom.js';
 import { sentence } from '../format.js';
 import { poll } from '../server/pacing.js';
-import { signIn } from './gate.js';
-import { isGuest, refreshSession, session } from './session.js';
+import { isGuest, refreshSession, session, signIn } from './session.js';
 
 const OTHER_TAB_MS = 3000;
 

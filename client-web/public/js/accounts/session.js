@@ -2,7 +2,7 @@
 
 /** @import {Scene, Schemas} from '../types.js' */
 import { Cell } from '../cell.js';
-import { getJson } from '../server/api.js';
+import { getJson, sendOnce } from '../server/api.js';
 
 export const session = new Cell(/** @type {Schemas['Session']} */ ({ accounts: false, storage_bytes: 0 }));
 
@@ -20,6 +20,11 @@ export const mayChange = (scene) => !!scene && !scene.builtin && (isTeacher() ||
 
 /** @param {Scene | null} scene Somebody else's. A built-in scene is not, since editing it makes a copy. */
 export const isReadOnly = (scene) => !!scene && !scene.builtin && !mayChange(scene);
+
+/** @param {string} token Or a whole link. A refusal is not tried again, since failures count against the address. */
+export async function signIn(token) {
+  session.set(await (await sendOnce('POST', 'session', { token })).json());
+}
 
 export async function refreshSession() {
   const latest = await getJson('session');

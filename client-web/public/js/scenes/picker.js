@@ -10,7 +10,7 @@ export const zIsUp = new Cell(false);
 
 /** @param {PickedFile[]} files */
 export const uploadFiles = (files) =>
-  attempt('The files could not be uploaded', async () => (await import('./upload.js')).upload(files));
+  attempt('The files could not be uploaded', async () => (await import('./upload.js')).upload(files, zIsUp.get()));
 
 /** @param {{multiple?: boolean, webkitdirectory?: boolean, accept?: string}} options Attributes of the file input. */
 export function pickAndUpload(options) {

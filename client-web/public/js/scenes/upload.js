@@ -5,7 +5,6 @@ import { byteSize, counted } from '../format.js';
 import { apiUrl, postFiles } from '../server/api.js';
 import { attempt, bullets, notify } from '../shell/notices.js';
 import { changeView, paused, serverInfo } from '../state.js';
-import { zIsUp } from './picker.js';
 import { openScene, refreshScenes } from './session.js';
 
 /** @param {PickedFile} picked Hidden files in a folder, such as .DS_Store or all of .git, are no part of a model. */
@@ -46,11 +45,12 @@ async function uploadPanorama(file) {
 /**
  * @param {string} name
  * @param {PickedFile[]} files
+ * @param {boolean} zIsUp
  */
-async function uploadModel(name, files) {
+async function uploadModel(name, files, zIsUp) {
   const parts = new FormData();
   for (const { path, file } of files) parts.append('file', file, path);
-  const url = apiUrl('scenes', zIsUp.get() ? { up: 'z' } : {});
+  const url = apiUrl('scenes', zIsUp ? { up: 'z' } : {});
   /** @type {Scene} */
   const created = await postWithProgress(name, url, parts);
   const { warnings } = created;
@@ -61,8 +61,11 @@ async function uploadModel(name, files) {
   paused.set(false);
 }
 
-/** @param {PickedFile[]} picked A model with the files that it needs, or a lone HDR panorama. */
-export function upload(picked) {
+/**
+ * @param {PickedFile[]} picked A model with the files that it needs, or a lone HDR panorama.
+ * @param {boolean} zIsUp Whether the model has Z as its up axis.
+ */
+export function upload(picked, zIsUp) {
   const files = picked.filter(isVisible);
   const roots = new Set(picked.map(({ path }) => path.split('/')[0]));
   const name = roots.size === 1 ? [...roots][0] : counted(files.length, 'file');
@@ -73,6 +76,6 @@ export function upload(picked) {
     const limit = serverInfo.get()?.limits.max_upload_bytes ?? Infinity;
     if (bytes > limit) throw new Error(`It is ${byteSize(bytes)}, and this server takes ${byteSize(limit)} at most.`);
     if (files.length === 1 && /\.hdr$/i.test(files[0].path)) await uploadPanorama(files[0].file);
-    else await uploadModel(name, files);
+    else await uploadModel(name, files, zIsUp);
   });
 }
