@@ -11,6 +11,7 @@ mod invalid;
 mod job;
 mod lab;
 mod light;
+mod pick;
 mod request;
 pub mod schema;
 mod selection;
@@ -28,11 +29,11 @@ pub use invalid::Invalid;
 pub use job::{AnimationRange, JobRequest, JobState, MAX_FRAMES, Sweep, Turntable};
 pub use lab::{Comparison, Errors, Reference, Study};
 pub use light::{Cone, Falloff, Light, LightKind, MAX_LIGHTS};
+pub use pick::{Hit, PickRequest, Picked};
 pub use request::{Display, Format, Masking, RenderRequest, Shading, ToneMapping};
 pub use schema::Message;
 pub use selection::{
-    Bounds, Element, ElementKind, Hit, MeasureRequest, Measured, ObjectSelection, ObjectSummary, PickRequest, Picked,
-    Selection,
+    Bounds, Element, ElementKind, MeasureRequest, Measured, ObjectSelection, ObjectSummary, Selection,
 };
 pub use shader::{CHANNELS, Diagnostic, Language, Shader, ShaderMode, Uniform, UniformKind, UniformValue};
 pub use shadows::{Noise, Pcf, Pcss, ShadowMap, Shadows};

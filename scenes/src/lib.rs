@@ -5,20 +5,24 @@
 
 pub mod builtin;
 pub mod edit;
+mod error;
 mod export;
 mod files;
 mod graph;
 mod import;
 mod model;
+mod outline;
 mod panorama;
 mod polygon;
 mod scene;
 mod shapes;
 mod view;
+mod workpiece;
 
+pub use error::{Fault, ImportError};
 pub use export::Exported;
 pub use files::Files;
-pub use import::{Fault, ImportError, Limits, UploadOptions, describe_upload};
+pub use import::{Limits, UploadOptions, describe_upload};
 pub use model::*;
 pub use panorama::Panorama;
 pub use polygon::Triangulator;

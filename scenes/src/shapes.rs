@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use crate::Topology;
 use crate::graph::Graph;
-use crate::import::polygons::{Corner, Element, Polygons, Style};
+use crate::model::polygons::{Corner, Element, Polygons, Style};
 
 const SEGMENTS: u32 = 64;
 

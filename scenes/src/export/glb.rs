@@ -6,7 +6,7 @@ use farlight_protocol::{Environment, Light, LightKind, Projection, RenderRequest
 use glam::{Affine3A, Mat3, Quat, Vec3, Vec4};
 use serde_json::{Map, Value, json};
 
-use crate::edit::Object;
+use crate::workpiece::Object;
 use crate::{Eye, Mesh, Scene, Topology, View};
 
 const VERTEX_DATA: u32 = 34962;

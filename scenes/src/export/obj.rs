@@ -8,7 +8,7 @@ use std::sync::Arc;
 use glam::{Vec2, Vec3};
 
 use super::{NamedFile, png};
-use crate::edit::{Object, Workpiece};
+use crate::workpiece::{Object, Workpiece};
 use crate::{AlphaMode, Material, Pixels, Slot, Texture, Wrap, srgb_from_linear};
 
 #[derive(Default)]

@@ -2,6 +2,7 @@
 
 mod animation;
 mod deformation;
+mod placed;
 
 use std::sync::Arc;
 
@@ -10,9 +11,10 @@ use glam::{Affine3A, Quat, Vec3};
 
 pub use animation::{Animation, Channel, Interpolation, Property, unit_quaternion};
 pub use deformation::{Deformation, MorphTarget, Skin};
+pub use placed::Placed;
 
-use crate::import::polygons::PolygonSource;
 use crate::model::Origin;
+use crate::model::polygons::PolygonSource;
 use crate::{Instance, Material, Mesh, Model};
 
 #[derive(Debug, Default)]

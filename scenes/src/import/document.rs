@@ -10,8 +10,7 @@ use glam::{Affine3A, EulerRot, Quat, Vec3A};
 use super::format::Format;
 use super::{Import, ImportError, Result, gltf, obj, ply, stl, upload};
 use crate::files::file_stem;
-use crate::graph::Graph;
-use crate::scene::Placed;
+use crate::graph::{Graph, Placed};
 use crate::{Files, shapes};
 
 /// Documents that place documents.

@@ -2,14 +2,14 @@
 
 mod archive;
 mod document;
-mod error;
 mod format;
 mod gltf;
+mod normals;
 mod numbers;
 mod obj;
 mod pictures;
 mod ply;
-pub(crate) mod polygons;
+mod polygons;
 mod stl;
 mod upload;
 
@@ -17,11 +17,10 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 pub(crate) use document::place_objects;
-pub use error::{Fault, ImportError};
 pub use upload::{UploadOptions, describe_upload};
 
 use crate::files::file_name;
-use crate::{Files, Image, Panorama};
+use crate::{Files, Image, ImportError, Panorama};
 
 type Result<T, E = ImportError> = std::result::Result<T, E>;
 

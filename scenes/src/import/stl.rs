@@ -4,10 +4,10 @@ use farlight_protocol::text::{self, excerpt};
 use rustc_hash::FxHashMap;
 
 use super::numbers::{finite, lines};
-use super::polygons::{Corner, Polygons, Style};
 use super::{Import, ImportError, Result};
 use crate::Topology;
 use crate::graph::Graph;
+use crate::model::polygons::{Corner, Polygons, Style};
 
 const HEADER_BYTES: usize = 84;
 const FACET_BYTES: usize = 50;

@@ -10,7 +10,7 @@ use obvhs::cwbvh::CwBvh;
 use obvhs::cwbvh::builder::build_cwbvh;
 use obvhs::cwbvh::node::CwBvhNode;
 
-use super::{Bounds, Mesh, Model};
+use super::Bounds;
 
 /// The builder recurses as deep as its tree. Only the pages that it touches are ever taken.
 const BUILDER_STACK_BYTES: usize = 1 << 30;
@@ -26,30 +26,8 @@ pub struct Bvh {
     pub depth: usize,
 }
 
-impl Mesh {
-    /// Built on first use, which is slow.
-    pub fn bvh(&self) -> &Bvh {
-        self.bvh.get_or_init(|| {
-            let corners = (0..).zip(self.triangles().iter().map(|triangle| self.corners(*triangle)));
-            let has_area = |[a, b, c]: &[Vec3; 3]| (b - a).as_dvec3().cross((c - a).as_dvec3()).length_squared() > 0.0;
-            Bvh::over(
-                corners
-                    .filter(|(_, corners)| has_area(corners))
-                    .map(|(number, corners)| (number, corners.into_iter().collect())),
-                3,
-            )
-        })
-    }
-}
-
-impl Model {
-    pub fn bvh(&self) -> &Bvh {
-        self.bvh.get_or_init(|| Bvh::over((0..).zip(self.instances.iter().map(super::Instance::drawn_bounds)), 1))
-    }
-}
-
 impl Bvh {
-    fn over(boxes: impl Iterator<Item = (u32, Bounds)>, most_in_leaf: u32) -> Self {
+    pub(super) fn over(boxes: impl Iterator<Item = (u32, Bounds)>, most_in_leaf: u32) -> Self {
         let noise = |seed: (u32, u8)| {
             rustc_hash::FxBuildHasher.hash_one(rustc_hash::FxBuildHasher.hash_one(seed)) as u32 as f32 / u32::MAX as f32
         };

@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 use farlight_protocol::Geometry;
 use glam::{Affine3A, Vec2, Vec3, Vec4};
 
-use super::{Bounds, Bvh, Identity, Level, stand_ins, tangents};
+use super::{Bounds, Bvh, Identity, Level, Topology, Vertices, detail, stand_ins, tangents};
 
 /// Larger meshes are cut up, so that no GPU buffer passes wgpu's default limit of 256 MiB.
 const MAX_TRIANGLES: usize = 1 << 20;
@@ -31,60 +31,36 @@ pub struct Mesh {
     pub(crate) margin: f32,
     /// The indices in the file's order, which numbers faces for editing, if that is not the order of `indices`.
     authored: Vec<u32>,
-    pub(super) levels: OnceLock<Vec<Level>>,
-    pub(super) bvh: OnceLock<Bvh>,
-}
-
-/// What the file described. Points and lines become small solids, so that every technique can draw them.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Topology {
-    #[default]
-    Triangles,
-    Lines,
-    Points,
-}
-
-/// Attributes as an importer has them, possibly shared by many meshes.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Vertices<'a> {
-    pub positions: &'a [[f32; 3]],
-    pub normals: &'a [[f32; 3]],
-    pub tangents: &'a [[f32; 4]],
-    pub uvs: [&'a [[f32; 2]]; 2],
-    pub colors: &'a [[f32; 4]],
-    /// The radius of the object, by which points and lines are sized. By default that of the mesh alone.
-    pub reach: Option<f32>,
-}
-
-impl Topology {
-    pub(crate) fn corners(self) -> usize {
-        match self {
-            Self::Triangles => 3,
-            Self::Lines => 2,
-            Self::Points => 1,
-        }
-    }
-
-    /// The vertices of a solid that lie around each of its anchors.
-    pub(crate) fn vertices_around(self) -> usize {
-        match self {
-            Self::Triangles => 1,
-            Self::Lines => 3,
-            Self::Points => 4,
-        }
-    }
-
-    /// How many triangles one element counts as against the limit.
-    pub(crate) fn cost(self) -> u64 {
-        match self {
-            Self::Triangles => 1,
-            Self::Lines => 6,
-            Self::Points => 4,
-        }
-    }
+    levels: OnceLock<Vec<Level>>,
+    bvh: OnceLock<Bvh>,
 }
 
 impl Mesh {
+    /// Built on first use, which is slow.
+    pub fn bvh(&self) -> &Bvh {
+        self.bvh.get_or_init(|| {
+            let corners = (0..).zip(self.triangles().iter().map(|triangle| self.corners(*triangle)));
+            let has_area = |[a, b, c]: &[Vec3; 3]| (b - a).as_dvec3().cross((c - a).as_dvec3()).length_squared() > 0.0;
+            Bvh::over(
+                corners
+                    .filter(|(_, corners)| has_area(corners))
+                    .map(|(number, corners)| (number, corners.into_iter().collect())),
+                3,
+            )
+        })
+    }
+
+    /// From fine to coarse; empty until [`Self::simplify`] has run.
+    pub fn levels(&self) -> &[Level] {
+        self.levels.get().map_or(&[], Vec::as_slice)
+    }
+
+    pub fn simplify(&self) {
+        if self.topology == Topology::Triangles {
+            self.levels.get_or_init(|| detail::levels(&self.positions, self.bounds, &self.indices));
+        }
+    }
+
     /// Makes meshes of the vertices that `indices` use, which must all exist. Each mesh comes with the number that
     /// each of its vertices had in `vertices`.
     pub(crate) fn build(

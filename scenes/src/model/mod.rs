@@ -9,9 +9,11 @@ mod image;
 mod material;
 mod mesh;
 mod packing;
+pub(crate) mod polygons;
 mod rays;
 mod stand_ins;
 mod tangents;
+mod vertices;
 
 use std::sync::{Arc, OnceLock};
 
@@ -24,11 +26,13 @@ pub use bvh::Bvh;
 pub use detail::Level;
 pub use identity::{Identity, Watch};
 pub use material::{AlphaMode, Material, Sampling, Slot, Texture, Wrap};
-pub use mesh::{Mesh, Topology};
-pub(crate) use mesh::{Vertices, gather};
+pub use mesh::Mesh;
+pub(crate) use mesh::gather;
 pub use rays::{Ray, RayHit};
+pub use vertices::Topology;
+pub(crate) use vertices::Vertices;
 
-use crate::import::polygons::PolygonSource;
+use self::polygons::PolygonSource;
 
 #[derive(Debug, Default)]
 pub struct Model {
@@ -127,6 +131,10 @@ impl Model {
                 instances.extract_if(.., |instance| instance.mesh.solid.is_some()).take(Solids::MOST).collect();
             Box::new(Solids { shapes, rest: Self { instances, bounds: self.bounds, ..Self::default() } })
         })
+    }
+
+    pub fn bvh(&self) -> &Bvh {
+        self.bvh.get_or_init(|| Bvh::over((0..).zip(self.instances.iter().map(Instance::drawn_bounds)), 1))
     }
 
     /// `local_from_world` for each instance.

@@ -2,12 +2,15 @@
 
 use std::sync::{Arc, OnceLock};
 
-use farlight_protocol::{Edit, Invalid, ObjectSelection};
+use farlight_protocol::{Edit, Invalid, ObjectSelection, SceneObject};
 
 use super::{Scene, is_within_reach};
-use crate::edit::{ObjectLoader, Workpiece};
-use crate::view::Outline;
+use crate::outline::Outline;
+use crate::workpiece::Workpiece;
 use crate::{Limits, Model};
+
+/// Imports what `add_object` names, as a scene of that one object.
+pub type ObjectLoader<'a> = &'a mut dyn FnMut(&SceneObject) -> Result<Scene, Invalid>;
 
 /// Earlier states kept for a quick undo. Beyond them, edits are applied again from the start.
 const MOST_EARLIER: u64 = 32;
@@ -64,6 +67,7 @@ impl Scene {
         load: ObjectLoader<'_>,
     ) -> Result<(Self, Vec<ObjectSelection>), Invalid> {
         let (mut workpiece, mut results) = (self.workpiece().clone(), Vec::new());
+        let load = &mut |source: &_| load(source).map(|added| (added.workpiece().clone(), added.model().triangles()));
         for (index, edit) in edits.iter().enumerate() {
             results.push(workpiece.apply(edit, limits, load).map_err(|fault| fault.within(format!("edits[{index}]")))?);
         }

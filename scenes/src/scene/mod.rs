@@ -6,16 +6,17 @@ use std::collections::{HashMap, HashSet, VecDeque};
 use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use farlight_protocol::{LightKind, MAX_LIGHTS, MaterialOverride, SceneDocument, Vector};
-use glam::{Affine3A, Vec3};
+use farlight_protocol::{LightKind, MAX_LIGHTS, SceneDocument, Vector};
+use glam::Vec3;
 
 use self::edits::Edited;
-use crate::edit::Workpiece;
+pub use self::edits::ObjectLoader;
 use crate::files::file_name;
-use crate::graph::{Graph, Pose};
+use crate::graph::{Graph, Placed, Pose};
 use crate::import::{self, Import};
-use crate::view::Outline;
-use crate::{Bounds, Files, ImportError, Limits, Material, Mesh, Model, Panorama};
+use crate::outline::Outline;
+use crate::workpiece::Workpiece;
+use crate::{Bounds, Files, ImportError, Limits, Mesh, Model, Panorama};
 
 /// Poses kept, so that a paused animation or a chosen variant stays on the GPU.
 const POSES_KEPT: usize = 4;
@@ -50,31 +51,6 @@ struct Content {
     light_scale: f32,
     warnings: Vec<String>,
     bytes: usize,
-}
-
-/// One file or shape in its place.
-#[derive(Debug)]
-pub(crate) struct Placed {
-    pub graph: Arc<Graph>,
-    /// What the document calls it.
-    pub name: Option<Arc<str>>,
-    pub world_from_graph: Affine3A,
-    /// Replacements for the graph's materials, by their keys.
-    pub materials: HashMap<usize, Arc<Material>>,
-}
-
-impl Placed {
-    pub fn override_materials(&mut self, with: &MaterialOverride) {
-        let mut replaced = HashMap::new();
-        for primitive in self.graph.primitives() {
-            for material in primitive.variants.iter().map(|(_, material)| material).chain([&primitive.material]) {
-                let key = material.identity.key();
-                let current = self.materials.get(&key).unwrap_or(material);
-                replaced.entry(key).or_insert_with(|| Arc::new(current.overridden(with)));
-            }
-        }
-        self.materials = replaced;
-    }
 }
 
 impl Scene {

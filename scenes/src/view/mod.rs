@@ -2,7 +2,7 @@
 
 mod eye;
 mod framing;
-mod outline;
+mod pick;
 
 use std::sync::Arc;
 
@@ -14,10 +14,9 @@ use farlight_protocol::{
 use glam::{Quat, Vec2, Vec3};
 
 pub use eye::Eye;
-pub(crate) use outline::Outline;
 
-use crate::edit::Workpiece;
 use crate::graph::Pose;
+use crate::workpiece::Workpiece;
 use crate::{Image, Model, Panorama, Ray, Scene, builtin};
 
 const DEFAULT_BACKGROUND: Color = Color([0.150, 0.165, 0.195]);

@@ -10,8 +10,8 @@ use unicode_normalization::UnicodeNormalization;
 use super::mtl::{self, Definition, Map};
 use crate::files::extension;
 use crate::import::format::Format;
-use crate::import::polygons::Polygons;
 use crate::import::{Import, Result};
+use crate::model::polygons::Polygons;
 use crate::{AlphaMode, Material, Pixels, Sampling, Slot, Texture, Wrap};
 
 /// One material for each of `names`.

@@ -8,10 +8,10 @@ use std::collections::HashMap;
 use farlight_protocol::text::{self, excerpt};
 
 use super::numbers::{any_float, finite, first_word, lines, words};
-use super::polygons::{ABSENT, Corner, Polygons, Smoothing, Style};
 use super::{Import, ImportError, Result};
 use crate::Topology;
 use crate::graph::Graph;
+use crate::model::polygons::{ABSENT, Corner, Polygons, Smoothing, Style};
 
 #[derive(Default)]
 struct Reader {

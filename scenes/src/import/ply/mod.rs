@@ -8,9 +8,9 @@ use farlight_protocol::text;
 
 use self::header::{Element, Header, Layout, Values};
 use super::numbers::lines;
-use super::polygons::{ABSENT, Corner, Polygons, Style};
 use super::{Import, ImportError, Result};
 use crate::graph::Graph;
+use crate::model::polygons::{ABSENT, Corner, Polygons, Style};
 use crate::{Material, Slot, Topology};
 
 const MAX_HEADER_BYTES: usize = 1 << 16;

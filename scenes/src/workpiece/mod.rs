@@ -12,7 +12,6 @@ mod mesh;
 mod moves;
 mod object;
 mod operations;
-mod pick;
 mod subdivide;
 mod tessellate;
 
@@ -22,7 +21,6 @@ use farlight_protocol::{Camera, Invalid, Light};
 
 pub use self::mesh::{Corner, Face, Look, PolyMesh};
 pub use self::object::Object;
-pub use self::operations::ObjectLoader;
 use crate::{Bounds, Instance, Model};
 
 #[derive(Clone, Debug)]

@@ -4,9 +4,10 @@ use std::sync::{Arc, LazyLock, OnceLock};
 use glam::{Affine3A, Vec3, Vec4};
 
 use super::PolyMesh;
+use super::tessellate::LOOSE;
 use super::tessellate::{Part, Tessellator};
-use crate::import::polygons::PolygonSource;
 use crate::model::Origin;
+use crate::model::polygons::PolygonSource;
 use crate::{Bounds, Instance, Material, Mesh, Topology};
 
 /// One mesh in its place, with its materials.
@@ -29,9 +30,6 @@ pub(super) struct Shape {
     /// Handed on from each state of the mesh to the next.
     tessellator: Arc<Tessellator>,
 }
-
-/// Stands for the material of loose vertices and edges.
-pub(super) const LOOSE: u32 = u32::MAX;
 
 impl Object {
     /// None without instances. `converted` lets objects that show the same meshes share their editable form.

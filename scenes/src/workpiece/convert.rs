@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::mesh::Vertex;
 use super::{Corner, Face, Look, PolyMesh};
-use crate::import::polygons::PolygonSource;
+use crate::model::polygons::PolygonSource;
 use crate::{Mesh, Topology, linear_from_srgb};
 
 /// Elements as lists of looks, before equal vertices are joined.

@@ -3,8 +3,8 @@
 use farlight_protocol::{ElementKind, Hit, ObjectSelection, PickRequest, Picked, Selection, Vector};
 use glam::{Vec2, Vec3};
 
-use super::{Object, Workpiece};
 use crate::polygon::Triangulator;
+use crate::workpiece::{Object, Workpiece};
 use crate::{Ray, RayHit, View};
 
 /// How many pixels away a click may be from a vertex or an edge.

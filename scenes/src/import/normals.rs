@@ -2,8 +2,8 @@
 
 use glam::Vec3;
 
-use super::{ABSENT, Polygons, Smoothing};
 use crate::Topology;
+use crate::model::polygons::{ABSENT, Polygons, Smoothing};
 use crate::polygon::{angle_between, area_vector};
 
 /// Faces that meet at more than 40° keep a sharp edge, so that a scan is smooth and a cube is not.

@@ -7,25 +7,20 @@ use farlight_protocol::{Edit, Invalid, MaterialOverride, ObjectSelection, SceneO
 use glam::{Affine3A, Vec3};
 
 use super::{Look, Object, Workpiece};
-use crate::{Limits, Scene, Topology};
+use crate::{Limits, Topology};
 
-/// Imports what `add_object` names, as a scene of that one object.
-pub type ObjectLoader<'a> = &'a mut dyn FnMut(&SceneObject) -> Result<Scene, Invalid>;
+/// Imports what `add_object` names, and says how many triangles that has.
+type Loader<'a> = &'a mut dyn FnMut(&SceneObject) -> Result<(Workpiece, u64), Invalid>;
 
 impl Workpiece {
     /// Gives what the edit made, or what is best selected after it. After an error, drop the workpiece.
-    pub(crate) fn apply(
-        &mut self,
-        edit: &Edit,
-        limits: &Limits,
-        load: ObjectLoader<'_>,
-    ) -> Result<ObjectSelection, Invalid> {
+    pub(crate) fn apply(&mut self, edit: &Edit, limits: &Limits, load: Loader<'_>) -> Result<ObjectSelection, Invalid> {
         let (object, elements) = match edit {
             Edit::AddObject { source } => {
-                let added = load(source).map_err(|fault| fault.within("source"))?;
-                self.check_room(added.model().triangles(), limits)?;
+                let (added, triangles) = load(source).map_err(|fault| fault.within("source"))?;
+                self.check_room(triangles, limits)?;
                 let first = self.objects.len() as u32;
-                self.objects.extend(added.workpiece().objects.iter().filter(|object| object.is_some()).cloned());
+                self.objects.extend(added.objects.into_iter().filter(Option::is_some));
                 (first, Selection::default())
             }
             Edit::RemoveObject { object } => {

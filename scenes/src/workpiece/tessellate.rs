@@ -6,9 +6,11 @@ use std::sync::{Arc, Mutex, PoisonError};
 use glam::Vec3;
 
 use super::PolyMesh;
-use super::object::LOOSE;
 use crate::polygon::Triangulator;
 use crate::{Material, Mesh, Topology, Vertices};
+
+/// Stands for the material of loose vertices and edges.
+pub(super) const LOOSE: u32 = u32::MAX;
 
 #[derive(Debug)]
 pub(crate) struct Part {

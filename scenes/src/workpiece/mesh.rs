@@ -162,7 +162,7 @@ impl PolyMesh {
         crate::polygon::area_vector(&points)
     }
 
-    pub(super) fn normal(&self, face: u32) -> Vec3 {
+    pub(crate) fn normal(&self, face: u32) -> Vec3 {
         self.area_vector(face).as_dvec3().normalize_or_zero().as_vec3()
     }
 

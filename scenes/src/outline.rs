@@ -13,9 +13,9 @@ const FILL: f32 = 0.88;
 #[derive(Debug)]
 pub struct Outline {
     points: Vec<Vec3>,
-    pub(super) bounds: Bounds,
+    pub bounds: Bounds,
     /// The azimuth that an open scene faces.
-    pub(super) opening: Option<f32>,
+    pub opening: Option<f32>,
 }
 
 impl Outline {
@@ -26,18 +26,12 @@ impl Outline {
     }
 
     /// The azimuth of the side to be shown and lit.
-    pub(super) fn front(&self) -> f32 {
+    pub fn front(&self) -> f32 {
         self.opening.unwrap_or(0.0)
     }
 
     /// The distance from `target` at which everything fits a view that covers `slope` at a distance of 1.
-    pub(super) fn distance(
-        &self,
-        target: Vec3,
-        [right, up, forward]: [Vec3; 3],
-        slope: Vec2,
-        is_orthographic: bool,
-    ) -> f32 {
+    pub fn distance(&self, target: Vec3, [right, up, forward]: [Vec3; 3], slope: Vec2, is_orthographic: bool) -> f32 {
         let needed = |point: &Vec3| {
             let offset = point - target;
             let across = (Vec2::new(offset.dot(right), offset.dot(up)).abs() / (slope * FILL)).max_element();

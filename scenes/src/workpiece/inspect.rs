@@ -107,7 +107,7 @@ impl Object {
         Element { id, position: Vector(position.into()), adjacent }
     }
 
-    pub(super) fn vertices_of(&self, kind: ElementKind, id: u32) -> Vec<u32> {
+    pub(crate) fn vertices_of(&self, kind: ElementKind, id: u32) -> Vec<u32> {
         match kind {
             ElementKind::Vertex | ElementKind::Object => vec![id],
             ElementKind::Edge => self.mesh().ends(id).into(),

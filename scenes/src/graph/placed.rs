@@ -1,0 +1,33 @@
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use farlight_protocol::MaterialOverride;
+use glam::Affine3A;
+
+use super::Graph;
+use crate::Material;
+
+/// One file or shape in its place.
+#[derive(Debug)]
+pub struct Placed {
+    pub graph: Arc<Graph>,
+    /// What the document calls it.
+    pub name: Option<Arc<str>>,
+    pub world_from_graph: Affine3A,
+    /// Replacements for the graph's materials, by their keys.
+    pub materials: HashMap<usize, Arc<Material>>,
+}
+
+impl Placed {
+    pub fn override_materials(&mut self, with: &MaterialOverride) {
+        let mut replaced = HashMap::new();
+        for primitive in self.graph.primitives() {
+            for material in primitive.variants.iter().map(|(_, material)| material).chain([&primitive.material]) {
+                let key = material.identity.key();
+                let current = self.materials.get(&key).unwrap_or(material);
+                replaced.entry(key).or_insert_with(|| Arc::new(current.overridden(with)));
+            }
+        }
+        self.materials = replaced;
+    }
+}

@@ -1,0 +1,85 @@
+//! Polygons whose corners number positions, UVs and normals separately: what OBJ, STL, PLY and shapes have in common.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use glam::Vec3;
+
+use super::Topology;
+
+/// Stands for a UV or normal that a corner does not have.
+pub const ABSENT: u32 = u32::MAX;
+
+#[derive(Debug, Default)]
+pub struct Polygons {
+    pub positions: Vec<[f32; 3]>,
+    /// For each position, in sRGB from 0 to 1; or empty.
+    pub colors: Vec<[f32; 4]>,
+    /// V runs up the picture.
+    pub uvs: Vec<[f32; 2]>,
+    pub normals: Vec<[f32; 3]>,
+    pub corners: Vec<Corner>,
+    pub elements: Vec<Element>,
+    /// By the numbers that styles give objects. It may stop short.
+    pub object_names: Vec<String>,
+    /// What the elements so far count as against the limit.
+    pub triangles: u64,
+}
+
+/// One object's polygons, kept so that they can be edited as what they are.
+#[derive(Debug)]
+pub struct PolygonSource {
+    pub polygons: Arc<Polygons>,
+    /// The object's elements, each with the number of a primitive that has its material.
+    pub elements: Vec<(u32, u32)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Corner {
+    pub position: u32,
+    pub uv: u32,
+    pub normal: u32,
+}
+
+/// A polygon, a chain of lines or a set of points.
+#[derive(Debug)]
+pub struct Element {
+    pub corners: Range<u32>,
+    pub topology: Topology,
+    pub style: Style,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Style {
+    pub object: u32,
+    /// None for the default material.
+    pub material: Option<u32>,
+    pub smoothing: Smoothing,
+}
+
+/// How normals are made for corners that have none.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Smoothing {
+    /// Smooth, except across sharp edges.
+    #[default]
+    ByAngle,
+    Flat,
+    /// Smooth among the faces of this group.
+    Group(u32),
+}
+
+impl Corner {
+    pub fn at(position: u32) -> Self {
+        Self { position, uv: ABSENT, normal: ABSENT }
+    }
+}
+
+impl Polygons {
+    pub fn corners_of(&self, element: &Element) -> &[Corner] {
+        &self.corners[element.corners.start as usize..element.corners.end as usize]
+    }
+
+    pub fn position(&self, corner: Corner) -> Vec3 {
+        self.positions[corner.position as usize].into()
+    }
+}
