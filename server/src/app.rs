@@ -1,24 +1,24 @@
-//! What all requests share.
+//! All the services together. Only routes, streams and commands know it; the services are handed what they use.
 
 use std::sync::Arc;
 use std::time::Duration;
 
-use farlight_protocol::RenderRequest;
-use farlight_render::Frame;
-use farlight_scenes::{Scene, View};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 
 use crate::accounts::{Accounts, Caller};
-use crate::engine::{self, Engine};
-use crate::jobs::Jobs;
-use crate::lab::References;
+use crate::audience::Audience;
+use crate::blocking::blocking_with;
+use crate::engine::Engine;
+use crate::jobs::queue::Queue;
+use crate::jobs::{self, Jobs};
+use crate::lab::Lab;
 use crate::library::Library;
 use crate::options::{Limits, ServeOptions};
 use crate::problem::{Problem, Result};
 use crate::store::Store;
-use crate::stream::Audience;
+use crate::studio::Studio;
 
 /// Each import may take gigabytes for a moment.
 const IMPORTS_AT_ONCE: usize = 4;
@@ -29,12 +29,13 @@ const UPLOAD_MIB_AT_ONCE: u32 = 2048;
 
 pub struct App {
     pub store: Arc<Store>,
-    pub library: Library,
-    pub engine: Engine,
-    pub accounts: Accounts,
+    pub library: Arc<Library>,
+    pub engine: Arc<Engine>,
+    pub studio: Arc<Studio>,
+    pub accounts: Arc<Accounts>,
     pub audience: Audience,
-    pub jobs: Jobs,
-    pub references: References,
+    pub jobs: Arc<Jobs>,
+    pub lab: Arc<Lab>,
     pub limits: Limits,
     pub public_url: Option<String>,
     pub idle_timeout: Duration,
@@ -47,26 +48,37 @@ pub struct App {
 }
 
 impl App {
-    pub fn new(options: &ServeOptions, mut store: Store, jobs: Jobs, needs_accounts: bool) -> anyhow::Result<Self> {
+    pub fn new(
+        options: &ServeOptions,
+        mut store: Store,
+        queue: Option<Queue>,
+        needs_accounts: bool,
+    ) -> anyhow::Result<Self> {
         store.quota = needs_accounts.then_some(options.quotas.storage_bytes);
-        let (store, limits) = (Arc::new(store), options.limits);
+        let (store, limits, stopping) = (Arc::new(store), options.limits, CancellationToken::new());
+        let engine = Arc::new(Engine::start(&options.engine, limits.max_queue)?);
+        let library = Arc::new(Library::new(
+            store.clone(),
+            limits.for_import(),
+            options.scene_memory,
+            options.engine.gpu.gpu_memory,
+        )?);
+        let accounts = Arc::new(Accounts::new(store.clone(), needs_accounts, options.quotas));
+        let studio = Arc::new(Studio { library: library.clone(), engine: engine.clone(), limits });
+        let services = jobs::Services { store: store.clone(), accounts: accounts.clone(), studio: studio.clone() };
         Ok(Self {
-            library: Library::new(
-                store.clone(),
-                limits.for_import(),
-                options.scene_memory,
-                options.engine.gpu.gpu_memory,
-            )?,
-            engine: Engine::start(&options.engine, limits.max_queue)?,
-            accounts: Accounts::new(store.clone(), needs_accounts, options.quotas),
+            jobs: Arc::new(Jobs::new(services, queue, options, stopping.clone())),
+            lab: Arc::new(Lab::new(studio.clone())),
             store,
+            library,
+            engine,
+            studio,
+            accounts,
             audience: Audience::default(),
-            jobs,
-            references: References::default(),
             limits,
             public_url: options.public_url.clone(),
             idle_timeout: options.idle_timeout,
-            stopping: CancellationToken::new(),
+            stopping,
             connections: TaskTracker::new(),
             imports: Arc::new(Semaphore::new(IMPORTS_AT_ONCE)),
             results: Arc::new(Semaphore::new(RESULTS_AT_ONCE)),
@@ -79,8 +91,7 @@ impl App {
         self: &Arc<Self>,
         work: impl FnOnce(&Self) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        let app = self.clone();
-        engine::blocking(move || work(&app)).await
+        blocking_with(self, work).await
     }
 
     /// Like [`Self::blocking`], for work that reads users' files.
@@ -116,17 +127,5 @@ impl App {
         let mib = (bytes.min(self.limits.max_upload_bytes) >> 20).min(UPLOAD_MIB_AT_ONCE.into());
         let full = |_| Problem::unavailable("the server is busy with other uploads; try again shortly");
         self.upload_mib.clone().try_acquire_many_owned(mib as u32).map_err(full)
-    }
-
-    /// Fills in what the request leaves open. It blocks.
-    pub fn resolve(&self, scene: &Scene, request: &RenderRequest) -> Result<View> {
-        self.library.with_assets(|assets| self.engine.view(scene, request, assets))
-    }
-
-    /// A view that is ready for the engine. It blocks.
-    pub fn prepare(&self, scene: &Scene, request: &RenderRequest, caller: &Caller) -> Result<View> {
-        self.limits.check(request)?;
-        caller.check_technique(request, &scene.document)?;
-        self.resolve(scene, request).inspect(Frame::prepare)
     }
 }

@@ -11,6 +11,7 @@ use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
 use tokio::sync::{Semaphore, SemaphorePermit};
 
 use crate::accounts::Account;
+use crate::blocking::blocking;
 use crate::options::EngineOptions;
 use crate::problem::{Problem, Result};
 use crate::sandbox::Sandbox;
@@ -120,12 +121,6 @@ impl Drop for Place<'_> {
     fn drop(&mut self) {
         self.account.share.update(|ledger| ledger.queued -= 1);
     }
-}
-
-/// Runs work that blocks, off the threads that serve sockets. It runs to its end even if the caller leaves.
-pub async fn blocking<T: Send + 'static>(work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
-    let span = tracing::Span::current();
-    tokio::task::spawn_blocking(move || span.in_scope(work)).await.map_err(Problem::internal)?
 }
 
 pub fn milliseconds(time: Duration) -> f32 {

@@ -2,6 +2,8 @@
 
 mod accounts;
 mod app;
+mod audience;
+mod blocking;
 mod commands;
 mod engine;
 mod http;
@@ -16,6 +18,7 @@ mod scheduler;
 mod spreadsheet;
 mod store;
 mod stream;
+mod studio;
 
 use std::io::IsTerminal;
 use std::process::ExitCode;

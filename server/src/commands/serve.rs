@@ -10,7 +10,6 @@ use crate::accounts::sign_in_link;
 use crate::app::App;
 use crate::http;
 use crate::jobs::queue::Queue;
-use crate::jobs::{self, Jobs};
 use crate::options::{Auth, ServeOptions};
 use crate::store::Store;
 
@@ -32,9 +31,8 @@ pub fn serve(options: ServeOptions) -> Result<()> {
     let listener = runtime.block_on(TcpListener::bind(options.bind));
     let listener =
         listener.with_context(|| format!("cannot listen on {}; choose another port with --bind", options.bind))?;
-    let jobs =
-        Jobs::new(runtime.block_on(Queue::connect(&options.nats))?, options.job_window as usize, options.job_lifetime);
-    let app = Arc::new(App::new(&options, store, jobs, is_exposed || options.auth == Some(Auth::Required))?);
+    let queue = runtime.block_on(Queue::connect(&options.nats))?;
+    let app = Arc::new(App::new(&options, store, queue, is_exposed || options.auth == Some(Auth::Required))?);
     announce_adapter(&app.engine);
     announce(format!("Keeping data in {}", folder.display()));
     let outcome = runtime.block_on(run(&app, listener));
@@ -46,7 +44,7 @@ pub fn serve(options: ServeOptions) -> Result<()> {
 async fn run(app: &Arc<App>, listener: TcpListener) -> Result<()> {
     let (address, stop) = (listener.local_addr()?, stop_signal()?);
     let invitation = if app.accounts.are_required { app.accounts.invite_teacher()? } else { None };
-    jobs::supervise(app.clone()).await.map_err(Failure::of)?;
+    app.jobs.clone().supervise().await.map_err(Failure::of)?;
     announce(format!("Farlight is at http://{address}"));
     if let Some(token) = invitation {
         let link = sign_in_link(&app.public_url.clone().unwrap_or_else(|| reachable_at(address)), &token);

@@ -11,11 +11,10 @@ use super::access::Teacher;
 use super::openapi::Picture;
 use super::{AppState, users};
 use crate::app::App;
-use crate::jobs;
+use crate::audience::Connected;
 use crate::options::Quotas;
 use crate::problem::{Problem, Result};
 use crate::store::User;
-use crate::stream::Connected;
 
 #[derive(Serialize, ToSchema)]
 pub struct Class {
@@ -89,11 +88,7 @@ pub async fn get_stream_picture(State(app): AppState, _: Teacher, Path(id): Path
 /// Cancel a user's renders and jobs
 #[utoipa::path(delete, path = "/users/{id}/work", tag = "Class", responses((status = 204, description = "Nothing of theirs is under way")))]
 pub async fn cancel_work(State(app): AppState, Teacher(caller): Teacher, Path(id): Path<String>) -> Result<StatusCode> {
-    app.blocking(move |app| cancel_all(app, &users::find(app, &id, &caller)?)).await.and(Ok(StatusCode::NO_CONTENT))
-}
-
-pub fn cancel_all(app: &App, user: &User) -> Result<()> {
-    app.jobs.unfinished_of(Some(&user.id)).iter().try_for_each(|job| jobs::cancel(app, job))?;
-    app.accounts.of(user).cancel_frames();
-    Ok(())
+    app.blocking(move |app| users::cancel_all(app, &users::find(app, &id, &caller)?))
+        .await
+        .and(Ok(StatusCode::NO_CONTENT))
 }

@@ -23,7 +23,6 @@ use super::upload::Pairs;
 use super::{AppState, links};
 use crate::accounts::Caller;
 use crate::app::App;
-use crate::jobs;
 use crate::jobs::results::{self, ResultFormat};
 use crate::problem::{Problem, Result};
 use crate::store::Job;
@@ -61,14 +60,16 @@ pub async fn create_job(
     Member(caller): Member,
     Checked(request): Checked<JobRequest>,
 ) -> Result<impl IntoResponse> {
-    let job = jobs::submit(app.clone(), request, caller).await?;
+    app.jobs.check_room(&caller)?;
+    let planned = app.importing(&caller, |app, caller| app.jobs.plan(request, caller)).await?;
+    let job = app.jobs.clone().submit(planned, caller).await?;
     Ok((StatusCode::CREATED, links::location(&app, "jobs", &job.id), Json(job)))
 }
 
 /// Get a job's state
 #[utoipa::path(get, path = "/jobs/{id}", tag = "Jobs", responses((status = 200, description = "The job", body = Job)))]
 pub async fn get_job(State(app): AppState, Member(caller): Member, Path(id): Path<String>) -> Result<Json<Job>> {
-    app.blocking(move |app| jobs::find(app, &id, &caller)).await.map(Json)
+    app.blocking(move |app| app.jobs.find(&id, &caller)).await.map(Json)
 }
 
 /// Cancel a job
@@ -76,9 +77,8 @@ pub async fn get_job(State(app): AppState, Member(caller): Member, Path(id): Pat
 /// The frames that are finished can still be fetched.
 #[utoipa::path(post, path = "/jobs/{id}/cancel", tag = "Jobs", responses((status = 200, description = "The job", body = Job)))]
 pub async fn cancel_job(State(app): AppState, Member(caller): Member, Path(id): Path<String>) -> Result<Json<Job>> {
-    let work = move |app: &App| {
-        jobs::cancel(app, &jobs::find(app, &id, &caller)?.id).and_then(|()| jobs::find(app, &id, &caller))
-    };
+    let work =
+        move |app: &App| app.jobs.cancel(&app.jobs.find(&id, &caller)?.id).and_then(|()| app.jobs.find(&id, &caller));
     app.blocking(work).await.map(Json)
 }
 
@@ -87,9 +87,9 @@ pub async fn cancel_job(State(app): AppState, Member(caller): Member, Path(id): 
 /// An unfinished job becomes `cancelled`. A finished one is deleted with its pictures.
 #[utoipa::path(delete, path = "/jobs/{id}", tag = "Jobs", responses((status = 204, description = "It is cancelled, or gone")))]
 pub async fn delete_job(State(app): AppState, Member(caller): Member, Path(id): Path<String>) -> Result<StatusCode> {
-    let work = move |app: &App| match jobs::find(app, &id, &caller)?.state.is_finished() {
+    let work = move |app: &App| match app.jobs.find(&id, &caller)?.state.is_finished() {
         true => Ok(app.store.delete_job(&id)?),
-        false => jobs::cancel(app, &id),
+        false => app.jobs.cancel(&id),
     };
     app.blocking(work).await.and(Ok(StatusCode::NO_CONTENT))
 }
@@ -105,7 +105,7 @@ pub async fn watch_job(
 ) -> Result<impl IntoResponse> {
     let watcher = Arc::new((caller.account.admit_stream()?, app, caller, id));
     let current = |watcher: Arc<(_, Arc<App>, Caller, String)>| async move {
-        watcher.1.clone().blocking(move |app| jobs::find(app, &watcher.3, &app.accounts.confirm(&watcher.2)?)).await
+        watcher.1.clone().blocking(move |app| app.jobs.find(&watcher.3, &app.accounts.confirm(&watcher.2)?)).await
     };
     current(watcher.clone()).await?;
     let events = futures_util::stream::unfold(None::<Job>, move |sent| {
@@ -140,7 +140,7 @@ pub async fn get_job_frame(
     Path((id, number)): Path<(String, u32)>,
 ) -> Result<impl IntoResponse> {
     let work = move |app: &App| {
-        let frame = app.store.job_frame(&jobs::find(app, &id, &caller)?.id, number)?;
+        let frame = app.store.job_frame(&app.jobs.find(&id, &caller)?.id, number)?;
         let (format, hash) = frame.and_then(|frame| Some((frame.request.format, frame.hash?))).ok_or_else(|| {
             Problem::not_found(format!("the job has no finished frame {number}; they are counted from 0"))
         })?;
@@ -167,7 +167,7 @@ pub async fn get_job_result(
     // The file takes room on the disk until it has been sent.
     let download = caller.account.admit_stream()?;
     let work = move |app: &App, caller: &Caller| {
-        let job = jobs::find(app, &id, caller)?;
+        let job = app.jobs.find(&id, caller)?;
         let file = results::assemble(&app.store, &job, format.unwrap_or_default(), fps.unwrap_or(job.fps))?;
         Ok((file.metadata().map_err(Problem::internal)?.len(), file, job.name))
     };

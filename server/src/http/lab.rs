@@ -9,8 +9,8 @@ use utoipa::{IntoParams, ToSchema};
 
 use super::access::Readable;
 use super::body::Checked;
+use super::formats::{CSV, StudyFormat};
 use super::upload::Pairs;
-use super::users::CSV;
 use super::{AppState, links};
 use crate::lab::{self, Compared, Studied};
 use crate::problem::Result;
@@ -20,14 +20,6 @@ use crate::problem::Result;
 pub struct StudyQuery {
     /// `json` by default, which holds the other two as well.
     format: Option<StudyFormat>,
-}
-
-#[derive(Deserialize, ToSchema)]
-#[serde(rename_all = "snake_case")]
-pub enum StudyFormat {
-    Json,
-    Csv,
-    Svg,
 }
 
 impl Message for StudyQuery {}
@@ -44,7 +36,7 @@ pub async fn compare(
     scene: Readable,
     Checked(comparison): Checked<Comparison>,
 ) -> Result<Json<Compared>> {
-    lab::compare(app, scene.id, comparison, scene.caller).await.map(Json)
+    lab::compare(app.lab.clone(), scene.id, comparison, scene.caller).await.map(Json)
 }
 
 /// Study a parameter
@@ -61,7 +53,7 @@ pub async fn study(
     Checked(study): Checked<Study>,
 ) -> Result<Response> {
     let format = StudyQuery::from_query(&pairs)?.format;
-    let studied = lab::study(app, scene.id, study, scene.caller).await?;
+    let studied = lab::study(app.lab.clone(), scene.id, study, scene.caller).await?;
     Ok(match format {
         Some(StudyFormat::Csv) => (links::attachment("study", "csv", CSV), studied.csv).into_response(),
         Some(StudyFormat::Svg) => (links::attachment("study", "svg", "image/svg+xml"), studied.svg).into_response(),

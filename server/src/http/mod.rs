@@ -8,6 +8,7 @@ mod client;
 mod connections;
 mod edits;
 mod elements;
+mod formats;
 mod guard;
 mod jobs;
 mod lab;

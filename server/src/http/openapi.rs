@@ -10,8 +10,7 @@ use serde_json::{Value, json};
 use utoipa::openapi::{Content, Ref, RefOr, ResponseBuilder, ResponsesBuilder};
 use utoipa::{IntoResponses, OpenApi, ToSchema};
 
-use super::lab::StudyFormat;
-use super::users::TableFormat;
+use super::formats::{StudyFormat, TableFormat};
 use crate::jobs::results::ResultFormat;
 use crate::problem::{self, Problem};
 

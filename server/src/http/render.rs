@@ -48,7 +48,7 @@ pub async fn render_upload(State(app): AppState, Member(caller): Member, mut rec
     let upload = received.into_upload()?;
     let import = move |app: &App, caller: &Caller| {
         let (scene, facts, _) = app.library.import(upload, caller)?;
-        Ok((app.prepare(&scene, &request, caller)?, facts.warnings))
+        Ok((app.studio.prepare(&scene, &request, caller)?, facts.warnings))
     };
     let (view, warnings) = app.importing(&caller, import).await?;
     let warnings = (!warnings.is_empty()).then(|| [(WARNINGS, ascii_json(warnings))]);
@@ -113,7 +113,7 @@ pub async fn resolve_request(
     Readable { id, .. }: Readable,
     Checked(request): Checked<RenderRequest>,
 ) -> Result<Json<RenderRequest>> {
-    app.blocking(move |app| Ok(app.resolve(&*app.library.scene(&id)?, &request)?.request)).await.map(Json)
+    app.blocking(move |app| Ok(app.studio.resolve(&*app.library.scene(&id)?, &request)?.request)).await.map(Json)
 }
 
 /// Compile a shader
@@ -138,8 +138,12 @@ async fn render_stored(
 ) -> Result<Response> {
     app.limits.check(&request)?;
     let asker = caller.clone();
-    picture(app, app.blocking(move |app| app.prepare(&*app.library.scene(&id)?, &request, &asker)).await?, &caller)
-        .await
+    picture(
+        app,
+        app.blocking(move |app| app.studio.prepare(&*app.library.scene(&id)?, &request, &asker)).await?,
+        &caller,
+    )
+    .await
 }
 
 async fn picture(app: &App, view: View, caller: &Caller) -> Result<Response> {

@@ -12,6 +12,7 @@ use utoipa::{IntoParams, ToSchema};
 use super::AppState;
 use super::access::{Member, Teacher};
 use super::body::Checked;
+use super::formats::{CSV, TableFormat};
 use super::links::{self, Base};
 use super::openapi::File;
 use super::upload::{Pairs, Received};
@@ -22,7 +23,6 @@ use crate::problem::{Problem, Result};
 use crate::spreadsheet;
 use crate::store::{Role, TokenKind, User, word};
 
-pub const CSV: &str = "text/csv; charset=utf-8";
 const MOST_ROSTER_BYTES: usize = 8 << 20;
 
 #[derive(Deserialize, ToSchema)]
@@ -47,13 +47,6 @@ pub struct UserChange {
 pub struct TableQuery {
     /// `json` by default.
     format: Option<TableFormat>,
-}
-
-#[derive(Clone, Copy, PartialEq, Deserialize, ToSchema)]
-#[serde(rename_all = "snake_case")]
-pub enum TableFormat {
-    Json,
-    Csv,
 }
 
 impl Message for NewUser {}
@@ -144,7 +137,7 @@ pub async fn delete_user(State(app): AppState, Teacher(caller): Teacher, Path(id
     let work = move |app: &App| {
         let user = find(app, &id, &caller)?;
         refuse_own(&user, &caller)?;
-        super::class::cancel_all(app, &user)?;
+        cancel_all(app, &user)?;
         app.store.delete_user(&id)?;
         app.accounts.changed.send_replace(());
         Ok(StatusCode::NO_CONTENT)
@@ -195,4 +188,10 @@ fn refuse_own(user: &User, caller: &Caller) -> Result<()> {
         }
         false => Ok(()),
     }
+}
+
+pub fn cancel_all(app: &App, user: &User) -> Result<()> {
+    app.jobs.unfinished_of(Some(&user.id)).iter().try_for_each(|job| app.jobs.cancel(job))?;
+    app.accounts.of(user).cancel_frames();
+    Ok(())
 }

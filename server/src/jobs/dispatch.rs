@@ -11,7 +11,7 @@ use futures_util::StreamExt;
 use tokio::time::timeout;
 
 use super::queue::{Piece, Queue, marker_of};
-use super::runner::Run;
+use super::run::Run;
 use crate::library::{Bundle, Unbundled};
 use crate::problem::{Problem, Result};
 
@@ -44,12 +44,12 @@ enum Trouble {
 }
 
 pub async fn dispatch(run: &Run, queue: &Queue, frames: Vec<u32>) -> Result<()> {
-    let bundle = run.blocking(|app, job| Ok(Bundle::read(&app.store.blobs, &job.bundle)?)).await?;
+    let bundle = run.blocking(|jobs, job| Ok(Bundle::read(&jobs.store.blobs, &job.bundle)?)).await?;
     let mut dispatcher = Dispatcher {
         run,
         queue,
         // Many frames keep all workers busy as they are.
-        most_strips: (run.app.jobs.window as u32 / run.job.total).max(1),
+        most_strips: (run.jobs.window as u32 / run.job.total).max(1),
         waiting: frames.into(),
         out: Vec::new(),
         hashes: bundle.hashes().into_iter().chain([run.job.bundle.clone()]).collect(),
@@ -97,7 +97,7 @@ impl Dispatcher<'_> {
     /// The queue is first come, first served. So it is kept short, and only a user who has less than their share of
     /// the pieces may lengthen it.
     async fn may_send_more(&self) -> anyhow::Result<bool> {
-        let (jobs, out) = (&self.run.app.jobs, self.out.iter().map(Vec::len).sum::<usize>());
+        let (jobs, out) = (&self.run.jobs, self.out.iter().map(Vec::len).sum::<usize>());
         if out == 0 || out >= jobs.window {
             return Ok(out == 0);
         }
@@ -114,7 +114,7 @@ impl Dispatcher<'_> {
         self.queue.repair().await?;
         for hash in &self.hashes {
             if !scenes.has(hash).await? {
-                scenes.put(hash, tokio::fs::File::open(self.run.app.store.blobs.path(hash)?).await?).await?;
+                scenes.put(hash, tokio::fs::File::open(self.run.jobs.store.blobs.path(hash)?).await?).await?;
             }
         }
         scenes.put(&marker, self.run.job.id.as_bytes()).await
@@ -186,7 +186,7 @@ impl Dispatcher<'_> {
             let view = farlight_scenes::View::new(&scene.scene, &request, &mut &*scene)?;
             Ok(farlight_render::encode(Picture::of(&view, pixels), request.format, request.quality)?)
         };
-        crate::engine::blocking(encode).await
+        crate::blocking::blocking(encode).await
     }
 }
 

@@ -7,10 +7,10 @@ use farlight_scenes::Scene;
 use glam::{Quat, Vec3};
 
 use crate::accounts::Caller;
-use crate::app::App;
 use crate::problem::{Problem, Result};
 use crate::scheduler::{Order, Urgency};
 use crate::store::JobFrame;
+use crate::studio::Studio;
 
 /// All of a job's requests together, as JSON.
 const MOST_BYTES: usize = 64 << 20;
@@ -23,12 +23,12 @@ pub struct Plan {
 }
 
 /// Every request is checked here, so that a mistake is found before any frame is rendered. It blocks.
-pub fn plan(app: &App, scene: &Scene, job: JobRequest, caller: &Caller) -> Result<Plan> {
+pub fn plan(studio: &Studio, scene: &Scene, job: JobRequest, caller: &Caller) -> Result<Plan> {
     let check = |request: &RenderRequest| {
-        app.limits.check(request)?;
+        studio.limits.check(request)?;
         caller.check_technique(request, &scene.document)?;
         // Posing the scene for every moment would take long, and no time is a wrong one.
-        let view = app.resolve(scene, &RenderRequest { time: 0.0, ..request.clone() })?;
+        let view = studio.resolve(scene, &RenderRequest { time: 0.0, ..request.clone() })?;
         Order::new(view, Urgency::Background).bytes_within(&caller.account.share).map(drop)
     };
     let check_each = |requests: &[RenderRequest], field: &str| {
@@ -53,7 +53,7 @@ pub fn plan(app: &App, scene: &Scene, job: JobRequest, caller: &Caller) -> Resul
         ("frames", 12.0, (0..).map(|number: u32| number.to_string()).zip(frames).collect())
     } else if let Some(sweep) = job.sweep {
         check_count(sweep.values.len())?;
-        let resolved = app.resolve(scene, &base).map_err(|problem| problem.within("`request`"))?.request;
+        let resolved = studio.resolve(scene, &base).map_err(|problem| problem.within("`request`"))?.request;
         let requests = sweep.requests(&base, &resolved).map_err(|fault| fault.within("sweep"))?;
         check_each(&requests, "sweep.values")?;
         let name = sweep.parameter.rsplit('.').find(|part| *part != "type").unwrap_or_default();
@@ -76,7 +76,7 @@ pub fn plan(app: &App, scene: &Scene, job: JobRequest, caller: &Caller) -> Resul
         check(&base).map_err(|problem| problem.within("`request`"))?;
         let turntable = job.turntable.unwrap_or_default();
         check_count(turntable.frames as usize)?;
-        ("turntable", (turntable.frames as f32 / 3.0).clamp(2.0, 30.0), circle(app, scene, &base, turntable)?)
+        ("turntable", (turntable.frames as f32 / 3.0).clamp(2.0, 30.0), circle(studio, scene, &base, turntable)?)
     };
     Ok(Plan {
         kind,
@@ -102,13 +102,13 @@ fn frames_in(range: AnimationRange, scene: &Scene, base: &RenderRequest) -> Resu
 }
 
 fn circle(
-    app: &App,
+    studio: &Studio,
     scene: &Scene,
     base: &RenderRequest,
     Turntable { frames, degrees }: Turntable,
 ) -> Result<Vec<(String, RenderRequest)>> {
     let complete = |camera: Option<Camera>| -> Result<Camera> {
-        Ok(app.resolve(scene, &RenderRequest { camera, ..base.clone() })?.request.camera.unwrap_or_default())
+        Ok(studio.resolve(scene, &RenderRequest { camera, ..base.clone() })?.request.camera.unwrap_or_default())
     };
     let vector = |vector: Option<Vector>| Vec3::from(vector.unwrap_or_default().0);
     let mut first = complete(base.camera.clone())?;

@@ -13,7 +13,8 @@ use tokio_util::sync::CancellationToken;
 
 use super::queue::{LEASE, Piece, Queue, marker_of};
 use crate::accounts::Account;
-use crate::engine::{Engine, blocking};
+use crate::blocking::blocking;
+use crate::engine::Engine;
 use crate::library::{Bundle, Recent, Unbundled};
 use crate::problem::{Problem, Result};
 use crate::scheduler::{Order, Urgency};

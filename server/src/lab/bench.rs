@@ -12,21 +12,25 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use crate::accounts::Caller;
-use crate::app::App;
-use crate::engine::{blocking, milliseconds};
+use crate::blocking::{blocking, blocking_with};
+use crate::engine::milliseconds;
 use crate::library::Recent;
 use crate::problem::{Problem, Result};
 use crate::scheduler::{Order, Rendered, Urgency};
 use crate::store::hash_of;
+use crate::studio::Studio;
 
 /// Every picture is held in memory several times over, and sent as text.
 const MOST_PIXELS: u32 = 2048 * 2048;
 
-/// Converged pictures take far longer than all the rest, and the same one is often wanted again.
-pub struct References(Recent<RgbImage>);
+pub struct Lab {
+    studio: Arc<Studio>,
+    /// Converged pictures take far longer than all the rest, and the same one is often wanted again.
+    references: Recent<RgbImage>,
+}
 
 pub struct Bench {
-    app: Arc<App>,
+    lab: Arc<Lab>,
     caller: Caller,
     scene: Arc<Scene>,
     /// Tells the scene at this revision from all others.
@@ -48,18 +52,18 @@ pub struct Measurement {
     pub counters: Counters,
 }
 
-impl Default for References {
-    fn default() -> Self {
-        Self(Recent::new(128 << 20))
+impl Lab {
+    pub fn new(studio: Arc<Studio>) -> Self {
+        Self { studio, references: Recent::new(128 << 20) }
     }
 }
 
 impl Bench {
-    pub async fn new(app: Arc<App>, id: String, caller: Caller, reference: Reference, repeats: u32) -> Result<Self> {
+    pub async fn new(lab: Arc<Lab>, id: String, caller: Caller, reference: Reference, repeats: u32) -> Result<Self> {
         let (wanted, image) = (id.clone(), reference.image.clone());
-        let load = move |app: &App| {
+        let load = move |studio: &Studio| {
             let uploaded = image.map(|id| {
-                app.library.with_assets(|assets| {
+                studio.library.with_assets(|assets| {
                     let missing = || {
                         Invalid::new(
                             "reference.image",
@@ -71,10 +75,10 @@ impl Bench {
                     )))
                 })
             });
-            Ok((app.library.scene_and_revision(&wanted)?, uploaded.transpose()?))
+            Ok((studio.library.scene_and_revision(&wanted)?, uploaded.transpose()?))
         };
-        let ((scene, revision), uploaded) = app.blocking(load).await?;
-        Ok(Self { app, caller, scene, version: format!("{id} {revision}"), reference, uploaded, repeats })
+        let ((scene, revision), uploaded) = blocking_with(&lab.studio, load).await?;
+        Ok(Self { lab, caller, scene, version: format!("{id} {revision}"), reference, uploaded, repeats })
     }
 
     /// The request as an 8-bit picture of the reference's size.
@@ -100,12 +104,12 @@ impl Bench {
     /// The request as the scene completes it.
     pub async fn resolve(&self, request: &RenderRequest) -> Result<RenderRequest> {
         let (scene, request) = (self.scene.clone(), request.clone());
-        self.app.blocking(move |app| Ok(app.resolve(&scene, &request)?.request)).await
+        blocking_with(&self.lab.studio, move |studio| Ok(studio.resolve(&scene, &request)?.request)).await
     }
 
     pub async fn view(&self, request: RenderRequest) -> Result<View> {
         let (scene, caller) = (self.scene.clone(), self.caller.clone());
-        self.app.blocking(move |app| app.prepare(&scene, &request, &caller)).await
+        blocking_with(&self.lab.studio, move |studio| studio.prepare(&scene, &request, &caller)).await
     }
 
     /// The true picture for `view`, with its camera, lights and surroundings.
@@ -119,7 +123,7 @@ impl Bench {
             .clone()
             .unwrap_or(Technique::Raytrace(Raytrace { denoise: false, ..Raytrace::default() }));
         let converged = if matches!(technique, Technique::Pathtrace(_)) { 512 } else { 128 };
-        let samples = self.reference.samples.or(Some(converged.min(self.app.limits.max_samples)));
+        let samples = self.reference.samples.or(Some(converged.min(self.lab.studio.limits.max_samples)));
         // Another seed, or a contender's noise would be the reference's own and seem less than it is.
         let request = RenderRequest {
             technique: Some(technique),
@@ -127,7 +131,7 @@ impl Bench {
             seed: view.request.seed.wrapping_add(1),
             ..view.request.clone()
         };
-        let (key, known) = (hash_of(format!("{} {request:?}", self.version).as_bytes()), &self.app.references.0);
+        let (key, known) = (hash_of(format!("{} {request:?}", self.version).as_bytes()), &self.lab.references);
         if let Some(picture) = known.get(&key) {
             return Ok(picture);
         }
@@ -155,7 +159,7 @@ impl Bench {
     }
 
     pub async fn render(&self, view: View) -> Result<Rendered> {
-        self.app.engine.render(Order::new(view, Urgency::Normal), &self.caller.account).await
+        self.lab.studio.engine.render(Order::new(view, Urgency::Normal), &self.caller.account).await
     }
 }
 

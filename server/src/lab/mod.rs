@@ -15,12 +15,11 @@ use image::buffer::ConvertBuffer;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-pub use self::bench::References;
+pub use self::bench::Lab;
 use self::bench::{Bench, Measurement};
 pub use self::study::{Studied, study};
 use crate::accounts::Caller;
-use crate::app::App;
-use crate::engine::blocking;
+use crate::blocking::blocking;
 use crate::problem::Result;
 
 #[derive(Serialize, ToSchema)]
@@ -49,9 +48,9 @@ struct ReferencePicture {
     picture: String,
 }
 
-pub async fn compare(app: Arc<App>, id: String, comparison: Comparison, caller: Caller) -> Result<Compared> {
+pub async fn compare(lab: Arc<Lab>, id: String, comparison: Comparison, caller: Caller) -> Result<Compared> {
     let Comparison { request, techniques, reference, repeats } = comparison;
-    let bench = Bench::new(app, id, caller, reference, repeats).await?;
+    let bench = Bench::new(lab, id, caller, reference, repeats).await?;
     let (mut request, mut views, mut results) = (bench.sized(request)?, Vec::new(), Vec::new());
     // Techniques differ in the surroundings that they would choose.
     RenderRequest { environment: request.environment, background: request.background, .. } =

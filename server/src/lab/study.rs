@@ -9,10 +9,9 @@ use serde::Serialize;
 use serde_json::Value;
 use utoipa::ToSchema;
 
-use super::bench::{Bench, Measurement};
+use super::bench::{Bench, Lab, Measurement};
 use super::chart::{self, Series};
 use crate::accounts::Caller;
-use crate::app::App;
 use crate::problem::Result;
 use crate::spreadsheet;
 
@@ -39,9 +38,9 @@ struct StudyRow {
     measurement: Measurement,
 }
 
-pub async fn study(app: Arc<App>, id: String, study: Study, caller: Caller) -> Result<Studied> {
+pub async fn study(lab: Arc<Lab>, id: String, study: Study, caller: Caller) -> Result<Studied> {
     let Study { request, parameter, values, reference, repeats } = study;
-    let bench = Bench::new(app, id, caller, reference, repeats).await?;
+    let bench = Bench::new(lab, id, caller, reference, repeats).await?;
     let (base, mut views, mut rows) = (bench.sized(request)?, Vec::new(), Vec::new());
     if parameter == COVERAGE {
         for (index, value) in values.iter().enumerate() {

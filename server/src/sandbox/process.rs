@@ -11,7 +11,7 @@ use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::process::{Child, Command};
 
 use super::wire::{self, Answer, Instruction};
-use crate::engine::blocking;
+use crate::blocking::blocking;
 use crate::options::EngineOptions;
 use crate::problem::{Problem, Result};
 

@@ -1,13 +1,11 @@
 //! Frames over WebSockets.
 
-mod audience;
 mod follower;
 mod line;
 mod pace;
 mod viewer;
 mod window;
 
-pub use self::audience::{Audience, Connected};
 pub use self::follower::follow;
 pub use self::line::Line;
 pub use self::viewer::view;

@@ -14,11 +14,11 @@ use futures_util::future::{BoxFuture, FutureExt, OptionFuture};
 use tokio::sync::{mpsc, watch};
 use tokio::time::{Instant, sleep_until};
 
-use super::audience::Seat;
 use super::line::{Ended, Event, Line};
 use super::pace::{self, Pace};
 use super::window::Window;
 use crate::app::App;
+use crate::audience::Seat;
 use crate::engine::{self, Encoded};
 use crate::problem::Result;
 use crate::scheduler::{Order, Rendered, Urgency};
@@ -170,7 +170,7 @@ impl Viewer<'_> {
             if needs_simpler_meshes {
                 scene.simplify_in_background();
             }
-            app.prepare(&scene, &request, &caller)
+            app.studio.prepare(&scene, &request, &caller)
         };
         let result = async move {
             let view = app.blocking(prepare).await?;
