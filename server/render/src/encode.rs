@@ -5,8 +5,7 @@ use farlight_protocol::stream::Counters;
 use farlight_scenes::View;
 use image::RgbaImage;
 
-use crate::cpu::overlay;
-use crate::{RenderError, Result, film, jpeg};
+use crate::{RenderError, Result, film, jpeg, overlay};
 
 /// RGBA, top row first: a byte a channel, or a 32-bit float for EXR.
 #[derive(Clone, Debug)]
@@ -59,7 +58,8 @@ impl Picture {
 
     fn draw_overlay(&mut self) {
         if let Some(view) = self.overlay.take() {
-            view.workpiece.iter().for_each(|workpiece| overlay::draw(&view, workpiece, self));
+            let size = [self.width, self.height];
+            view.workpiece.iter().for_each(|workpiece| overlay::draw(&view, workpiece, size, &mut self.pixels));
         }
     }
 }

@@ -1,5 +1,7 @@
 use farlight_protocol::Diagnostic;
 
+pub type Result<T, E = RenderError> = std::result::Result<T, E>;
+
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum RenderError {
     /// There is no adapter, or none by the name asked for.

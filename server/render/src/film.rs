@@ -8,20 +8,30 @@ use farlight_scenes::{View, srgb_from_linear};
 use glam::{Vec3, Vec4};
 use wgpu::TextureFormat;
 
-use crate::gpu::{Binding, Gpu, Layout, Recipe, Target, TextureSpec};
-use crate::technique::{Band, Exposure};
-use crate::uniforms::gpu_struct;
-use crate::{Result, shaders};
+use crate::Result;
+use crate::band::Band;
+use crate::gpu::structs::{Padding, gpu_struct};
+use crate::gpu::{Binding, Gpu, Layout, Recipe, Shader, Target, TextureSpec, shader};
 
-static ACCUMULATE: Layout = Layout { label: "accumulate", bindings: &[Binding::Texels, Binding::Texels] };
-static DEVELOP: Layout = Layout { label: "develop", bindings: &[Binding::Uniform, Binding::Texels] };
+pub static ACCUMULATE: Shader = shader!("accumulate": "common/whole_target", "film/accumulate");
+pub static DEVELOP: Shader =
+    shader!("develop", with Development: "common/math", "common/whole_target", "film/tone_mapping", "film/develop");
+static ACCUMULATE_LAYOUT: Layout = Layout { label: "accumulate", bindings: &[Binding::Texels, Binding::Texels] };
+static DEVELOP_LAYOUT: Layout = Layout { label: "develop", bindings: &[Binding::Uniform, Binding::Texels] };
 
 gpu_struct! {
-    DEVELOP, Development {
-        background: [f32; 4],
+    Development {
+        /// Multiplied by its alpha, which is 0 or 1.
+        background: Vec4,
         inverse_samples: f32,
-        padding: [f32; 3],
+        padding: Padding<3>,
     }
+}
+
+/// The sum of some samples in linear light, multiplied by their alpha.
+pub struct Exposure {
+    pub sums: Rc<Target>,
+    pub samples: u32,
 }
 
 /// The running sum of whole samples.
@@ -39,12 +49,11 @@ impl Accumulator {
 
     /// A sample is added strip by strip, from the top.
     pub fn add(&mut self, gpu: &Gpu, encoder: &mut wgpu::CommandEncoder, sample: &Target, rows: Range<u32>) {
-        let recipe =
-            Recipe::whole_target(&shaders::ACCUMULATE, "accumulate", &[&ACCUMULATE], TextureFormat::Rgba32Float);
+        let recipe = Recipe::whole_target(&ACCUMULATE, "accumulate", &[&ACCUMULATE_LAYOUT], TextureFormat::Rgba32Float);
         let recipe = Recipe { constants: vec![("IS_FIRST", (self.samples == 0).into())], ..recipe };
         let [sum, next] = &self.targets;
         let is_last = rows.end == sample.texture.height();
-        gpu.fill_rows(encoder, &recipe, &gpu.bind(&ACCUMULATE, &[&sample.view, &sum.view]), next, rows);
+        gpu.fill_rows(encoder, &recipe, &gpu.bind(&ACCUMULATE_LAYOUT, &[&sample.view, &sum.view]), next, rows);
         if is_last {
             self.targets.swap(0, 1);
             self.samples += 1;
@@ -111,26 +120,22 @@ impl Developer {
 pub fn develop(gpu: &Gpu, view: &View, band: Band, exposure: &Exposure, pixels: &mut Vec<u8>) -> Result<()> {
     // A technique that draws into such a target has done all the rest itself.
     if exposure.sums.texture.format() == TextureFormat::Rgba8Unorm {
-        return gpu.read_rows(&exposure.sums, band.kept.0..band.kept.1, pixels);
+        return gpu.read_rows(&exposure.sums, band.kept(), pixels);
     }
     let Developer { curve, background, has_straight_alpha } = Developer::new(view);
     let format =
         if view.request.format == Format::Exr { TextureFormat::Rgba32Float } else { TextureFormat::Rgba8Unorm };
     let recipe = Recipe {
         constants: vec![("TONE_MAPPING", curve as i32), ("HAS_STRAIGHT_ALPHA", has_straight_alpha.into())],
-        ..Recipe::whole_target(&shaders::DEVELOP, "develop", &[&DEVELOP], format)
+        ..Recipe::whole_target(&DEVELOP, "develop", &[&DEVELOP_LAYOUT], format)
     };
     let (target, uniform) =
         (gpu.scratch_target(TextureSpec::new(band.size(), format))?, gpu.scratch_uniform::<Development>()?);
     gpu.write(
         &uniform,
-        &[Development {
-            background: background.into(),
-            inverse_samples: 1.0 / exposure.samples as f32,
-            padding: [0.0; 3],
-        }],
+        &[Development { background, inverse_samples: 1.0 / exposure.samples as f32, padding: Padding::default() }],
     );
-    let bindings = gpu.bind(&DEVELOP, &[&*uniform, &exposure.sums.view]);
+    let bindings = gpu.bind(&DEVELOP_LAYOUT, &[&*uniform, &exposure.sums.view]);
     gpu.submit("develop", |encoder| gpu.fill(encoder, &recipe, Some(&bindings), &target.view));
-    gpu.read_rows(&target, band.kept.0..band.kept.1, pixels)
+    gpu.read_rows(&target, band.kept(), pixels)
 }

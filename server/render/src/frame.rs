@@ -6,9 +6,11 @@ use std::time::{Duration, Instant};
 use farlight_protocol::stream::Counters;
 use farlight_scenes::View;
 
+use crate::band::{Band, Margin};
 use crate::gpu::Gpu;
-use crate::technique::{self, Band, Job};
-use crate::{Picture, Result, raster};
+use crate::registry::technique_of;
+use crate::technique::Job;
+use crate::{Picture, Result};
 
 /// Larger pictures are made in bands of rows, which bounds their targets' memory. A 4K picture is one band.
 const BAND_PIXELS: u32 = 3840 * 2160;
@@ -36,13 +38,13 @@ impl Frame {
 
     /// Does the preparation that needs no GPU. It can be slow, so call it off the renderer's thread.
     pub fn prepare(view: &View) {
-        technique::prepare(view);
+        technique_of(view).prepare(view);
     }
 
     /// Roughly the memory that a frame's targets and shadow maps take, without its scene.
     pub fn target_bytes(view: &View) -> u64 {
         let [width, height] = view.request.size();
-        u64::from(BAND_PIXELS.min(width * height)) * technique::bytes_per_pixel(view) + raster::chosen_map_bytes(view)
+        technique_of(view).bytes(view, BAND_PIXELS.min(width * height).into())
     }
 
     pub fn new(view: View) -> Self {
@@ -72,7 +74,7 @@ impl Frame {
 
     /// The share of the work that is done.
     pub fn progress(&self) -> f32 {
-        let rows_begun = |(band, work): &(Band, Job)| (band.kept.1 - band.kept.0) as f32 * work.mean_samples();
+        let rows_begun = |(band, work): &(Band, Job)| band.kept().len() as f32 * work.mean_samples();
         let begun = self.current.as_ref().map_or(0.0, rows_begun) / self.view.request.sample_count() as f32;
         ((self.rows_done - self.rows.start) as f32 + begun) / self.rows.len() as f32
     }
@@ -101,7 +103,7 @@ impl Frame {
             Some(current) => current,
             None => {
                 let band = self.next_band();
-                (band, technique::begin(gpu.clone(), &self.view, band)?)
+                (band, technique_of(&self.view).begin(gpu.clone(), &self.view, band)?)
             }
         };
         let (started, wanted) = (Instant::now(), self.view.request.sample_count());
@@ -118,7 +120,7 @@ impl Frame {
             return Ok(None);
         }
         self.counters = self.counters.plus(work.develop(gpu, &self.view, band, &mut self.pixels)?);
-        self.rows_done = band.top + band.kept.1;
+        self.rows_done = band.top + band.kept().end;
         let is_done = self.rows_done == self.rows.end;
         let pixels = is_done.then(|| std::mem::take(&mut self.pixels));
         Ok(pixels.map(|pixels| self.picture(pixels, wanted, self.counters)))
@@ -134,10 +136,11 @@ impl Frame {
 
     fn next_band(&self) -> Band {
         let [width, height] = self.view.request.size();
-        let (fitting, margin) = (BAND_PIXELS / width, technique::margin(&self.view));
+        let (fitting, margin) = (BAND_PIXELS / width, technique_of(&self.view).margin());
         let end = self.rows.end.min(if height <= fitting { height } else { self.rows_done + fitting - 2 * margin });
         let top = self.rows_done.saturating_sub(margin);
-        Band { width, top, rows: height.min(end + margin) - top, kept: (self.rows_done - top, end - top) }
+        let bottom = height.min(end + margin);
+        Band { width, top, rows: bottom - top, margin: Margin { above: self.rows_done - top, below: bottom - end } }
     }
 
     fn picture(&self, pixels: Vec<u8>, samples: u32, counters: Counters) -> Picture {

@@ -1,19 +1,9 @@
 use crate::frame::Frame;
 use crate::gpu::Gpu;
-use crate::{AdapterDescription, MemoryUse, Picture, RenderError, Result};
+use crate::{AdapterDescription, DriverProfile, MemoryUse, Picture, RenderError, Result, Settings};
 
 /// A frame that loses the device this often is taken to be the cause.
 const MOST_RESTARTS: u32 = 2;
-
-#[derive(Clone, Debug)]
-pub struct Settings {
-    /// Part of an adapter's name, or its number in [`crate::adapters`]. By default the best one.
-    pub adapter: Option<String>,
-    /// Bytes of GPU memory that scenes, shadow maps and targets may take together.
-    pub memory_budget: u64,
-    /// This process may crash or be killed without harm, so it may compile and run users' shaders.
-    pub is_sandboxed: bool,
-}
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Statistics {
@@ -31,12 +21,6 @@ pub struct Renderer {
     generation: u64,
 }
 
-impl Default for Settings {
-    fn default() -> Self {
-        Self { adapter: None, memory_budget: 4 << 30, is_sandboxed: false }
-    }
-}
-
 impl Renderer {
     pub fn new(settings: Settings) -> Self {
         Self { gpu: Gpu::open(&settings), settings, generation: 0 }
@@ -45,6 +29,10 @@ impl Renderer {
     /// Or why there is none.
     pub fn adapter(&self) -> Result<&AdapterDescription> {
         self.gpu().map(|gpu| &gpu.adapter)
+    }
+
+    pub fn profile(&self) -> DriverProfile {
+        self.gpu().map_or(DriverProfile::SOFTWARE, |gpu| gpu.profile)
     }
 
     pub fn statistics(&self) -> Statistics {

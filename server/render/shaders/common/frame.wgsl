@@ -22,58 +22,7 @@ override BACKGROUND: u32 = BACKGROUND_COLOR;
 
 override IS_ORTHOGRAPHIC: bool = false;
 
-struct Frame {
-    // Takes positions relative to the eye, which keeps their precision far from the origin.
-    clip_from_offset: mat4x4f,
-    eye: vec3f,
-    near: f32,
-    right: vec3f,
-    // Half the picture's extent: at a distance of 1, or everywhere if the camera is orthographic.
-    half_width: f32,
-    up: vec3f,
-    half_height: f32,
-    forward: vec3f,
-    is_orthographic: u32,
-    ambient: vec3f,
-    light_count: u32,
-    // Multiplies the panorama, or is the whole environment when there is none.
-    environment_tint: vec3f,
-    exposure: f32,
-    background: vec3f,
-    scene_radius: f32,
-    picture_size: vec2f,
-    // Where this sample lies within each pixel, and on the lens.
-    pixel_offset: vec2f,
-    lens_offset: vec2f,
-    // Cosine and sine of the environment's rotation.
-    environment_turn: vec2f,
-    // The nearest and farthest depth of the scene.
-    depth_range: vec2f,
-    // A large picture is made in bands of rows.
-    band_top: u32,
-    band_rows: u32,
-    aperture: f32,
-    focus_distance: f32,
-    ground_height: f32,
-    ground_opacity: f32,
-    sample_index: u32,
-    sample_count: u32,
-    seed: u32,
-    // The light that debug views show; -1 for all.
-    debug_light: i32,
-    // Added to the mipmap level: several samples a pixel can resolve finer texels.
-    texture_bias: f32,
-    // How far simplified meshes stray from the real ones.
-    surface_tolerance: f32,
-    // Debug views give plain numbers instead of colours.
-    is_raw: u32,
-}
-
-struct FrameBlock {
-    frame: Frame,
-    lights: array<Light, MAX_LIGHTS>,
-}
-
+// Structs that Rust fills are declared there: these in src/uniforms.
 @group(0) @binding(0) var<uniform> frame_block: FrameBlock;
 
 // Every entry point begins by copying these out of the buffer. That costs a GPU nothing, whereas a software driver

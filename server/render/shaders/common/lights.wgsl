@@ -1,4 +1,4 @@
-// Point, spot and directional lights.
+// Point, spot and directional lights. `Light` is declared in src/uniforms/lights.rs.
 
 const POINT = 0u;
 const SPOT = 1u;
@@ -20,29 +20,6 @@ override HAS_RANGES: bool = true;
 override HAS_ROUND_LIGHTS: bool = true;
 
 const MAX_LIGHTS = 64u;
-
-struct Light {
-    position: vec3f,
-    kind: u32,
-    // The way the light travels.
-    direction: vec3f,
-    // Of the sphere; for the sun, the sine of the disc's angular radius.
-    radius: f32,
-    intensity: vec3f,
-    // Zero for a light without a range.
-    inverse_range: f32,
-    // Constant, linear and quadratic terms.
-    polynomial: vec3f,
-    falloff: u32,
-    // A spot's outer angle and the angle from there to the inner one, in radians; then the same in cosines.
-    outer_angle: f32,
-    angle_span: f32,
-    outer_cosine: f32,
-    cosine_span: f32,
-    cone: u32,
-    casts_shadows: u32,
-    padding: vec2u,
-}
 
 fn is_kind(light: Light, kind: u32) -> bool {
     return is_choice(light.kind, kind, LIGHT_KINDS);

@@ -1,6 +1,7 @@
 // From a material's numbers and textures to the properties of one point of a surface.
 //
 // A technique supplies material_texel(slot, point), since each keeps its textures in its own way.
+// `Material` and `TexturePlacement` are declared in src/resident/material.rs.
 
 const BASE_COLOR = 0u;
 const METALLIC_ROUGHNESS = 1u;
@@ -19,7 +20,6 @@ const SHEEN_ROUGHNESS = 13u;
 const IRIDESCENCE = 14u;
 const IRIDESCENCE_THICKNESS = 15u;
 const ANISOTROPY = 16u;
-const SLOT_COUNT = 17u;
 // A bit for each slot that may have a texture.
 override TEXTURE_SLOTS: u32 = 0u;
 
@@ -44,43 +44,8 @@ fn has_slot(slot: u32) -> bool {
     return (TEXTURE_SLOTS & (1u << slot)) != 0u;
 }
 
-struct Material {
-    base_color: vec4f,
-    emissive: vec3f,
-    metallic: f32,
-    specular_color: vec3f,
-    specular: f32,
-    absorption: vec3f,
-    roughness: f32,
-    sheen_color: vec3f,
-    sheen_roughness: f32,
-    normal_scale: f32,
-    occlusion_strength: f32,
-    alpha_cutoff: f32,
-    ior: f32,
-    transmission: f32,
-    thickness: f32,
-    clearcoat: f32,
-    clearcoat_roughness: f32,
-    clearcoat_normal_scale: f32,
-    iridescence: f32,
-    iridescence_ior: f32,
-    anisotropy: f32,
-    iridescence_thickness: vec2f,
-    anisotropy_rotation: f32,
-    flags: u32,
-}
-
 fn material_is(material: Material, flag: u32) -> bool {
     return uses(flag) && (material.flags & flag) != 0u;
-}
-
-// How a texture lies on the mesh: the rows of a 2x3 matrix, and which of the two UV sets it takes.
-struct TexturePlacement {
-    to_u: vec3f,
-    uv_set: f32,
-    to_v: vec3f,
-    padding: f32,
 }
 
 fn placed_uv(placement: TexturePlacement, uvs: vec4f) -> vec2f {

@@ -1,13 +1,5 @@
 // Blurs a panorama into the cube maps that image-based lighting reads. It runs once for each environment.
 
-struct Job {
-    face: u32,
-    size: f32,
-    // Above 1 for the diffuse lobe.
-    roughness: f32,
-    sample_count: u32,
-}
-
 @group(0) @binding(0) var<uniform> job: Job;
 @group(0) @binding(1) var panorama: texture_2d<f32>;
 @group(0) @binding(2) var panorama_sampler: sampler;

@@ -3,12 +3,6 @@
 // PNG keeps colour apart from alpha.
 override HAS_STRAIGHT_ALPHA: bool = false;
 
-struct Development {
-    // Multiplied by its alpha, which is 0 or 1.
-    background: vec4f,
-    inverse_samples: f32,
-}
-
 @group(0) @binding(0) var<uniform> development: Development;
 @group(0) @binding(1) var sums: texture_2d<f32>;
 

@@ -2,23 +2,6 @@
 
 override HAS_MESHES: bool = true;
 
-struct Ice {
-    center: vec3f,
-    // The length by which bumps, drifts and depths are measured, so that a scene looks the same at any scale.
-    scale: f32,
-    ior: f32,
-    roughness: f32,
-    cloudiness: f32,
-    vignette: f32,
-    snow_height: f32,
-    shape_count: u32,
-}
-
-struct IceBlock {
-    ice: Ice,
-    shapes: array<IceShape, 32>,
-}
-
 @group(2) @binding(0) var<uniform> ice_block: IceBlock;
 var<private> ice: Ice;
 

@@ -13,14 +13,6 @@ const MOST_STEPS = 64u;
 // Melted edges, as a share of a shape's smallest half-size.
 const ROUNDING = 0.14;
 
-struct IceShape {
-    // To be multiplied from the left.
-    local_from_world: mat3x4f,
-    // Of the box around it.
-    half_size: vec3f,
-    kind: u32,
-}
-
 fn is_shape(shape: IceShape, kind: u32) -> bool {
     return (SHAPE_KINDS & (1u << kind)) != 0u && shape.kind == kind;
 }

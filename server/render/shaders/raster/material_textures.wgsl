@@ -1,10 +1,5 @@
 // The rasteriser's textures: each material binds those that it has, in the order of their slots.
 
-struct MaterialBlock {
-    material: Material,
-    placements: array<TexturePlacement, SLOT_COUNT>,
-}
-
 @group(1) @binding(0) var<uniform> bound: MaterialBlock;
 @group(1) @binding(1) var texture_0: texture_2d<f32>;
 @group(1) @binding(2) var sampler_0: sampler;

@@ -14,42 +14,7 @@ const CASCADES = 3u;
 // A bit for each kind of map in the picture.
 override MAP_KINDS: u32 = 15u;
 
-struct ShadowMap {
-    origin: vec3f,
-    kind: u32,
-    x_axis: vec3f,
-    first_layer: u32,
-    y_axis: vec3f,
-    layer_count: u32,
-    z_axis: vec3f,
-    // Tangent of half a perspective view's angle.
-    spread: f32,
-    near: f32,
-    far: f32,
-    // No blocker is nearer to the light than this.
-    nearest_blocker: f32,
-    padding: f32,
-    // Each cascade's centre (xy) and half its width (z).
-    cascades: array<vec4f, 4>,
-}
-
-struct Shadows {
-    map_size: f32,
-    constant_bias: f32,
-    slope_bias: f32,
-    normal_bias: f32,
-    kernel_size: u32,
-    sigma: f32,
-    search_radius: f32,
-    search_samples: u32,
-    @size(16) filter_samples: u32,
-}
-
-struct ShadowBlock {
-    shadows: Shadows,
-    maps: array<ShadowMap, MAX_LIGHTS>,
-}
-
+// Its structs are declared in shadow_maps.rs and shadow_layout.rs.
 @group(2) @binding(0) var<uniform> shadow_block: ShadowBlock;
 @group(2) @binding(1) var shadow_depths: texture_2d_array<f32>;
 

@@ -2,15 +2,6 @@
 
 @group(0) @binding(0) var<uniform> clip_from_world: mat4x4f;
 
-// Only materials with holes in them need this.
-struct Cutout {
-    to_u: vec3f,
-    uv_set: f32,
-    to_v: vec3f,
-    // The least alpha, of texture times vertex colour, that blocks light.
-    threshold: f32,
-}
-
 @group(1) @binding(0) var<uniform> cutout: Cutout;
 @group(1) @binding(1) var base_color: texture_2d<f32>;
 @group(1) @binding(2) var base_color_sampler: sampler;

@@ -4,18 +4,6 @@
 // Only the noisy part of the light is filtered, after dividing it by the albedo, so that textures and the shadows of
 // point lights stay as sharp as they were. As samples come in, the variance falls and the filter fades out.
 
-struct Denoising {
-    size: vec2u,
-    // Tiles before `ahead_tiles` have `samples_ahead` more than this.
-    samples: u32,
-    ahead_tiles: u32,
-    samples_ahead: u32,
-    // Pixels between the filter's taps.
-    spacing: i32,
-    // The height of a pixel: at a depth of 1 (x), and at any depth (y).
-    pixel_size: vec2f,
-}
-
 @group(0) @binding(0) var<uniform> denoising: Denoising;
 @group(0) @binding(1) var<storage, read> light_sums: array<vec4f>;
 @group(0) @binding(2) var<storage, read> noisy_sums: array<vec4f>;

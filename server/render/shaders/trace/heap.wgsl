@@ -9,24 +9,6 @@
 @group(1) @binding(2) var color_texels: texture_2d_array<f32>;
 @group(1) @binding(3) var data_texels: texture_2d_array<f32>;
 
-struct Tracing {
-    // The root of the tree over all instances.
-    root: u32,
-    emitters: u32,
-    emitter_count: u32,
-    // Of all emitters together: area times luminance.
-    emitted_power: f32,
-    bounces: u32,
-    // This dispatch's share of the band's tiles.
-    first_tile: u32,
-    end_tile: u32,
-    tiles_across: u32,
-    // The samples that it adds, and where each lies within its pixel.
-    first_sample: u32,
-    sample_count: u32,
-    pixel_offsets: array<vec4f, 8>,
-}
-
 // Those of its fields that rays read again and again.
 var<private> scene_root: u32;
 var<private> bounce_limit: u32;
@@ -79,23 +61,8 @@ fn matrix_at(address: u32) -> mat3x4f {
 // A vertex: its normal; then, if the mesh has extras, both UVs, and tangent and colour as half floats.
 const TRIANGLE_CELLS = 3u;
 
-// A material: this struct, then three cells for each slot that any material of the scene has a texture in.
-const MATERIAL_CELLS = 9u;
-
-fn material_at(address: u32) -> Material {
-    let a = float_cell(address + 1u);
-    let b = float_cell(address + 2u);
-    let c = float_cell(address + 3u);
-    let d = float_cell(address + 4u);
-    let e = float_cell(address + 5u);
-    let f = float_cell(address + 6u);
-    let g = float_cell(address + 7u);
-    let h = cell(address + 8u);
-    return Material(
-        float_cell(address), a.rgb, a.w, b.rgb, b.w, c.rgb, c.w, d.rgb, d.w, e.x, e.y, e.z, e.w, f.x, f.y, f.z, f.w,
-        g.x, g.y, g.z, g.w, bitcast<vec2f>(h.xy), bitcast<f32>(h.z), h.w,
-    );
-}
+// A material: its struct, for which layout.rs writes material_at() and MATERIAL_CELLS; then three cells for each slot
+// that any material of the scene has a texture in.
 
 const WRAP_MIRROR = 1u;
 const WRAP_CLAMP = 2u;
@@ -120,7 +87,7 @@ fn stored_texel(slot: u32, address: u32) -> vec4f {
 fn material_texel(slot: u32, point: MeshPoint, absent: vec4f) -> vec4f {
     let address = point.material + MATERIAL_CELLS + 3u * countOneBits(TEXTURE_SLOTS & ((1u << slot) - 1u));
     let to_u = float_cell(address);
-    let uv = placed_uv(TexturePlacement(to_u.xyz, to_u.w, float_cell(address + 1u).xyz, 0.0), point.uvs);
+    let uv = placed_uv(TexturePlacement(to_u.xyz, to_u.w, float_cell(address + 1u).xyz), point.uvs);
     // The first texel's address, the width, the height, and the sampler's modes.
     let picture = cell(address + 2u);
     let size = vec2f(picture.yz);

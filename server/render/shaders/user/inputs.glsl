@@ -1,39 +1,6 @@
 // What a user's GLSL can read, under Shadertoy's names. It comes before their source, and mirrors inputs.wgsl.
 
-struct FarlightLight {
-    vec3 position;
-    uint kind;
-    vec3 direction;
-    float radius;
-    vec3 intensity;
-    float inverse_range;
-    vec3 polynomial;
-    uint falloff;
-    vec4 cone_shape;
-    uint cone;
-};
-
-layout(set = 0, binding = 0) uniform FarlightInputs {
-    mat4 farlight_clip_from_offset;
-    vec3 iResolution;
-    float iTime;
-    vec4 iMouse;
-    vec3 iCameraPosition;
-    int iLightCount;
-    vec3 iAmbient;
-    int iFrame;
-    vec3 iSceneCenter;
-    float iSceneRadius;
-    vec3 farlight_forward;
-    uint farlight_is_orthographic;
-    vec2 farlight_origin;
-    float farlight_exposure;
-    uint farlight_two;
-    vec4 farlight_output_range;
-    vec4 farlight_values[32];
-    FarlightLight farlight_lights[64];
-};
-
+// The uniforms are declared in inputs.rs.
 layout(set = 0, binding = 2) uniform sampler farlight_sampler;
 layout(set = 0, binding = 3) uniform texture2D farlight_channel_0;
 layout(set = 0, binding = 4) uniform texture2D farlight_channel_1;

@@ -1,43 +1,6 @@
 // What a user's WGSL can read. It is joined after their source, and its own names begin with `farlight_` or `Farlight`.
 
-struct FarlightLight {
-    position: vec3f,
-    kind: u32,
-    direction: vec3f,
-    radius: f32,
-    intensity: vec3f,
-    inverse_range: f32,
-    polynomial: vec3f,
-    falloff: u32,
-    // The outer angle and its span, and the same in cosines.
-    cone_shape: vec4f,
-    cone: u32,
-}
-
-struct FarlightInputs {
-    clip_from_offset: mat4x4f,
-    resolution: vec3f,
-    time: f32,
-    mouse: vec4f,
-    eye: vec3f,
-    light_count: i32,
-    ambient: vec3f,
-    frame: i32,
-    scene_center: vec3f,
-    scene_radius: f32,
-    forward: vec3f,
-    is_orthographic: u32,
-    // Takes a pixel of the band, with Y negated, to its sample's `fragCoord`.
-    origin: vec2f,
-    exposure: f32,
-    // Always 2, which the compiler must not know.
-    two: u32,
-    // What is written is kept between x and y.
-    output_range: vec4f,
-    values: array<vec4f, 32>,
-    lights: array<FarlightLight, 64>,
-}
-
+// `FarlightInputs` is declared in inputs.rs.
 @group(0) @binding(0) var<uniform> farlight_inputs: FarlightInputs;
 @group(0) @binding(1) var<storage, read_write> farlight_is_stopped: u32;
 @group(0) @binding(2) var iSampler: sampler;

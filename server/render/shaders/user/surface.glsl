@@ -31,8 +31,8 @@ Light iLight(int index, vec3 position) {
     float d = max(away, light.radius), reach = d * light.inverse_range;
     vec3 falloffs = vec3(max(1.0 - reach * reach * reach * reach, 0.0) / (d * d), max(1.0 - reach, 0.0), 1.0 / dot(light.polynomial, vec3(1.0, d, d * d)));
     float cosine = clamp(dot(-direction, light.direction), -1.0, 1.0);
-    float t = clamp((cosine - light.cone_shape.z) / light.cone_shape.w, 0.0, 1.0);
-    vec3 cones = vec3(t, t * t, clamp((light.cone_shape.x - acos(cosine)) / light.cone_shape.y, 0.0, 1.0));
+    float t = clamp((cosine - light.outer_cosine) / light.cosine_span, 0.0, 1.0);
+    vec3 cones = vec3(t, t * t, clamp((light.outer_angle - acos(cosine)) / light.angle_span, 0.0, 1.0));
     return Light(direction, away, light.intensity * falloffs[light.falloff] * (light.kind == 1u ? cones[light.cone] : 1.0));
 }
 

@@ -39,8 +39,8 @@ fn iLight(index: i32, position: vec3f) -> Light {
     let reach = d * light.inverse_range;
     let falloffs = vec3f(max(1.0 - reach * reach * reach * reach, 0.0) / (d * d), max(1.0 - reach, 0.0), 1.0 / dot(light.polynomial, vec3f(1.0, d, d * d)));
     let cosine = clamp(dot(-direction, light.direction), -1.0, 1.0);
-    let t = saturate((cosine - light.cone_shape.z) / light.cone_shape.w);
-    let cones = vec3f(t, t * t, saturate((light.cone_shape.x - acos(cosine)) / light.cone_shape.y));
+    let t = saturate((cosine - light.outer_cosine) / light.cosine_span);
+    let cones = vec3f(t, t * t, saturate((light.outer_angle - acos(cosine)) / light.angle_span));
     return Light(direction, distance, light.intensity * falloffs[light.falloff] * select(1.0, cones[light.cone], light.kind == 1u));
 }
 

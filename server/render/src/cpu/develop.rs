@@ -6,11 +6,23 @@ use farlight_protocol::Format;
 use farlight_scenes::{View, srgb_from_linear};
 use glam::{Mat3, Vec3, Vec4};
 
-use super::Sum;
 use crate::film::{Curve, Developer};
 
 /// Fine enough that the darkest steps of sRGB are still apart.
 const TABLE_SIZE: usize = 1 << 14;
+
+/// A pixel's samples so far, multiplied by their alpha. Each pixel counts its own, so a pass can be shown half done.
+#[derive(Clone, Copy, Default)]
+pub struct Sum {
+    light: Vec4,
+    samples: u32,
+}
+
+impl Sum {
+    pub fn add(&mut self, light: Vec4) {
+        *self = Self { light: self.light + light, samples: self.samples + 1 };
+    }
+}
 
 pub(super) fn develop(view: &View, sums: &[Sum], pixels: &mut Vec<u8>) {
     static SRGB: LazyLock<Vec<u8>> = LazyLock::new(|| {

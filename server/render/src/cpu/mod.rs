@@ -1,23 +1,23 @@
-//! The techniques that need no GPU, and are there to be studied: `software` and `raycast`.
+//! What the techniques that need no GPU have in common: shading, a z-buffer, and the sums of their samples.
 
-mod clip;
+pub mod clip;
 mod develop;
-mod fill;
-pub mod overlay;
-mod raycast;
-mod shade;
-mod software;
+pub mod fill;
+pub mod shade;
+mod zbuffer;
 
 use farlight_protocol::Shading;
 use farlight_protocol::stream::Counters;
 use farlight_scenes::View;
-use glam::{Vec2, Vec4};
+use glam::Vec2;
 
-pub use self::raycast::RayCaster;
+use self::develop::Sum;
 use self::shade::Shader;
-pub use self::software::Pipeline;
-use crate::technique::Band;
+pub use self::zbuffer::ZBuffer;
+use crate::band::Band;
 use crate::{RenderError, Result, sampling};
+
+pub const BYTES_A_PIXEL: u64 = 24;
 
 /// A CPU technique at work on one band.
 pub struct Job {
@@ -30,25 +30,12 @@ pub struct Job {
     samples: u32,
 }
 
-/// A pixel's samples so far, multiplied by their alpha. Each pixel counts its own, so a pass can be shown half done.
-#[derive(Clone, Copy, Default)]
-struct Sum {
-    light: Vec4,
-    samples: u32,
-}
-
-impl Sum {
-    fn add(&mut self, light: Vec4) {
-        *self = Self { light: self.light + light, samples: self.samples + 1 };
-    }
-}
-
 /// One sample of every pixel of a band.
 pub struct Pass<'a> {
-    shader: &'a Shader,
-    band: Band,
-    pixel_offset: Vec2,
-    sums: &'a mut [Sum],
+    pub shader: &'a Shader,
+    pub band: Band,
+    pub pixel_offset: Vec2,
+    pub sums: &'a mut [Sum],
 }
 
 pub trait Method {
@@ -60,7 +47,7 @@ pub trait Method {
 
 impl Job {
     /// Without a method, the picture is its background.
-    pub fn new(view: &View, band: Band, method: Option<Box<dyn Method>>) -> Result<Self> {
+    pub fn new(view: &View, band: Band, method: Option<Box<dyn Method>>) -> Result<Box<Self>> {
         let request = &view.request;
         if method.is_some() && matches!(request.shading, Shading::Shadow | Shading::LightDepth) {
             return Err(RenderError::Unsuitable(
@@ -69,7 +56,7 @@ impl Job {
         }
         let (sums, pixel_offsets) =
             (vec![Sum::default(); (band.width * band.rows) as usize], sampling::pixel_offsets(request.sample_count()));
-        Ok(Self { shader: Shader::new(view), band, method, sums, pixel_offsets, samples: 0 })
+        Ok(Box::new(Self { shader: Shader::new(view), band, method, sums, pixel_offsets, samples: 0 }))
     }
 
     pub fn advance(&mut self, most: u32) -> u32 {
@@ -98,7 +85,7 @@ impl Job {
 
     /// Appends the band's finished rows.
     pub fn develop(&self, pixels: &mut Vec<u8>) {
-        let [first, end] = [self.band.kept.0, self.band.kept.1].map(|row| (row * self.band.width) as usize);
+        let [first, end] = [self.band.kept().start, self.band.kept().end].map(|row| (row * self.band.width) as usize);
         develop::develop(&self.shader.view, &self.sums[first..end], pixels);
     }
 }

@@ -3,8 +3,12 @@
 mod adapter;
 mod bindings;
 mod memory;
+mod passes;
 mod pipelines;
+mod profile;
 mod resources;
+mod shader;
+pub mod structs;
 
 use std::cell::Cell;
 use std::sync::{Arc, OnceLock};
@@ -12,18 +16,39 @@ use std::sync::{Arc, OnceLock};
 pub use adapter::{AdapterDescription, NO_ADAPTER_ADVICE, adapters};
 pub use bindings::{Binding, Layout, Resource};
 pub use memory::{Key, Memory, MemoryUse};
-pub use pipelines::{Constants, Depth, Recipe, begin_pass};
+pub use passes::begin_pass;
+pub use pipelines::{Constants, Depth, Recipe};
+pub use profile::DriverProfile;
 pub use resources::{Target, TextureSpec};
+pub(crate) use shader::shader;
+pub use shader::{Shader, WHOLE_TARGET};
 
-use crate::{RenderError, Result, Settings};
+use crate::{RenderError, Result};
 
 /// Uploads wait in staging memory until a submission, and running out of that loses the device.
 const MOST_STAGED_BYTES: usize = 64 << 20;
+
+#[derive(Clone, Debug)]
+pub struct Settings {
+    /// Part of an adapter's name, or its number in [`crate::adapters`]. By default the best one.
+    pub adapter: Option<String>,
+    /// Bytes of GPU memory that scenes, shadow maps and targets may take together.
+    pub memory_budget: u64,
+    /// This process may crash or be killed without harm, so it may compile and run users' shaders.
+    pub is_sandboxed: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { adapter: None, memory_budget: 4 << 30, is_sandboxed: false }
+    }
+}
 
 pub struct Gpu {
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
     pub adapter: AdapterDescription,
+    pub profile: DriverProfile,
     pub memory: Memory,
     pub shadow_passes: Cell<u64>,
     pub is_sandboxed: bool,
@@ -50,6 +75,7 @@ impl Gpu {
         Ok(Self {
             device,
             queue,
+            profile: if description.is_software { DriverProfile::SOFTWARE } else { DriverProfile::HARDWARE },
             adapter: description,
             memory,
             shadow_passes: Cell::new(0),

@@ -3,14 +3,11 @@
 use std::cell::RefCell;
 use std::collections::HashMap;
 use std::hash::Hash;
-use std::ops::Range;
 
 use farlight_scenes::{Sampling, Wrap};
-use glam::Vec4;
 use wgpu::{AddressMode, FilterMode};
 
-use super::{Binding, Gpu, Layout, Target};
-use crate::shaders::Shader;
+use super::{Binding, Gpu, Layout, Shader};
 
 /// Values for a shader's `override` declarations.
 pub type Constants = Vec<(&'static str, i32)>;
@@ -147,43 +144,12 @@ impl Gpu {
         })
     }
 
-    /// Runs a [`Recipe::whole_target`] pipeline.
-    pub fn fill(
-        &self,
-        encoder: &mut wgpu::CommandEncoder,
-        recipe: &Recipe,
-        bindings: Option<&wgpu::BindGroup>,
-        target: &wgpu::TextureView,
-    ) {
-        let mut pass = begin_pass(encoder, recipe.shader.label, Some(target), None, Some(Vec4::ZERO));
-        pass.set_pipeline(&self.pipeline(recipe));
-        bindings.into_iter().for_each(|bindings| pass.set_bind_group(0, bindings, &[]));
-        pass.draw(0..3, 0..1);
-    }
-
-    /// Like [`Self::fill`], for some rows. The others are kept.
-    pub fn fill_rows(
-        &self,
-        encoder: &mut wgpu::CommandEncoder,
-        recipe: &Recipe,
-        bindings: &wgpu::BindGroup,
-        target: &Target,
-        rows: Range<u32>,
-    ) {
-        let mut pass = begin_pass(encoder, recipe.shader.label, Some(&target.view), None, None);
-        pass.set_scissor_rect(0, rows.start, target.texture.width(), rows.len() as u32);
-        pass.set_pipeline(&self.pipeline(recipe));
-        pass.set_bind_group(0, bindings, &[]);
-        pass.draw(0..3, 0..1);
-    }
-
     pub fn sampler(&self, wrap: [Wrap; 2]) -> wgpu::Sampler {
         self.sampler_with(Sampling { wrap, nearest: false }, 1)
     }
 
-    /// Anisotropic filtering is nearly free on a GPU, and several times slower on a CPU.
     pub fn material_sampler(&self, sampling: Sampling) -> wgpu::Sampler {
-        self.sampler_with(sampling, if self.adapter.is_software || sampling.nearest { 1 } else { 8 })
+        self.sampler_with(sampling, if sampling.nearest { 1 } else { self.profile.anisotropy })
     }
 
     fn sampler_with(&self, sampling: Sampling, anisotropy_clamp: u16) -> wgpu::Sampler {
@@ -244,39 +210,4 @@ impl Gpu {
 
 fn widen(constants: &Constants) -> Vec<(&'static str, f64)> {
     constants.iter().map(|(name, value)| (*name, f64::from(*value))).collect()
-}
-
-/// With `clear`, the pass starts from that colour, infinitely far away.
-pub fn begin_pass<'a>(
-    encoder: &'a mut wgpu::CommandEncoder,
-    label: &str,
-    color: Option<&wgpu::TextureView>,
-    depth: Option<&wgpu::TextureView>,
-    clear: Option<Vec4>,
-) -> wgpu::RenderPass<'a> {
-    fn operations<Value>(clear: Option<Value>) -> wgpu::Operations<Value> {
-        wgpu::Operations { load: clear.map_or(wgpu::LoadOp::Load, wgpu::LoadOp::Clear), store: wgpu::StoreOp::Store }
-    }
-    let widened = |color: Vec4| {
-        let [r, g, b, a] = color.as_dvec4().to_array();
-        wgpu::Color { r, g, b, a }
-    };
-    let color = color.map(|view| {
-        Some(wgpu::RenderPassColorAttachment {
-            view,
-            depth_slice: None,
-            resolve_target: None,
-            ops: operations(clear.map(widened)),
-        })
-    });
-    encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-        label: Some(label),
-        color_attachments: color.as_slice(),
-        depth_stencil_attachment: depth.map(|view| wgpu::RenderPassDepthStencilAttachment {
-            view,
-            depth_ops: Some(operations(clear.map(|_| 0.0))),
-            stencil_ops: None,
-        }),
-        ..Default::default()
-    })
 }

@@ -3,13 +3,10 @@
 use std::rc::Rc;
 
 use bytemuck::Pod;
-use farlight_scenes::Wrap;
 use wgpu::{BufferUsages, TextureFormat, TextureUsages, TextureViewDimension};
 
-use super::{Binding, Gpu, Key, Layout, Recipe};
-use crate::{Result, shaders};
-
-static DOWNSAMPLE: Layout = Layout { label: "downsample", bindings: &[Binding::Texture, Binding::Sampler] };
+use super::{Gpu, Key};
+use crate::Result;
 
 #[derive(Clone, Copy, Hash)]
 pub struct TextureSpec {
@@ -130,16 +127,6 @@ impl Gpu {
             wgpu::Extent3d { width, height: (bytes.len() / row_bytes as usize) as u32, depth_or_array_layers: 1 },
         );
         self.count_staged(bytes.len());
-    }
-
-    /// Fills every level from the one above it. `is_wide` blurs more, for levels that are magnified again.
-    pub fn make_mipmaps(&self, encoder: &mut wgpu::CommandEncoder, target: &Target, is_wide: bool) {
-        let recipe = Recipe::whole_target(&shaders::DOWNSAMPLE, "downsample", &[&DOWNSAMPLE], target.texture.format());
-        let recipe = Recipe { constants: vec![("IS_WIDE", is_wide.into())], ..recipe };
-        for level in 1..target.texture.mip_level_count() {
-            let bindings = self.bind(&DOWNSAMPLE, &[&target.slice(0, level - 1), &self.sampler([Wrap::Clamp; 2])]);
-            self.fill(encoder, &recipe, Some(&bindings), &target.slice(0, level));
-        }
     }
 
     /// The caller counts its bytes.

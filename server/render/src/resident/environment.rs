@@ -7,9 +7,9 @@ use farlight_scenes::{Panorama, Wrap};
 use half::f16;
 use wgpu::TextureFormat::Rgba16Float;
 
-use crate::gpu::{Binding, Gpu, Key, Layout, Recipe, Target, TextureSpec};
-use crate::uniforms::gpu_struct;
-use crate::{Result, shaders};
+use crate::Result;
+use crate::gpu::structs::gpu_struct;
+use crate::gpu::{Binding, Gpu, Key, Layout, Recipe, Shader, Target, TextureSpec, shader};
 
 const SPECULAR_SIZE: u32 = 256;
 /// For each level of the specular cube, whose roughness rises in even steps from 0 to 1. With no samples, the
@@ -20,13 +20,18 @@ const DIFFUSE_SIZE: u32 = 16;
 const DIFFUSE: f32 = 2.0;
 const TABLE_SIZE: u32 = 32;
 
-static PREFILTER: Layout =
+pub static PREFILTER: Shader =
+    shader!("prefilter", with Job: "common/math", "common/whole_target", "common/microfacets", "environment/prefilter");
+pub static LOBE_ALBEDOS: Shader =
+    shader!("lobe albedos": "common/math", "common/whole_target", "common/microfacets", "environment/lobe_albedos");
+static LAYOUT: Layout =
     Layout { label: "prefilter", bindings: &[Binding::Uniform, Binding::Texture, Binding::Sampler] };
 
 gpu_struct! {
-    PREFILTER, Job {
+    Job {
         face: u32,
         size: f32,
+        /// Above 1 for the diffuse lobe.
         roughness: f32,
         sample_count: u32,
     }
@@ -72,8 +77,8 @@ impl ResidentEnvironment {
     fn blur(&self, gpu: &Gpu, cube: &Target, level: u32, roughness: f32, sample_count: u32) -> Result<()> {
         let entry = if sample_count > 0 { "sample_lobe" } else { "sum_lobe" };
         let job = gpu.scratch_uniform::<Job>()?;
-        let recipe = Recipe::whole_target(&shaders::PREFILTER, entry, &[&PREFILTER], Rgba16Float);
-        let bindings = gpu.bind(&PREFILTER, &[&*job, &self.panorama.view, &gpu.sampler([Wrap::Repeat, Wrap::Clamp])]);
+        let recipe = Recipe::whole_target(&PREFILTER, entry, &[&LAYOUT], Rgba16Float);
+        let bindings = gpu.bind(&LAYOUT, &[&*job, &self.panorama.view, &gpu.sampler([Wrap::Repeat, Wrap::Clamp])]);
         for face in 0..6 {
             gpu.write(&job, &[Job { face, size: (cube.texture.width() >> level) as f32, roughness, sample_count }]);
             gpu.submit("prefilter", |encoder| gpu.fill(encoder, &recipe, Some(&bindings), &cube.slice(face, level)));
@@ -97,7 +102,7 @@ pub fn lobe_albedos(gpu: &Gpu, masking: Masking) -> Result<Rc<Target>> {
     static TABLES: std::sync::LazyLock<farlight_scenes::Identity> = std::sync::LazyLock::new(Default::default);
     gpu.memory.shared(&Key::of("a lookup table", &TABLES, masking), spec.bytes(), || {
         let table = gpu.texture("lobe albedos", spec);
-        let recipe = Recipe::whole_target(&shaders::LOBE_ALBEDOS, "lobe_albedos", &[], Rgba16Float);
+        let recipe = Recipe::whole_target(&LOBE_ALBEDOS, "lobe_albedos", &[], Rgba16Float);
         let recipe =
             Recipe { constants: vec![("USES_SCHLICK_MASKING", (masking == Masking::SchlickGgx).into())], ..recipe };
         gpu.submit("lobe albedos", |encoder| gpu.fill(encoder, &recipe, None, &table.view));

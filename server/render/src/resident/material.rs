@@ -3,12 +3,12 @@
 use std::rc::Rc;
 
 use farlight_scenes::{self as scenes, AlphaMode, Image, Pixels, Slot, Texture};
-use glam::{Vec2, Vec3};
+use glam::{Vec2, Vec3, Vec4};
 use wgpu::TextureFormat;
 
 use crate::Result;
+use crate::gpu::structs::{Padding, gpu_struct};
 use crate::gpu::{Gpu, Key, Target, TextureSpec};
-use crate::uniforms::gpu_struct;
 
 /// The bits of [`Material::flags`], as `material.wgsl` names them.
 pub mod flags {
@@ -25,8 +25,8 @@ pub mod flags {
 }
 
 gpu_struct! {
-    RASTER, Material {
-        base_color: [f32; 4],
+    Material {
+        base_color: Vec4,
         emissive: Vec3,
         metallic: f32,
         specular_color: Vec3,
@@ -54,11 +54,12 @@ gpu_struct! {
 }
 
 gpu_struct! {
-    RASTER, TexturePlacement {
+    /// How a texture lies on the mesh: the rows of a 2x3 matrix, and which of the two UV sets it takes.
+    TexturePlacement {
         to_u: Vec3,
         uv_set: f32,
         to_v: Vec3,
-        padding: f32,
+        padding: Padding<1>,
     }
 }
 
@@ -77,7 +78,7 @@ impl From<&scenes::Material> for Material {
             (flags::IS_EMISSIVE, material.emissive != Vec3::ZERO),
         ];
         Self {
-            base_color: material.base_color.into(),
+            base_color: material.base_color,
             emissive: material.emissive,
             metallic: material.metallic,
             specular_color: material.specular_color,
@@ -109,7 +110,7 @@ impl From<&scenes::Material> for Material {
 impl From<&Texture> for TexturePlacement {
     fn from(texture: &Texture) -> Self {
         let rows = glam::Mat3::from(texture.transform).transpose();
-        Self { to_u: rows.x_axis, uv_set: texture.uv_set as f32, to_v: rows.y_axis, padding: 0.0 }
+        Self { to_u: rows.x_axis, uv_set: texture.uv_set as f32, to_v: rows.y_axis, padding: Padding::default() }
     }
 }
 

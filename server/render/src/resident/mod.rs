@@ -1,6 +1,8 @@
 //! The GPU's copies of the parts of scenes. Each is uploaded once, shared by all who draw it, and uploaded again
 //! unnoticed if it was evicted.
 
+pub mod batches;
+pub mod bound_material;
 mod environment;
 mod material;
 mod mesh;
@@ -10,7 +12,7 @@ use std::collections::HashSet;
 use farlight_scenes::Model;
 
 pub use environment::{ResidentEnvironment, lobe_albedos};
-pub use material::{Material, TexturePlacement, flags, image_spec, resident_image, texture_slots};
+pub use material::{Material, TexturePlacement, flags, image_spec, texture_slots};
 pub use mesh::{Extras, ResidentMesh};
 
 /// The GPU memory that a model's meshes and textures take.

@@ -3,7 +3,7 @@
 use farlight_scenes::View;
 use glam::{Mat4, Vec2, Vec3, Vec4};
 
-use crate::technique::Band;
+use crate::band::Band;
 
 /// The nearest and farthest depth of the scene's box.
 pub fn depth_range(view: &View) -> Vec2 {

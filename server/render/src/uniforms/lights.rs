@@ -4,25 +4,30 @@ use farlight_protocol::{self as protocol, LightKind, MAX_LIGHTS};
 use farlight_scenes::View;
 use glam::Vec3;
 
-use super::gpu_struct;
+use crate::gpu::structs::{Padding, gpu_struct};
 
 gpu_struct! {
-    RASTER, Light {
+    Light {
         position: Vec3,
         kind: u32,
+        /// The way the light travels.
         direction: Vec3,
+        /// Of the sphere; for the sun, the sine of the disc's angular radius.
         radius: f32,
         intensity: Vec3,
+        /// Zero for a light without a range.
         inverse_range: f32,
+        /// Constant, linear and quadratic terms.
         polynomial: Vec3,
         falloff: u32,
+        /// A spot's outer angle and the angle from there to the inner one, in radians; then the same in cosines.
         outer_angle: f32,
         angle_span: f32,
         outer_cosine: f32,
         cosine_span: f32,
         cone: u32,
         casts_shadows: u32,
-        padding: [u32; 2],
+        padding: Padding<2>,
     }
 }
 
@@ -58,7 +63,7 @@ pub fn pack_lights(view: &View) -> [Light; MAX_LIGHTS] {
             cosine_span: (inner.cos() - outer.cos()).max(1e-7),
             cone: light.cone as u32,
             casts_shadows: light.cast_shadows.into(),
-            padding: [0; 2],
+            padding: Padding::default(),
         }
     };
     let mut packed = direct_lights(view).map(pack_one);

@@ -7,45 +7,34 @@ use std::rc::Rc;
 
 use farlight_protocol::{Backdrop, Background, Environment, Format, MAX_LIGHTS, Masking};
 use farlight_scenes::{View, Wrap};
-use glam::{Vec2, Vec3};
+use glam::{Mat4, Vec2, Vec3};
 
 pub use self::camera::{clip_from_offset, depth_range};
 pub use self::lights::{Light, direct_lights, pack_lights};
 use crate::Result;
+use crate::band::Band;
 use crate::gpu::Binding::{Cube, Sampler, Texture, Uniform};
-use crate::gpu::{Constants, Gpu, Layout, Target, TextureSpec};
+use crate::gpu::structs::{Padding, gpu_struct};
+use crate::gpu::{Constants, Gpu, Layout, Shader, Target, TextureSpec, shader};
 use crate::resident::{self, ResidentEnvironment};
-use crate::technique::Band;
 
-/// Declares the Rust twin of a WGSL struct, and a test that the two are laid out alike.
-macro_rules! gpu_struct {
-    ($shader:ident, $name:ident { $($field:ident: $kind:ty,)+ }) => {
-        #[repr(C)]
-        #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
-        pub struct $name {
-            $(pub $field: $kind,)+
-        }
-
-        #[cfg(test)]
-        #[allow(non_snake_case)]
-        #[test]
-        fn $name() {
-            let fields = [$((stringify!($field), std::mem::offset_of!($name, $field))),+];
-            crate::shaders::tests::assert_layout(&crate::shaders::$shader, stringify!($name), size_of::<$name>(), &fields);
-        }
-    };
-}
-pub(crate) use gpu_struct;
+/// The WGSL that reads this bind group: camera, lights, materials and the BRDF. A technique's own comes after it.
+pub static LIGHTING: Shader = shader!("lighting", with FrameBlock:
+    "common/math", "common/frame", "common/lights", "common/material", "common/microfacets", "common/thin_film",
+    "common/brdf", "common/environment", "common/unlit_views",
+);
 
 pub static LAYOUT: Layout =
     Layout { label: "frame", bindings: &[Uniform, Texture, Sampler, Texture, Cube, Cube, Sampler] };
 
 gpu_struct! {
-    RASTER, Frame {
-        clip_from_offset: [f32; 16],
+    Frame {
+        /// Takes positions relative to the eye, which keeps their precision far from the origin.
+        clip_from_offset: Mat4,
         eye: Vec3,
         near: f32,
         right: Vec3,
+        /// Half the picture's extent: at a distance of 1, or everywhere if the camera is orthographic.
         half_width: f32,
         up: Vec3,
         half_height: f32,
@@ -53,15 +42,20 @@ gpu_struct! {
         is_orthographic: u32,
         ambient: Vec3,
         light_count: u32,
+        /// Multiplies the panorama, or is the whole environment when there is none.
         environment_tint: Vec3,
         exposure: f32,
         background: Vec3,
         scene_radius: f32,
         picture_size: Vec2,
+        /// Where this sample lies within each pixel, and on the lens.
         pixel_offset: Vec2,
         lens_offset: Vec2,
+        /// Cosine and sine of the environment's rotation.
         environment_turn: Vec2,
+        /// The nearest and farthest depth of the scene.
         depth_range: Vec2,
+        /// A large picture is made in bands of rows.
         band_top: u32,
         band_rows: u32,
         aperture: f32,
@@ -71,16 +65,20 @@ gpu_struct! {
         sample_index: u32,
         sample_count: u32,
         seed: u32,
+        /// The light that debug views show; -1 for all.
         debug_light: i32,
+        /// Added to the mipmap level: several samples a pixel can resolve finer texels.
         texture_bias: f32,
+        /// How far simplified meshes stray from the real ones.
         surface_tolerance: f32,
+        /// Debug views give plain numbers instead of colours.
         is_raw: u32,
-        padding: u32,
+        padding: Padding<1>,
     }
 }
 
 gpu_struct! {
-    RASTER, FrameBlock {
+    FrameBlock {
         frame: Frame,
         lights: [Light; MAX_LIGHTS],
     }
@@ -161,7 +159,7 @@ pub fn describe(view: &View, band: Band) -> Frame {
         .debug_light
         .map(|wanted| direct_lights(view).position(|(index, _)| index == wanted as usize).unwrap_or(MAX_LIGHTS));
     Frame {
-        clip_from_offset: clip_from_offset(view, band, Vec2::splat(0.5), Vec2::ZERO).to_cols_array(),
+        clip_from_offset: clip_from_offset(view, band, Vec2::splat(0.5), Vec2::ZERO),
         eye: eye.position,
         near: camera::near(view),
         right: eye.right,
@@ -194,7 +192,7 @@ pub fn describe(view: &View, band: Band) -> Frame {
         texture_bias: texture_bias(request),
         surface_tolerance: 0.0,
         is_raw: (request.format == Format::Exr).into(),
-        padding: 0,
+        padding: Padding::default(),
     }
 }
 

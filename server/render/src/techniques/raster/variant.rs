@@ -1,0 +1,114 @@
+//! The kinds of mesh pipeline that one view needs.
+
+use farlight_protocol::Shading;
+use wgpu::{Face, FrontFace};
+
+use super::cpu_driver::fine_meshes;
+use super::cpu_driver::sieve::Sides;
+use crate::gpu::{Depth, Recipe};
+use crate::resident::batches::{Batch, vertex_buffers};
+use crate::resident::flags;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Stage {
+    Opaque,
+    Glass,
+    Blended,
+}
+
+/// What tells one mesh pipeline of a view from another.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Variant {
+    pub stage: Stage,
+    /// It is drawn as in [`fine_meshes`].
+    pub is_fine: bool,
+    features: u32,
+    texture_slots: u32,
+    has_extras: bool,
+    primitive: wgpu::PrimitiveState,
+}
+
+impl Variant {
+    /// Two for a blended mesh that shows both sides: its back faces are drawn first.
+    pub fn all_for(batch: &Batch, shading: Shading) -> impl Iterator<Item = Self> {
+        let material = &batch.material;
+        let has = |flag| material.flags & flag != 0;
+        let stage = match shading {
+            Shading::Pbr if has(flags::HAS_TRANSMISSION) => Stage::Glass,
+            _ if has(flags::IS_BLENDED) && !shading.is_data() => Stage::Blended,
+            _ => Stage::Opaque,
+        };
+        let culls: &[Option<Face>] = match (has(flags::IS_DOUBLE_SIDED), stage) {
+            (false, _) => &[Some(Face::Back)],
+            (true, Stage::Blended) => &[Some(Face::Front), Some(Face::Back)],
+            (true, _) => &[None],
+        };
+        let variant = Self {
+            stage,
+            is_fine: false,
+            // This one changes nothing in the shader, and would double the pipelines.
+            features: material.flags & !flags::IS_DOUBLE_SIDED,
+            texture_slots: material.texture_slots,
+            has_extras: batch.mesh.extras.is_some()
+                && (batch.is_painted
+                    || material.texture_slots != 0
+                    || has(flags::HAS_ANISOTROPY)
+                    || shading == Shading::Uv),
+            primitive: batch.primitive(None),
+        };
+        culls.iter().map(move |cull| Self {
+            primitive: wgpu::PrimitiveState { cull_mode: *cull, ..variant.primitive },
+            ..variant
+        })
+    }
+
+    pub fn sides(self) -> Sides {
+        // The first of a blended mesh's two draws shows only its back faces.
+        let is_counterclockwise =
+            (self.primitive.front_face == FrontFace::Ccw) != (self.primitive.cull_mode == Some(Face::Front));
+        Sides {
+            front: if is_counterclockwise { -1.0 } else { 1.0 },
+            shows_backs: self.primitive.cull_mode.is_none(),
+            is_solid: self.features & (flags::IS_MASKED | flags::IS_BLENDED | flags::HAS_TRANSMISSION) == 0,
+        }
+    }
+
+    /// A position and two normals are all that its shading needs.
+    pub fn is_plain(self) -> bool {
+        self.sides().is_solid
+            && !self.has_extras
+            && self.texture_slots == 0
+            && self.features & flags::HAS_ANISOTROPY == 0
+    }
+
+    pub fn recipe(self, base: &Recipe) -> Recipe {
+        let own = [
+            ("FEATURES", self.features as i32),
+            ("TEXTURE_SLOTS", self.texture_slots as i32),
+            ("USES_EXTRAS", self.has_extras.into()),
+            ("HANDEDNESS", if self.primitive.front_face == FrontFace::Cw { -1 } else { 1 }),
+        ];
+        let blends = self.stage != Stage::Opaque && self.features & flags::IS_BLENDED != 0;
+        let recipe = Recipe {
+            vertex: if self.has_extras { "full_vertex" } else { "plain_vertex" },
+            fragment: Some("mesh_fragment"),
+            constants: base.constants.iter().copied().chain(own).collect(),
+            buffers: vertex_buffers(true, self.has_extras),
+            blend: blends.then_some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING),
+            depth: Some(if self.stage == Stage::Blended { Depth::Test } else { Depth::Write }),
+            primitive: self.primitive,
+            ..base.clone()
+        };
+        if !self.is_fine {
+            return recipe;
+        }
+        Recipe {
+            vertex: "fine_vertex",
+            fragment: Some("fine_fragment"),
+            layouts: [&base.layouts[..], &[&fine_meshes::LAYOUT]].concat(),
+            buffers: Vec::new(),
+            primitive: wgpu::PrimitiveState::default(),
+            ..recipe
+        }
+    }
+}

@@ -1,0 +1,31 @@
+//! The `shader` technique: users' own code. A compiler can crash on it, so all of this belongs in a process of its own.
+
+mod budget;
+mod compiler;
+mod faults;
+mod glsl;
+mod inputs;
+mod painter;
+mod sliders;
+mod source;
+mod wgsl;
+
+use farlight_protocol::Shader;
+use farlight_scenes::View;
+
+pub use self::compiler::check_shader;
+use self::painter::Painter;
+use crate::Result;
+use crate::band::Band;
+use crate::gpu::Gpu;
+use crate::technique::{Job, Technique};
+
+impl Technique for Shader {
+    fn bytes(&self, _view: &View, pixels: u64) -> u64 {
+        52 * pixels
+    }
+
+    fn begin(&self, gpu: Result<&Gpu>, view: &View, band: Band) -> Result<Job> {
+        Ok(Job::Gpu(Box::new(Painter::new(gpu?, view, band, self)?)))
+    }
+}
