@@ -63,7 +63,9 @@ fn srgb_from_linear(linear: vec3f) -> vec3f {
 
 // Where a direction lies in a latitude-longitude picture: +Y at the top, -Z in the middle.
 fn panorama_uv(direction: vec3f) -> vec2f {
-    return vec2f(0.5 + atan2(direction.x, -direction.z) / TAU, acos(clamp(direction.y, -1.0, 1.0)) / PI);
+    // Straight up or down has no longitude, and atan2(0, 0) may be NaN.
+    let ahead = select(-direction.z, 1.0, direction.x == 0.0 && direction.z == 0.0);
+    return vec2f(0.5 + atan2(direction.x, ahead) / TAU, acos(clamp(direction.y, -1.0, 1.0)) / PI);
 }
 
 fn panorama_direction(uv: vec2f) -> vec3f {

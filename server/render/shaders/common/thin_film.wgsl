@@ -10,7 +10,8 @@ fn airy_reflectance(top: f32, bottom: vec3f, phase: vec3f) -> vec3f {
 // The f0 that makes Schlick's formula give, at this angle, what a film over `base_f0` reflects.
 fn thin_film_f0(base_f0: vec3f, film_ior: f32, nanometres: f32, n_dot_v: f32) -> vec3f {
     let cosine_inside = sqrt(1.0 - (1.0 - n_dot_v * n_dot_v) / square(film_ior));
-    let base_amplitude = sqrt(min(base_f0, vec3f(0.9999)));
+    // At a triangle's edge a vertex colour can come out just below 0, which has no root.
+    let base_amplitude = sqrt(clamp(base_f0, vec3f(0.0), vec3f(0.9999)));
     let base_ior = (1.0 + base_amplitude) / (1.0 - base_amplitude);
     let grazing = schlick_weight(n_dot_v);
     // A wave is turned over when it reflects off a denser medium.

@@ -15,7 +15,9 @@ fn show_direction(direction: vec3f) -> vec3f {
 
 // Near is white. The farthest stays above black, which is the background's.
 fn show_depth(depth: f32, range: vec2f) -> vec3f {
-    return vec3f(select(1.0 - 0.9 * saturate((depth - range.x) / (range.y - range.x)), depth, frame.is_raw != 0u));
+    // Seen from far away, both ends of the range can round to the same number.
+    let span = max(range.y - range.x, 1e-30);
+    return vec3f(select(1.0 - 0.9 * saturate((depth - range.x) / span), depth, frame.is_raw != 0u));
 }
 
 // Multiplying by an odd number scatters neighbouring ids over the colours, and can be undone.

@@ -6,7 +6,8 @@ const SAMPLES = 1024u;
 @fragment
 fn lobe_albedos(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
     let at = floor(pixel.xy) / (TABLE_SIZE - 1.0);
-    let n_dot_v = max(at.x * at.x, 1e-4);
+    // A GPU's division may put the last column just above 1, where the root below would be NaN.
+    let n_dot_v = clamp(at.x * at.x, 1e-4, 1.0);
     let v = vec3f(sqrt(1.0 - n_dot_v * n_dot_v), 0.0, n_dot_v);
     let alpha = vec2f(alpha_from_roughness(at.y));
     var sum = vec3f(0.0);

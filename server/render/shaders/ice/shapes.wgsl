@@ -62,7 +62,8 @@ fn sphere_trace(shape: IceShape, ray: Ray, limit: f32) -> f32 {
     let origin = vec4f(ray.origin, 1.0) * shape.local_from_world;
     let stretched = vec4f(ray.direction, 0.0) * shape.local_from_world;
     let stretch = length(stretched);
-    let direction = stretched / stretch;
+    // A shape that is scaled to nothing has no stretch. Its `end` is then 0, and it is missed.
+    let direction = stretched / max(stretch, 1e-30);
     let least_step = 0.01 * min_component(shape.half_size);
 
     // Only the part of the ray within the shape's box need be walked.
@@ -81,7 +82,9 @@ fn sphere_trace(shape: IceShape, ray: Ray, limit: f32) -> f32 {
         let step = max(gap * side, least_step * (1.0 + 0.02 * f32(count * count)));
         let next_gap = signed_distance(shape, origin + direction * (along + step));
         if next_gap * side <= 0.0 {
-            crossing = min((along + step * saturate(gap / (gap - next_gap))) / stretch, limit);
+            // Both gaps are 0 for a ray that runs along a flat face.
+            let share = saturate(abs(gap) / max(abs(gap - next_gap), 1e-30));
+            crossing = min((along + step * share) / stretch, limit);
         }
         along += step;
         gap = next_gap;

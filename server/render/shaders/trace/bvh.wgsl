@@ -15,8 +15,9 @@ struct BoxRay {
 }
 
 fn box_ray(origin: vec3f, direction: vec3f) -> BoxRay {
-    // A zero would make infinities, and their differences NaN.
-    let tiny = 1e-18 * max_component(abs(direction));
+    // A zero would make infinities, and their differences NaN. In an instance scaled to nothing, all three are 0.
+    let longest = max_component(abs(direction));
+    let tiny = select(1.0, 1e-18 * longest, longest > 0.0);
     let steep = select(direction, vec3f(tiny), abs(direction) < vec3f(tiny));
     let ahead = vec3u(steep > vec3f(0.0));
     return BoxRay(origin, 1.0 / steep, ahead.x * 4u + ahead.y * 2u + ahead.z);

@@ -49,8 +49,10 @@ fn gather_illumination(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
     let samples = samples_at(pixel);
     let mean = noisy_sums[index_of(pixel)] / samples;
     let albedo = albedo_at(pixel);
+    // Limited as each sample's is in pixels.wgsl, so that its square is finite.
+    let brightness = min(luminance(mean.rgb), 1e12);
     // The variance of the mean. One sample says nothing about it, and is taken to be all noise.
-    let spread = select(max(mean.a - square(luminance(mean.rgb)), 0.0) / (samples - 1.0), mean.a, samples < 2.0);
+    let spread = select(max(mean.a - square(brightness), 0.0) / (samples - 1.0), mean.a, samples < 2.0);
     return vec4f(mean.rgb / albedo, spread / square(luminance(albedo)));
 }
 

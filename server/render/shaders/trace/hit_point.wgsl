@@ -60,7 +60,8 @@ fn hit_point(hit: Hit, direction: vec3f) -> HitPoint {
         let tangent = mat3x4f(halves(packed[0].xy), halves(packed[1].xy), halves(packed[2].xy)) * weights;
         let along = vec4f(tangent.xyz, 0.0) * matrix_at(hit.instance + 4u);
         point.tangent = vec4f(normalize_or(along, vec3f(0.0)), tangent.w * handedness);
-        point.color = mat3x4f(halves(packed[0].zw), halves(packed[1].zw), halves(packed[2].zw)) * weights;
+        // On an edge a weight can round to below 0, and glass takes the root of its colour.
+        point.color = max(mat3x4f(halves(packed[0].zw), halves(packed[1].zw), halves(packed[2].zw)) * weights, vec4f(0.0));
     }
 
     // The point's height below the tangent plane at each corner (Hanika, "Hacking the Shadow Terminator", 2021).

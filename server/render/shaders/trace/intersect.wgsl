@@ -27,7 +27,8 @@ struct Query {
 // Axes in which a ray runs along Z from the origin. A corner gets the same coordinates in every triangle that shares
 // it, so no ray can slip between them (after Woop, Benthin and Wald, "Watertight Ray/Triangle Intersection", 2013).
 fn ray_axes(direction: vec3f) -> mat3x3f {
-    let inverse_length = inverseSqrt(dot(direction, direction));
+    // In an instance scaled to nothing the direction is 0. Every triangle is then at distance 0, which never counts.
+    let inverse_length = inverseSqrt(max(dot(direction, direction), 1e-36));
     let axes = basis_around(direction * inverse_length);
     return mat3x3f(axes[0], axes[1], axes[2] * inverse_length);
 }

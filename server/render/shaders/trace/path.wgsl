@@ -61,7 +61,8 @@ fn find_surface(path: Path, random: ptr<function, Random>) -> Hit {
         if query.after.instance == 0u || chance < opacity || layers == MOST_LAYERS {
             break;
         }
-        chance = select(chance, (chance - opacity) / (1.0 - opacity), can_blend());
+        // Rounded up to 1, it would pass an opaque layer and then be 0 / 0.
+        chance = select(chance, min((chance - opacity) / (1.0 - opacity), 0.99999994), can_blend());
     }
     return query.after;
 }

@@ -34,7 +34,8 @@ struct Sums {
 fn add_sample(sums: ptr<function, Sums>, sample: Sample) {
     let noisy = finite_or_zero(sample.noisy);
     sums.light += vec4f(finite_or_zero(sample.exact) + select(noisy, vec3f(0.0), IS_DENOISED), sample.coverage);
-    sums.noisy += vec4f(noisy, square(luminance(noisy)));
+    // The limit keeps the sum of squares finite. The denoiser has the same one.
+    sums.noisy += vec4f(noisy, square(min(luminance(noisy), 1e12)));
     sums.albedo += vec4f(sample.albedo, 1.0) * f32(sample.depth > 0.0);
     sums.surface += vec4f(sample.normal, sample.depth);
 }

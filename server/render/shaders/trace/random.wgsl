@@ -75,5 +75,6 @@ fn sample_triangle(random: vec2f) -> vec2f {
 
 // How much a sample should count when another strategy could have found it too (Veach's power heuristic).
 fn mis_weight(density: f32, other_density: f32) -> f32 {
-    return 1.0 / (1.0 + square(other_density / max(density, 1e-30)));
+    // The square of a larger ratio would be infinite.
+    return 1.0 / (1.0 + square(min(other_density / max(density, 1e-30), 1e18)));
 }

@@ -29,12 +29,17 @@ Light iLight(int index, vec3 position) {
     float away = max(length(light.position - position), 1e-6 * iSceneRadius);
     vec3 direction = (light.position - position) / away;
     float d = max(away, light.radius), reach = d * light.inverse_range;
-    vec3 falloffs = vec3(max(1.0 - reach * reach * reach * reach, 0.0) / (d * d), max(1.0 - reach, 0.0), 1.0 / dot(light.polynomial, vec3(1.0, d, d * d)));
+    // The other falloffs may leave all three terms at 0, and an infinity can spoil a vector that is indexed.
+    float polynomial = max(dot(light.polynomial, vec3(1.0, d, d * d)), 1e-30);
+    vec3 falloffs = vec3(max(1.0 - reach * reach * reach * reach, 0.0) / (d * d), max(1.0 - reach, 0.0), 1.0 / polynomial);
     float cosine = clamp(dot(-direction, light.direction), -1.0, 1.0);
     float t = clamp((cosine - light.outer_cosine) / light.cosine_span, 0.0, 1.0);
     vec3 cones = vec3(t, t * t, clamp((light.outer_angle - acos(cosine)) / light.angle_span, 0.0, 1.0));
     return Light(direction, away, light.intensity * falloffs[light.falloff] * (light.kind == 1u ? cones[light.cone] : 1.0));
 }
+
+// Like normalize(), but a vector of no length gives `fallback` instead of NaN.
+vec3 farlight_normalize_or(vec3 v, vec3 fallback) { return dot(v, v) > 1e-36 ? normalize(v) : fallback; }
 
 #ifdef FARLIGHT_VERTEX
 #define FARLIGHT_VARYING out
@@ -62,7 +67,9 @@ layout(location = 10) in vec4 farlight_z;
 
 void main() {
     vec3 x = farlight_x.xyz, y = farlight_y.xyz, z = farlight_z.xyz;
-    vec3 normal = normalize(farlight_own_normal * mat3(cross(y, z), cross(z, x), cross(x, y)) * sign(dot(x, cross(y, z))));
+    // sign() would be 0 for an instance that is scaled flat.
+    float handedness = dot(x, cross(y, z)) < 0.0 ? -1.0 : 1.0;
+    vec3 normal = farlight_normalize_or(farlight_own_normal * mat3(cross(y, z), cross(z, x), cross(x, y)) * handedness, vec3(0.0));
     vec3 position = vec4(farlight_own_position, 1.0) * mat3x4(farlight_x, farlight_y, farlight_z);
     Vertex moved = farlight_move(Vertex(position, normal, farlight_own_uvs.xy, farlight_own_color));
     // A vertex cannot raise the alarm itself, so it stays in place for its fragments to do so.
@@ -79,14 +86,16 @@ layout(set = 1, binding = 1) uniform texture2D farlight_base_texture;
 layout(set = 1, binding = 2) uniform sampler farlight_base_sampler;
 
 void main() {
-    vec3 face_normal = normalize(cross(normalize(dFdx(farlight_from_eye)), normalize(dFdy(farlight_from_eye))));
+    vec3 across = farlight_normalize_or(dFdx(farlight_from_eye), vec3(0.0));
+    vec3 up = farlight_normalize_or(dFdy(farlight_from_eye), vec3(0.0));
+    vec3 face_normal = farlight_normalize_or(cross(across, up), -farlight_forward);
     vec4 color = farlight_base_color * farlight_paint * texture(sampler2D(farlight_base_texture, farlight_base_sampler), farlight_uv.xy);
     if (farlight_is_stopped != 0u || farlight_uv.z > 0.0) {
         farlight_output(vec3(0.0), true);
         return;
     }
     vec3 view = farlight_is_orthographic != 0u ? -farlight_forward : -normalize(farlight_from_eye);
-    vec3 normal = normalize(gl_FrontFacing ? farlight_normal : -farlight_normal);
+    vec3 normal = farlight_normalize_or(gl_FrontFacing ? farlight_normal : -farlight_normal, face_normal);
     Fragment fragment = Fragment(iCameraPosition + farlight_from_eye, normal, face_normal, view, farlight_uv.xy, color, farlight_coordinates.xy);
     farlight_output(farlight_shade(fragment).rgb * farlight_exposure, false);
 }
