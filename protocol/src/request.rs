@@ -45,6 +45,10 @@ pub struct RenderRequest {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 1, maximum = 65536)]
     pub samples: Option<u32>,
+    /// Has `raster` shade each surface once a pixel, and take its 4 samples only of edges (MSAA). That is the default
+    /// when `samples` is not given. It has no effect with another number of samples, a lens, or a debug view.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub multisample: Option<bool>,
     /// Chooses the random numbers. The same request gives the same bytes on one adapter.
     pub seed: u32,
     /// Seconds: into the scene's animation, which loops, and for `ice` and shaders.
@@ -138,6 +142,7 @@ impl Default for RenderRequest {
             tone_mapping: ToneMapping::Neutral,
             exposure: 0.0,
             samples: None,
+            multisample: None,
             seed: 0,
             time: 0.0,
             animation: None,
@@ -164,6 +169,12 @@ impl RenderRequest {
     /// Whether edges or a selection are drawn over the picture.
     pub fn has_overlay(&self) -> bool {
         self.display != Display::Solid || !self.selection.is_empty()
+    }
+
+    /// Whether `multisample` is asked for, or is the default, and suits the technique and the samples.
+    pub fn is_multisampled(&self) -> bool {
+        let is_raster = matches!(self.technique, None | Some(Technique::Raster(_)));
+        self.multisample.unwrap_or(self.samples.is_none()) && is_raster && self.sample_count() == 4
     }
 
     pub fn sample_count(&self) -> u32 {

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use farlight_render::Settings;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
@@ -56,12 +57,12 @@ impl App {
     ) -> anyhow::Result<Self> {
         store.quota = needs_accounts.then_some(options.quotas.storage_bytes);
         let (store, limits, stopping) = (Arc::new(store), options.limits, CancellationToken::new());
-        let engine = Arc::new(Engine::start(&options.engine, limits.max_queue)?);
+        let engine = Engine::start(&options.engine, limits.max_queue)?;
         let library = Arc::new(Library::new(
             store.clone(),
             limits.for_import(),
             options.scene_memory,
-            options.engine.gpu.gpu_memory,
+            engine.cards.memory_budget().or(options.engine.gpu.gpu_memory).unwrap_or(Settings::default().memory_budget),
         )?);
         let accounts = Arc::new(Accounts::new(store.clone(), needs_accounts, options.quotas));
         let studio = Arc::new(Studio { library: library.clone(), engine: engine.clone(), limits });

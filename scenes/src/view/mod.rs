@@ -110,6 +110,7 @@ impl View {
             width: Some(width),
             height: Some(height),
             samples: Some(request.sample_count()),
+            multisample: request.is_multisampled().then_some(true),
             camera: Some(camera),
             lights: Some(lights),
             environment: Some(environment),

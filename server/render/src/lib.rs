@@ -1,9 +1,11 @@
 //! Makes pictures of Farlight's scenes: on the GPU, or for study on the CPU.
 //!
-//! A [`Renderer`] owns one device and stays on one thread. A [`Frame`] is made in short steps, so that the caller
-//! can take turns among many, and [`encode`] turns its pixels into a file on any other thread.
+//! A [`Frame`] is made in short steps, so that the caller can take turns among many. A [`Card`] lets several threads
+//! keep one device busy with them, and a [`Renderer`] does one step after another. [`encode`] turns the pixels into a
+//! file.
 
 mod band;
+mod card;
 mod cpu;
 pub mod difference;
 mod encode;
@@ -21,11 +23,14 @@ mod technique;
 mod techniques;
 mod uniforms;
 
+pub use card::{Card, Statistics, Steps};
 pub use encode::{Picture, encode};
 pub use error::RenderError;
 use error::Result;
-pub use frame::Frame;
-pub use gpu::{AdapterDescription, DriverProfile, MemoryUse, NO_ADAPTER_ADVICE, Settings, adapters};
-pub use renderer::{Renderer, Statistics};
+pub use frame::{Delivery, Flight, Frame, Landing, Need};
+pub use gpu::{
+    AdapterDescription, CardSettings, DriverProfile, MemoryUse, NO_ADAPTER_ADVICE, Settings, adapters, select_adapters,
+};
+pub use renderer::Renderer;
 pub use resident::gpu_bytes;
 pub use techniques::shader::check_shader;

@@ -7,7 +7,7 @@ use crate::Result;
 use crate::band::Band;
 use crate::cpu;
 use crate::gpu::Gpu;
-use crate::technique::{Job, Technique};
+use crate::technique::{Begun, Technique};
 
 pub fn technique_of(view: &View) -> &dyn Technique {
     match view.technique() {
@@ -30,7 +30,7 @@ impl Technique for BackgroundAlone {
         cpu::BYTES_A_PIXEL * pixels
     }
 
-    fn begin(&self, _gpu: Result<&Gpu>, view: &View, band: Band) -> Result<Job> {
-        Ok(Job::Cpu(cpu::Job::new(view, band, None)?))
+    fn begin(&self, _gpu: Result<&Gpu>, view: &View, band: Band) -> Result<Begun> {
+        Ok(Begun::Cpu(cpu::Job::new(view, band, None)?))
     }
 }

@@ -1,12 +1,13 @@
 //! What a technique has to do.
 
-use farlight_protocol::stream::Counters;
+use std::sync::Arc;
+
 use farlight_scenes::{Model, View};
 
 use crate::band::Band;
 use crate::film::Exposure;
-use crate::gpu::Gpu;
-use crate::{Result, cpu, film};
+use crate::gpu::{Gpu, Pace, Step, Target};
+use crate::{Result, cpu};
 
 /// It is implemented for the struct of a technique's parameters.
 pub trait Technique {
@@ -21,8 +22,9 @@ pub trait Technique {
     /// Roughly the memory that a band of so many pixels takes while it is being made, without the scene.
     fn bytes(&self, view: &View, pixels: u64) -> u64;
 
-    /// `gpu` is the error to give if one is needed and there is none.
-    fn begin(&self, gpu: Result<&Gpu>, view: &View, band: Band) -> Result<Job>;
+    /// Takes all memory and builds all pipelines, so that no step has to. `gpu` is the error to give if one is needed
+    /// and there is none.
+    fn begin(&self, gpu: Result<&Gpu>, view: &View, band: Band) -> Result<Begun>;
 }
 
 /// The preparation of the techniques that cast rays.
@@ -31,10 +33,15 @@ pub fn build_trees(model: &Model) {
     model.bvh();
 }
 
-/// A GPU technique at work on one band.
-pub trait Work {
-    /// Submits at least one and at most `most` of its smallest pieces of work, and says how many.
-    fn advance(&mut self, gpu: &Gpu, most: u32) -> Result<u32>;
+pub enum Begun {
+    Gpu(Box<dyn Work>),
+    Cpu(Box<cpu::Job>),
+}
+
+/// A GPU technique at work on one band. It only records, so all that it tells of may still be in flight.
+pub trait Work: Send {
+    /// Records some more, and takes its cost from the step's allowance. It is called until that is full.
+    fn advance(&mut self, step: &mut Step<'_>) -> Result<()>;
 
     /// The samples that every pixel has.
     fn samples(&self) -> u32;
@@ -44,58 +51,26 @@ pub trait Work {
         0.0
     }
 
-    /// Whether work remains once every sample is in.
-    fn needs_finishing(&self) -> bool {
-        false
+    /// The samples so far.
+    fn expose(&self, gpu: &Gpu) -> Exposure;
+
+    /// Its target, if it draws the file's own pixels and leaves nothing to develop.
+    fn finished_picture(&self) -> Option<Arc<Target>> {
+        None
     }
 
-    fn exposure(&mut self, gpu: &Gpu) -> Result<Exposure>;
-}
-
-pub enum Job {
-    Gpu(Box<dyn Work>),
-    Cpu(Box<cpu::Job>),
-}
-
-impl Job {
-    pub fn advance(&mut self, gpu: Result<&Gpu>, most: u32) -> Result<u32> {
-        match self {
-            Self::Gpu(work) => work.advance(gpu?, most),
-            Self::Cpu(job) => Ok(job.advance(most)),
-        }
+    /// In place of the one that is remembered for its scene and technique.
+    fn own_pace(&self) -> Option<Arc<Pace>> {
+        None
     }
 
-    /// Waits for what was submitted.
-    pub fn wait(&self, gpu: Result<&Gpu>) -> Result<()> {
-        if matches!(self, Self::Gpu(_)) { gpu?.wait() } else { Ok(()) }
+    /// A word that its shader sets if it has had to cut its work short.
+    fn alarm(&self) -> Option<&wgpu::Buffer> {
+        None
     }
 
-    pub fn samples(&self) -> u32 {
-        match self {
-            Self::Gpu(work) => work.samples(),
-            Self::Cpu(job) => job.samples(),
-        }
-    }
-
-    /// Samples a pixel on average.
-    pub fn mean_samples(&self) -> f32 {
-        self.samples() as f32 + if let Self::Gpu(work) = self { work.partial_sample() } else { 0.0 }
-    }
-
-    pub fn is_done(&self, wanted_samples: u32) -> bool {
-        self.samples() >= wanted_samples && !matches!(self, Self::Gpu(work) if work.needs_finishing())
-    }
-
-    /// Appends the band's rows as they are now to `pixels`, and gives the work that went into them.
-    pub fn develop(&mut self, gpu: Result<&Gpu>, view: &View, band: Band, pixels: &mut Vec<u8>) -> Result<Counters> {
-        match self {
-            Self::Gpu(work) => gpu
-                .and_then(|gpu| film::develop(gpu, view, band, &work.exposure(gpu)?, pixels))
-                .map(|()| Counters::default()),
-            Self::Cpu(job) => {
-                job.develop(pixels);
-                Ok(job.counters())
-            }
-        }
+    /// After an alarm: forgets all samples and takes more care, or says why that would not help.
+    fn start_again(&mut self) -> Result<()> {
+        Ok(())
     }
 }

@@ -76,15 +76,15 @@ fn announce(line: impl fmt::Display) {
 }
 
 fn announce_adapter(engine: &Engine) {
-    announce(match &engine.scheduler.adapter {
-        Ok(adapter) if adapter.is_software => {
-            format!(
-                "Rendering on {adapter}\nThis is a software adapter: the CPU does the rendering, so frames are slower than on a GPU."
-            )
+    if let Err(advice) = engine.cards.first() {
+        announce(format!("Note: {advice}."));
+    }
+    for card in engine.cards.all() {
+        announce(format!("Rendering on {} with the {} profile", card.adapter, card.profile.name));
+        if card.adapter.is_software {
+            announce("This is a software adapter: the CPU does the rendering, so frames are slower than on a GPU.");
         }
-        Ok(adapter) => format!("Rendering on {adapter}"),
-        Err(advice) => format!("Note: {advice}."),
-    });
+    }
 }
 
 /// Listens from now on for Ctrl-C, and for the signal with which systemd and Docker stop a service.

@@ -37,7 +37,7 @@ pub fn serve(options: ServeOptions) -> Result<()> {
     announce(format!("Keeping data in {}", folder.display()));
     let outcome = runtime.block_on(run(&app, listener));
     runtime.shutdown_background();
-    app.engine.scheduler.stop();
+    app.engine.stop();
     outcome
 }
 

@@ -16,8 +16,8 @@ pub fn worker(options: WorkerOptions) -> Result<()> {
     let folder = options.data.folder()?.join("cache");
     let cache = Blobs::open(folder.clone()).with_context(|| format!("cannot keep files in {}", folder.display()))?;
     let worker = Worker::new(Engine::start(&options.engine, 4)?, queue, cache, options.cache_size);
-    if let (Err(error), false) = (&worker.engine.scheduler.adapter, options.without_adapter) {
-        worker.engine.scheduler.stop();
+    if let (Err(error), false) = (worker.engine.cards.first(), options.without_adapter) {
+        worker.engine.stop();
         anyhow::bail!(
             "{error}. It would fail frames that other workers can render; --without-adapter starts it all the same"
         );
@@ -32,6 +32,6 @@ pub fn worker(options: WorkerOptions) -> Result<()> {
         });
         Ok(())
     });
-    worker.engine.scheduler.stop();
+    worker.engine.stop();
     outcome
 }

@@ -62,7 +62,7 @@ pub async fn get_class(State(app): AppState, _: Teacher) -> Result<Json<Class>> 
             });
         }
         let (memory, queued_frames, quotas) =
-            (app.engine.scheduler.statistics().memory, app.engine.queued(), app.accounts.quotas);
+            (app.engine.cards.statistics().memory, app.engine.queued(), app.accounts.quotas);
         Ok(Class {
             members,
             guests: streams,

@@ -91,10 +91,8 @@ pub async fn render_scene_by_query(
     static BUILD: LazyLock<String> =
         LazyLock::new(|| format!("{:?}", std::env::current_exe().and_then(|path| path.metadata()?.modified())));
     let (request, id, revision) = (RenderRequest::from_query(&pairs)?, &scene.id, scene.record.summary.revision);
-    let validator = Validator::new(&Sha256::digest(format!(
-        "{} {:?} {id} {revision} {request:?}",
-        *BUILD, app.engine.scheduler.adapter
-    )));
+    let cards = Vec::from_iter(app.engine.cards.all().iter().map(|card| (&card.adapter, card.profile.name)));
+    let validator = Validator::new(&Sha256::digest(format!("{} {cards:?} {id} {revision} {request:?}", *BUILD)));
     match validator.not_modified(&headers) {
         Some(response) => Ok(response),
         None => Ok((validator.headers(), render_stored(&app, scene, request).await?).into_response()),

@@ -25,7 +25,7 @@ const PAUSE: Duration = Duration::from_secs(1);
 const SCENE_MEMORY: u64 = 2 << 30;
 
 pub struct Worker {
-    pub engine: Engine,
+    pub engine: Arc<Engine>,
     queue: Queue,
     cache: Arc<Blobs>,
     cache_bytes: u64,
@@ -35,7 +35,7 @@ pub struct Worker {
 }
 
 impl Worker {
-    pub fn new(engine: Engine, queue: Queue, cache: Blobs, cache_bytes: u64) -> Self {
+    pub fn new(engine: Arc<Engine>, queue: Queue, cache: Blobs, cache_bytes: u64) -> Self {
         Self {
             engine,
             queue,
@@ -123,7 +123,7 @@ impl Worker {
         let view =
             blocking(move || Ok(View::new(&scene.scene, &request, &mut &*scene).inspect(Frame::prepare)?)).await?;
         // Another worker may have what this one lacks.
-        if let (Err(error), true) = (&self.engine.scheduler.adapter, view.technique().needs_adapter()) {
+        if let (Err(error), true) = (self.engine.cards.first(), view.technique().needs_adapter()) {
             return Err(Problem::unavailable(error));
         }
         let order = Order { rows: piece.rows.clone(), ..Order::new(view, Urgency::Background) };

@@ -128,6 +128,7 @@ impl Bench {
         let request = RenderRequest {
             technique: Some(technique),
             samples,
+            multisample: None,
             seed: view.request.seed.wrapping_add(1),
             ..view.request.clone()
         };

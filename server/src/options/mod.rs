@@ -13,7 +13,7 @@ use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
 
 pub use self::limits::{Limits, Quotas};
 pub use self::render::RenderOptions;
-pub use self::serving::{Auth, EngineOptions, GpuOptions, NatsOptions, ServeOptions, WorkerOptions};
+pub use self::serving::{Auth, EngineOptions, NatsOptions, ProfileChoice, ServeOptions, WorkerOptions};
 
 /// Keeps 3D scenes on the GPU and sends pictures of them to browsers and scripts.
 #[derive(Parser)]
@@ -32,7 +32,7 @@ pub enum Command {
     /// Unpack a backup into an empty data folder
     Restore(BackupOptions),
     /// List the graphics adapters, and render a test frame on the one that would be used
-    Doctor(GpuOptions),
+    Doctor(DoctorOptions),
     /// Print a script that completes commands and flags in a shell
     Completions { shell: clap_complete::Shell },
     #[command(hide = true)]
@@ -88,8 +88,21 @@ pub struct BackupOptions {
 }
 
 #[derive(Args)]
+pub struct DoctorOptions {
+    /// Test a new card in about a minute: check each technique's picture, and measure how many viewers it carries
+    #[arg(long)]
+    pub full: bool,
+    /// Print the results as JSON
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub engine: EngineOptions,
+}
+
+#[derive(Args)]
 pub struct ShaderProcessOptions {
     pub memory: u64,
+    pub driver_profile: ProfileChoice,
     pub adapter: Option<String>,
 }
 

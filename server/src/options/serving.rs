@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, ValueEnum, value_parser};
+use farlight_render::{CardSettings, DriverProfile};
 
 use super::values::{address, duration, size, web_address};
 use super::{DataOptions, Limits, LogFormat, Quotas};
@@ -73,14 +74,33 @@ pub enum Auth {
     Required,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+pub enum ProfileChoice {
+    /// Whichever suits each adapter
+    Auto,
+    /// A GPU: several steps in flight, timed by the card
+    Hardware,
+    /// A driver that runs on the CPU, and is spared what it is slow at
+    Software,
+}
+
 #[derive(Args, Clone)]
 pub struct GpuOptions {
-    /// The adapter's number in `farlight doctor`, or part of its name [default: the best one]
+    /// The adapter's number in `farlight doctor`, or part of its name, vendor or driver. Several numbers with commas,
+    /// or `all` for every hardware adapter, share the work [default: the best one]
     #[arg(long, env = "FARLIGHT_ADAPTER", value_name = "NAME")]
     pub adapter: Option<String>,
-    /// GPU memory for scenes, shadow maps and pictures together; the least recently used make room
-    #[arg(long, env = "FARLIGHT_GPU_MEMORY", value_name = "SIZE", default_value = "4GiB", value_parser = size)]
-    pub gpu_memory: u64,
+    /// Which kind of driver to render for. Pictures are alike; only their speed differs
+    #[arg(long, env = "FARLIGHT_DRIVER_PROFILE", value_name = "PROFILE", value_enum, default_value = "auto")]
+    pub driver_profile: ProfileChoice,
+    /// Memory on each card for scenes, shadow maps and pictures together; the least recently used make room
+    /// [default: 3/4 of the card's, 1/2 if it is shared with the CPU, 4GiB if it is not known]
+    #[arg(long, env = "FARLIGHT_GPU_MEMORY", value_name = "SIZE", value_parser = size)]
+    pub gpu_memory: Option<u64>,
+    /// How long a card may take to answer before /healthz fails and its device is rebuilt [default: 10s, and 10m
+    /// for a software adapter]
+    #[arg(long, env = "FARLIGHT_GPU_TIMEOUT", value_name = "TIME", value_parser = duration)]
+    pub gpu_timeout: Option<Duration>,
 }
 
 #[derive(Args, Clone)]
@@ -120,11 +140,23 @@ pub struct NatsOptions {
     pub nats_key: Option<PathBuf>,
 }
 
+impl ProfileChoice {
+    pub fn profile(self) -> Option<DriverProfile> {
+        match self {
+            Self::Auto => None,
+            Self::Hardware => Some(DriverProfile::HARDWARE),
+            Self::Software => Some(DriverProfile::SOFTWARE),
+        }
+    }
+}
+
 impl GpuOptions {
-    pub fn settings(&self) -> farlight_render::Settings {
-        farlight_render::Settings {
+    pub fn settings(&self) -> CardSettings {
+        CardSettings {
             adapter: self.adapter.clone().filter(|name| !name.is_empty()),
             memory_budget: self.gpu_memory,
+            profile: self.driver_profile.profile(),
+            timeout: self.gpu_timeout,
             is_sandboxed: false,
         }
     }

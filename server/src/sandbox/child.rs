@@ -3,22 +3,19 @@
 use std::collections::HashMap;
 use std::io::{Read, Write};
 use std::sync::{Arc, mpsc};
-use std::time::Duration;
 
 use anyhow::{Context, Result};
 use farlight_protocol::{RenderRequest, Shader};
-use farlight_render::{Frame, RenderError, Renderer, Settings, check_shader};
+use farlight_render::{CardSettings, Frame, RenderError, Renderer, check_shader};
 use farlight_scenes::{Eye, Image, Model, View};
 
 use super::wire::{self, Answer, Instruction};
 use crate::options::ShaderProcessOptions;
 
-/// Nobody else waits for this process, so its steps can be longer than the server's own.
-const STEP_TIME: Duration = Duration::from_millis(100);
 const STACK_BYTES: usize = 64 << 20;
 
 struct Child {
-    settings: Settings,
+    settings: CardSettings,
     renderer: Option<Renderer>,
     models: HashMap<usize, Arc<Model>>,
     images: HashMap<usize, Arc<Image>>,
@@ -27,7 +24,13 @@ struct Child {
 
 pub fn run_child(options: &ShaderProcessOptions) -> Result<()> {
     confine(options.memory);
-    let settings = Settings { adapter: options.adapter.clone(), memory_budget: options.memory / 2, is_sandboxed: true };
+    let settings = CardSettings {
+        adapter: options.adapter.clone(),
+        memory_budget: Some(options.memory / 2),
+        profile: options.driver_profile.profile(),
+        timeout: None,
+        is_sandboxed: true,
+    };
     let (packets, inbox) = mpsc::channel::<(Instruction, Vec<u8>)>();
     std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
         let mut child = Child { settings, renderer: None, models: HashMap::new(), images: HashMap::new(), frame: None };
@@ -77,7 +80,7 @@ impl Child {
         let mut output = std::io::stdout().lock();
         [wire::head(&answer, &pixels), pixels].iter().try_for_each(|part| output.write_all(part))?;
         output.flush()?;
-        if !matches!(answer, Answer::Progress(_) | Answer::Ready) {
+        if !matches!(answer, Answer::Begun { .. } | Answer::Progress { .. } | Answer::Ready) {
             self.frame = None;
             self.renderer.iter_mut().for_each(Renderer::tidy);
         }
@@ -87,7 +90,7 @@ impl Child {
     fn obey(&mut self, instruction: Instruction, payload: &[u8]) -> Result<(Answer, Vec<u8>)> {
         match instruction {
             Instruction::Start => {
-                self.renderer = Some(Renderer::new(self.settings.clone()));
+                self.renderer = Some(Renderer::open(&self.settings));
                 check_shader(&Shader::default())?;
             }
             Instruction::Check(shader) => return Ok((Answer::Checked(check_shader(&shader)?), Vec::new())),
@@ -99,13 +102,20 @@ impl Child {
             }
             Instruction::Forget(key) => drop((self.models.remove(&key), self.images.remove(&key))),
             Instruction::Begin { request, model, channels } => {
+                // A frame that was cancelled still holds its targets.
+                self.frame = None;
                 let frame = self.frame.insert(Frame::new(self.view(*request, model, &channels).context("not kept")?));
-                frame.step_time = STEP_TIME;
+                let renderer = self.renderer.as_mut().context("not started")?;
+                renderer.advance(frame)?;
+                return Ok((Answer::Begun { gpu_bytes: renderer.statistics().memory.bytes }, Vec::new()));
             }
-            Instruction::Step => {
+            Instruction::Step(time) => {
                 let (renderer, frame) = self.renderer.as_mut().zip(self.frame.as_mut()).context("not begun")?;
-                let finished = renderer.advance(frame)?.map(|picture| (Answer::Finished, picture.pixels));
-                return Ok(finished.unwrap_or_else(|| (Answer::Progress(frame.progress()), Vec::new())));
+                frame.step_time = time;
+                let (before, picture) = (renderer.worked(), renderer.advance(frame)?);
+                let took = renderer.worked() - before;
+                let finished = picture.map(|picture| (Answer::Finished { took }, picture.pixels));
+                return Ok(finished.unwrap_or_else(|| (Answer::Progress { done: frame.progress(), took }, Vec::new())));
             }
         }
         Ok((Answer::Ready, Vec::new()))

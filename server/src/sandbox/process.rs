@@ -5,7 +5,7 @@ use std::process::Stdio;
 use std::time::Duration;
 
 use farlight_protocol::Diagnostic;
-use farlight_render::RenderError;
+use farlight_render::{Card, RenderError};
 use farlight_scenes::{Identity, Watch};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::process::{Child, Command};
@@ -16,7 +16,7 @@ use crate::options::EngineOptions;
 use crate::problem::{Problem, Result};
 
 /// For what does not depend on a user's code.
-pub const PATIENCE: Duration = Duration::from_secs(60);
+const PATIENCE: Duration = Duration::from_secs(60);
 const MOST_EXTENSIONS: u32 = 5;
 /// Models and images that a process keeps for later frames.
 const MOST_KEPT: usize = 64;
@@ -29,23 +29,42 @@ pub struct Process {
     kept: Vec<(usize, usize, Watch)>,
     /// Hashes of the sources that it has lately compiled.
     pub sources: Vec<u64>,
+    pub identity: Identity,
+    /// What it counts as in its card's budget.
+    pub gpu_bytes: u64,
+    /// It has taken memory on the card.
+    pub has_begun: bool,
 }
 
 impl Process {
-    pub async fn start(program: &Path, options: &EngineOptions) -> Result<Self> {
+    pub async fn start(program: &Path, options: &EngineOptions, card: Option<&Card>) -> Result<Self> {
         let mut command = Command::new(program);
-        command.args(["shader-process", "--", &options.shader_memory.to_string()]).args(options.gpu.settings().adapter);
+        command.args(["shader-process", "--", &options.shader_memory.to_string()]);
+        command
+            .arg(card.map_or("auto", |card| card.profile.name))
+            .args(card.and_then(|card| card.settings.adapter.as_ref()));
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).kill_on_drop(true);
         #[cfg(unix)]
         command.arg0("farlight").process_group(0);
         let failed = |reason: String| Problem::internal(format!("no shader process could be started: {reason}"));
         let child = command.spawn().map_err(|error| failed(error.to_string()))?;
-        let mut process = Self { child: Some(child), kept: Vec::new(), sources: Vec::new() };
+        let mut process = Self {
+            child: Some(child),
+            kept: Vec::new(),
+            sources: Vec::new(),
+            identity: Identity::default(),
+            gpu_bytes: 0,
+            has_begun: false,
+        };
         process
             .ask(&Instruction::Start, &[], PATIENCE)
             .await
             .map_err(|_| failed("is --shader-memory too small?".into()))?;
         Ok(process)
+    }
+
+    pub fn has_child(&self) -> bool {
+        self.child.is_some()
     }
 
     pub fn is_alive(&mut self) -> bool {
@@ -59,6 +78,7 @@ impl Process {
         payload: &[u8],
         limit: Duration,
     ) -> Result<(Answer, Vec<u8>)> {
+        self.has_begun |= matches!(instruction, Instruction::Begin { .. });
         let id = self.child.as_ref().and_then(Child::id);
         let outcome = tokio::select! {
             answer = self.exchange(instruction, payload) => Ok(answer),

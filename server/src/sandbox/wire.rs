@@ -1,5 +1,7 @@
 //! What the server and a shader process say to each other. A packet is two lengths, JSON, and then plain bytes.
 
+use std::time::Duration;
+
 use farlight_protocol::{Diagnostic, RenderRequest, Shader, Uniform};
 use serde::{Deserialize, Serialize};
 
@@ -19,16 +21,26 @@ pub enum Instruction {
         model: Option<usize>,
         channels: Vec<usize>,
     },
-    Step,
+    /// Of about this long.
+    Step(Duration),
 }
 
 #[derive(Serialize, Deserialize)]
 pub enum Answer {
     Ready,
     Checked(Vec<Uniform>),
-    Progress(f32),
+    /// With all that the process holds on the card.
+    Begun {
+        gpu_bytes: u64,
+    },
+    Progress {
+        done: f32,
+        took: Duration,
+    },
     /// With the pixels.
-    Finished,
+    Finished {
+        took: Duration,
+    },
     Faulty(Vec<Diagnostic>),
     Refused(String),
 }

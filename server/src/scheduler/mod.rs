@@ -1,143 +1,118 @@
-//! The queue in front of the GPU. One thread owns the renderer and takes turns among all users' frames.
+//! Shares a pool of devices among all users' frames.
+//!
+//! This file chooses a frame's device. There `turns` chooses when it is served, by the users' `clocks`.
 
+mod clocks;
+mod courtesy;
+mod device;
+mod order;
+mod queue;
 mod share;
+#[cfg(test)]
+mod simulation;
+mod station;
 mod task;
 mod turns;
 
-use std::ops::Range;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, mpsc};
-use std::thread::JoinHandle;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use farlight_render::{AdapterDescription, Frame, Picture, RenderError, Renderer, Settings, Statistics};
-use farlight_scenes::View;
-use tokio::sync::{oneshot, watch};
+use farlight_render::Frame;
 
+pub use self::device::{Device, Refusal, Reporter, Status, Turn, Work};
+pub use self::order::{Demand, Home, Order, Progress, Rendered, Urgency};
 pub use self::share::Share;
+use self::station::{Station, Time};
 use crate::lock;
-use crate::problem::{Problem, Result};
+use crate::problem::Result;
+
+/// Uploading a scene to another card is worth it once its own has this much more load.
+const UPLOAD_LOAD: f32 = 1.0;
 
 pub struct Scheduler {
-    /// Or why there is none.
-    pub adapter: Result<AdapterDescription, RenderError>,
-    messages: mpsc::Sender<Message>,
-    shared: Arc<Shared>,
-    thread: Mutex<Option<JoinHandle<()>>>,
+    cards: Vec<Arc<Station>>,
+    /// For the techniques that need no card.
+    cpu: Arc<Station>,
 }
 
-pub struct Order {
-    pub view: View,
-    /// By default all.
-    pub rows: Option<Range<u32>>,
-    pub urgency: Urgency,
-    pub previews: Option<Previews>,
-    pub progress: Option<Progress>,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Urgency {
-    /// Somebody is dragging a view.
-    Interactive,
-    Normal,
-    /// A job's.
-    Background,
-}
-
-pub struct Rendered {
-    pub picture: Picture,
-    pub waited: Duration,
-    pub worked: Duration,
-}
-
-/// Where a frame's unfinished states go. One is made only after the last has been taken.
-pub type Previews = tokio::sync::mpsc::Sender<Rendered>;
-/// Is told the share of the work that is done.
-pub type Progress = Box<dyn Fn(f32) + Send + Sync>;
-
-enum Message {
-    Render(Box<Placed>),
-    Tidy,
-}
-
-struct Placed {
-    order: Order,
-    share: Arc<Share>,
-    bytes: [u64; 2],
-    result: oneshot::Sender<Result<Rendered>>,
-    placed_at: Instant,
-}
-
-#[derive(Default)]
-struct Shared {
-    statistics: watch::Sender<Statistics>,
-    is_stopping: AtomicBool,
-}
-
-impl Order {
-    pub fn new(view: View, urgency: Urgency) -> Self {
-        Self { view, rows: None, urgency, previews: None, progress: None }
-    }
-
-    /// What its scene and its targets count as against a quota. It is refused if they could never fit.
-    pub fn bytes_within(&self, share: &Share) -> Result<[u64; 2]> {
-        let Some(quota) = share.memory_quota else { return Ok([0; 2]) };
-        let bytes = [farlight_render::gpu_bytes(&self.view.model), Frame::target_bytes(&self.view)];
-        if bytes[0] + bytes[1] > quota {
-            let [scene, picture, quota] = [bytes[0], bytes[1], quota].map(|bytes| bytes.div_ceil(1 << 20));
-            return Err(Problem::unprocessable(format!(
-                "the scene needs {scene} MiB of GPU memory and the picture {picture} MiB, and your quota is {quota} MiB; \
-                 ask for a smaller picture or smaller shadow maps, or simplify the scene"
-            )));
-        }
-        Ok(bytes)
-    }
+/// What one card has done since the start.
+pub struct Service {
+    pub frames: u64,
+    pub busy: Duration,
 }
 
 impl Scheduler {
-    pub fn start(settings: Settings) -> anyhow::Result<Self> {
-        let ((messages, inbox), (report, opened)) = (mpsc::channel(), mpsc::channel::<Result<_, RenderError>>());
-        let shared = Arc::new(Shared::default());
-        let on_thread = shared.clone();
-        // Drivers compile shaders on the caller's stack.
-        let thread = std::thread::Builder::new().name("render".into()).stack_size(16 << 20).spawn(move || {
-            let renderer = Renderer::new(settings);
-            on_thread.statistics.send_replace(renderer.statistics());
-            report.send(renderer.adapter().cloned()).ok();
-            turns::run(renderer, &inbox, &on_thread);
-        })?;
-        Ok(Self { adapter: opened.recv()?, messages, shared, thread: Mutex::new(Some(thread)) })
+    pub fn start(cards: Vec<Arc<dyn Device>>, cpu: Arc<dyn Device>) -> std::io::Result<Self> {
+        let scheduler = Self::new(cards, cpu, Arc::new(Instant::now));
+        for station in scheduler.stations() {
+            let station = station.clone();
+            std::thread::Builder::new().name("scheduler".into()).spawn(move || station.watch())?;
+        }
+        Ok(scheduler)
+    }
+
+    fn new(cards: Vec<Arc<dyn Device>>, cpu: Arc<dyn Device>, time: Time) -> Self {
+        let cards = cards.into_iter().map(|card| Station::new(card, time.clone())).collect();
+        Self { cards, cpu: Station::new(cpu, time) }
     }
 
     /// Dropping the future cancels the frame.
-    pub async fn render(&self, order: Order, share: Arc<Share>) -> Result<Rendered> {
-        let ((result, receiver), bytes) = (oneshot::channel(), order.bytes_within(&share)?);
-        // If the thread is gone the order is dropped, which the receiver reports.
-        self.messages
-            .send(Message::Render(Box::new(Placed { order, share, bytes, result, placed_at: Instant::now() })))
-            .ok();
-        receiver.await.map_err(|_| Problem::internal("the renderer has stopped"))?
+    pub async fn render(&self, demand: Arc<Demand>) -> Result<Rendered> {
+        loop {
+            let card = self.choose_card(&demand).filter(|_| Frame::needs_gpu(&demand.view));
+            let station = card.map_or(&self.cpu, |number| &self.cards[number]);
+            let work = station.device.open(demand.view.clone(), demand.rows.clone());
+            match station.render(demand.clone(), work, false).await {
+                Err(_) if !station.device.is_up() && self.cards.iter().any(|card| card.device.is_up()) => {}
+                outcome => return outcome,
+            }
+        }
+    }
+
+    /// For work that another process does on a card. It gets its turns like any other.
+    pub async fn render_apart(&self, card: usize, demand: Arc<Demand>, work: Arc<dyn Work>) -> Result<Rendered> {
+        self.cards[card].render(demand, work, true).await
+    }
+
+    /// A stream's own, or else the one where the frame would be done first.
+    pub fn choose_card(&self, demand: &Demand) -> Option<usize> {
+        if self.cards.len() < 2 {
+            return self.cards.len().checked_sub(1);
+        }
+        let mut home = demand.home.as_ref().map(|home| lock(&home.0));
+        let own = home.as_ref().and_then(|home| home.as_ref()).map(|(number, _)| *number);
+        if let Some(own) = own.filter(|number| self.cards[*number].device.is_up()) {
+            return Some(own);
+        }
+        let delay = |station: &Station| {
+            let upload = if station.device.has_scene(&demand.view) { 0.0 } else { UPLOAD_LOAD };
+            if station.device.is_up() { (1.0 + station.load() + upload) * station.device.slowness() } else { f32::MAX }
+        };
+        let (number, _) = self.cards.iter().map(|card| delay(card)).enumerate().min_by(|a, b| a.1.total_cmp(&b.1))?;
+        home.iter_mut().for_each(|home| **home = Some((number, self.cards[number].stream_token.clone())));
+        Some(number)
+    }
+
+    /// Keeps frames on one card while that is up.
+    pub fn home_at(&self, card: usize) -> Arc<Home> {
+        Arc::new(Home(Some((card, self.cards[card].stream_token.clone())).into()))
+    }
+
+    pub fn services(&self) -> Vec<Service> {
+        self.cards.iter().map(|card| Service { frames: card.frames(), busy: card.busy() }).collect()
     }
 
     /// Frees the GPU memory of scenes that no longer exist.
     pub fn tidy(&self) {
-        self.messages.send(Message::Tidy).ok();
+        self.cards.iter().for_each(|card| card.device.tidy());
     }
 
-    /// Waits for the current step, since drivers may crash if the process ends under them.
+    /// No more turns are started.
     pub fn stop(&self) {
-        self.shared.is_stopping.store(true, Ordering::Relaxed);
-        self.tidy();
-        if let Some(thread) = lock(&self.thread).take() {
-            thread.join().ok();
-        }
+        self.stations().for_each(|station| station.stop());
     }
 
-    pub fn is_running(&self) -> bool {
-        self.thread.lock().is_ok_and(|thread| thread.as_ref().is_some_and(|thread| !thread.is_finished()))
-    }
-
-    pub fn statistics(&self) -> Statistics {
-        *self.shared.statistics.borrow()
+    fn stations(&self) -> impl Iterator<Item = &Arc<Station>> {
+        self.cards.iter().chain([&self.cpu])
     }
 }

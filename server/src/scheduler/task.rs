@@ -1,129 +1,130 @@
-//! One frame in the queue.
+//! One frame in a device's queue.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use farlight_render::{Frame, Picture, RenderError, Renderer};
+use farlight_render::{Need, Picture};
 use tokio::sync::oneshot;
 
-use super::share::BULK_WEIGHT;
-use super::{Order, Placed, Previews, Rendered, Share, Urgency};
-use crate::problem::{Problem, Result};
+use super::device::{Status, Work};
+use super::order::{Demand, Rendered, Urgency, Waiter};
+use crate::problem::Result;
 
+/// Long renders and floods run a clock this much faster, which puts interactive frames ahead without starving them.
+const BULK_WEIGHT: u32 = 3;
 /// Previews come less and less often, as each differs less from the one before.
 const FIRST_PREVIEW: Duration = Duration::from_millis(150);
 const LONGEST_BETWEEN_PREVIEWS: Duration = Duration::from_secs(2);
-/// A preview cannot be made in steps, so larger ones are left out while others are waiting.
-const MOST_PIXELS_IN_POLITE_PREVIEW: u32 = 1 << 20;
 /// A frame that has taken this long counts as a long render.
 const LONG: Duration = Duration::from_millis(500);
 /// For GPU memory that another user's frame holds.
 const LONGEST_WAIT: Duration = Duration::from_secs(10);
 
-pub struct Task {
-    pub frame: Frame,
-    pub share: Arc<Share>,
-    /// Closed when nobody waits for the picture any more, which cancels the work.
+/// A frame for a queue to take.
+pub struct Entry {
+    pub demand: Arc<Demand>,
+    pub work: Arc<dyn Work>,
+    /// Another process does its steps. They take no lane, so that one which hangs holds up nobody.
+    pub is_apart: bool,
     pub result: oneshot::Sender<Result<Rendered>>,
+}
+
+pub struct Task {
+    pub id: u64,
+    pub entry: Entry,
+    /// Of all who wait for it, the one whose turn comes first.
+    pub payer: Arc<Waiter>,
     /// Where it stands among its user's frames.
     pub standing: Duration,
+    pub status: Status,
+    pub room: Room,
+    /// Its steps' time, and the time that beginning it took.
     pub worked: Duration,
-    /// What counts against its user's quota: the scene's, and its own.
-    pub bytes: [u64; 2],
-    /// It did not fit beside the frames under way, and waits for one of them to end.
-    pub awaits_memory: bool,
-    urgency: Urgency,
-    previews: Option<Previews>,
-    progress: Option<super::Progress>,
+    pub beginning: Duration,
+    pub latest_step: Option<Duration>,
     placed_at: Instant,
+    /// These count in `worked`.
     next_preview: Duration,
+    preview_asked_at: Option<Duration>,
     previewed_samples: u32,
 }
 
+/// How a frame has fared with the device's memory.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Room {
+    Untried,
+    /// It did not fit beside the frames under way, and waits for one of them to end.
+    Awaited,
+    /// It may try again, but not while another such does.
+    Hoped,
+}
+
 impl Task {
-    pub fn new(Placed { order, share, bytes, result, placed_at }: Placed) -> Self {
-        let Order { view, rows, urgency, previews, progress } = order;
-        let rows = rows.unwrap_or(0..view.request.size()[1]);
+    pub fn new(id: u64, entry: Entry, payer: Arc<Waiter>, standing: Duration, now: Instant) -> Self {
         Self {
-            frame: Frame::of_rows(view, rows),
-            standing: share.ledger().own_clock,
-            share,
-            result,
+            id,
+            entry,
+            payer,
+            standing,
+            status: Status { need: Need::Beginning, progress: 0.0, samples: 0 },
+            room: Room::Untried,
             worked: Duration::ZERO,
-            bytes,
-            awaits_memory: false,
-            urgency,
-            previews,
-            progress,
-            placed_at,
+            beginning: Duration::ZERO,
+            latest_step: None,
+            placed_at: now,
             next_preview: FIRST_PREVIEW,
+            preview_asked_at: None,
             previewed_samples: 0,
         }
     }
 
     pub fn is_long(&self) -> bool {
-        self.urgency == Urgency::Background || (self.urgency == Urgency::Normal && self.worked > LONG)
+        self.payer.urgency == Urgency::Background || (self.payer.urgency == Urgency::Normal && self.worked > LONG)
     }
 
     /// Long, or one of a flood.
     pub fn is_bulk(&self) -> bool {
-        self.is_long() || (self.urgency == Urgency::Normal && self.share.ledger().queued > 2)
+        self.is_long() || (self.payer.urgency == Urgency::Normal && self.payer.share.ledger().queued > 2)
+    }
+
+    pub fn weight(&self) -> u32 {
+        if self.is_bulk() { BULK_WEIGHT } else { 1 }
+    }
+
+    pub fn has_same_user(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.payer.share, &other.payer.share)
     }
 
     /// A job's frame waits as long as it takes.
-    pub fn is_tired_of_waiting(&self) -> bool {
-        self.awaits_memory && !self.is_long() && self.placed_at.elapsed() > LONGEST_WAIT
+    pub fn is_tired_of_waiting(&self, now: Instant) -> bool {
+        self.room == Room::Awaited && !self.is_long() && now - self.placed_at > LONGEST_WAIT
     }
 
-    /// Gives the picture if this turn finished it.
-    pub fn take_turn(
-        &mut self,
-        renderer: &mut Renderer,
-        others_hold_memory: bool,
-        others_wait: bool,
-    ) -> Result<Option<Rendered>> {
-        let started = Instant::now();
-        let outcome = catch_unwind(AssertUnwindSafe(|| {
-            let picture = renderer.advance(&mut self.frame)?;
-            if picture.is_none() {
-                self.offer_preview(renderer, others_wait)?;
-            }
-            Ok(picture)
-        }));
-        let (took, weight) = (started.elapsed(), |is_heavy| if is_heavy { BULK_WEIGHT } else { 1 });
-        self.worked += took;
-        self.standing += took * weight(self.is_long());
-        self.share.charge(took, weight(self.is_bulk()));
-        self.progress.iter().for_each(|report| report(self.frame.progress()));
-        match outcome.map_err(|_| Problem::internal("rendering this frame panicked"))? {
-            Err(RenderError::OverBudget { needed, budget, .. }) if others_hold_memory && needed <= budget => {
-                self.awaits_memory = true;
-                Ok(None)
-            }
-            outcome => Ok(outcome?.map(|picture| self.rendered(picture))),
-        }
+    pub fn count_step(&mut self, took: Duration) {
+        (self.worked, self.latest_step) = (self.worked + took, Some(took));
+        self.standing += took * if self.is_long() { BULK_WEIGHT } else { 1 };
     }
 
-    fn offer_preview(&mut self, renderer: &mut Renderer, others_wait: bool) -> Result<(), RenderError> {
-        let [width, height] = self.frame.view().request.size();
-        let is_polite = !others_wait || width * height <= MOST_PIXELS_IN_POLITE_PREVIEW;
-        let is_due = is_polite && self.worked >= self.next_preview && self.frame.samples() > self.previewed_samples;
-        let Some(previews) = self.previews.as_ref().filter(|previews| is_due && previews.capacity() > 0) else {
-            return Ok(());
-        };
-        let started = Instant::now();
-        if let Some(picture) = renderer.preview(&mut self.frame)? {
-            self.previewed_samples = picture.samples;
-            previews.try_send(self.rendered(picture)).ok();
-        }
+    pub fn wants_preview(&mut self) -> bool {
+        let is_due = self.worked >= self.next_preview && self.status.samples > self.previewed_samples;
+        let is_wanted = is_due && !self.entry.demand.previews().is_empty();
+        self.preview_asked_at = self.preview_asked_at.or(is_wanted.then_some(self.worked));
+        is_wanted
+    }
+
+    pub fn show(&mut self, preview: Picture, now: Instant) {
         // Previews may take a fifth of the time at most: a denoised one is not cheap.
+        let took = self.preview_asked_at.take().map_or(Duration::ZERO, |since| self.worked - since);
         self.next_preview =
-            self.worked + (self.worked / 2).clamp(FIRST_PREVIEW, LONGEST_BETWEEN_PREVIEWS).max(started.elapsed() * 5);
-        Ok(())
+            self.worked + (self.worked / 2).clamp(FIRST_PREVIEW, LONGEST_BETWEEN_PREVIEWS).max(took * 5);
+        self.previewed_samples = preview.samples;
+        let takers = self.entry.demand.previews();
+        let copies = std::iter::repeat_n(self.rendered(preview, now), takers.len());
+        takers.iter().zip(copies).for_each(|(taker, copy)| drop(taker.try_send(copy)));
     }
 
-    fn rendered(&self, picture: Picture) -> Rendered {
-        Rendered { picture, waited: self.placed_at.elapsed().saturating_sub(self.worked), worked: self.worked }
+    pub fn rendered(&self, picture: Picture, now: Instant) -> Rendered {
+        let worked = self.beginning + self.worked;
+        Rendered { picture, waited: (now - self.placed_at).saturating_sub(worked), worked }
     }
 }

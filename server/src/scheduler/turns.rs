@@ -1,115 +1,130 @@
-//! The render thread's loop: one step of one frame at a time.
+//! Chooses the turns to start, going through a queue's frames in the order of their users' clocks.
+//!
+//! Steps fill the device's lanes. Frames are begun just early enough to be ready when a lane is free: any earlier,
+//! and all that wait would hold memory.
 
 use std::collections::HashMap;
-use std::sync::atomic::Ordering;
-use std::sync::{Arc, mpsc};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use farlight_render::{Frame, Renderer};
+use farlight_render::{Frame, Need};
 
-use super::share::Courtesy;
-use super::task::Task;
-use super::{Message, Shared};
-use crate::problem::Problem;
+use super::courtesy::Courtesy;
+use super::device::Turn;
+use super::order::Urgency;
+use super::queue::{Assignment, Kind, Queue};
+use super::task::{Room, Task};
 
-struct Queue<'a> {
-    renderer: Renderer,
-    shared: &'a Shared,
-    tasks: Vec<Task>,
-    /// The clock of the user who was served last.
-    now: Duration,
-    courtesy: Option<Courtesy>,
-    needs_tidying: bool,
+/// A frame that takes longer to begin is compiling or uploading, and others are begun past it.
+const USUAL_BEGINNING: Duration = Duration::from_millis(4);
+/// Each takes a thread, which one user must not have all of.
+const MOST_BEGINNINGS_A_USER: usize = 4;
+/// With one more lane than this, a long render leaves room for others.
+const MOST_STEPS_A_FRAME: usize = 2;
+
+#[derive(Default)]
+pub struct Choice {
+    pub assignments: Vec<Assignment>,
+    /// When to choose again, if nothing happens before.
+    pub wake_at: Option<Instant>,
 }
 
-pub(super) fn run(renderer: Renderer, inbox: &mpsc::Receiver<Message>, shared: &Shared) {
-    let mut queue =
-        Queue { renderer, shared, tasks: Vec::new(), now: Duration::ZERO, courtesy: None, needs_tidying: false };
-    while !shared.is_stopping.load(Ordering::Relaxed) {
-        let first = if queue.tasks.is_empty() { inbox.recv().ok() } else { None };
-        first.into_iter().chain(inbox.try_iter()).for_each(|message| queue.receive(message));
-        queue.needs_tidying |= queue.tasks.extract_if(.., |task| task.result.is_closed()).count() > 0;
-        queue.turn_away();
-        queue.courtesy.take_if(|courtesy| !courtesy.is_owed());
-        match queue.next() {
-            Some(index) if queue.holds_back(index, inbox) => {}
-            Some(index) => queue.serve(index),
-            None => queue.needs_tidying = true,
-        }
-        if std::mem::take(&mut queue.needs_tidying) {
-            queue.renderer.tidy();
-            shared.statistics.send_replace(queue.renderer.statistics());
-            queue.tasks.iter_mut().for_each(|task| task.awaits_memory = false);
+enum Next {
+    Start(usize, Turn),
+    Wait { until: Option<Instant>, is_holding: bool },
+}
+
+pub fn choose(queue: &mut Queue, now: Instant) -> Choice {
+    queue.review(now);
+    let mut assignments = Vec::new();
+    loop {
+        match next(queue, now) {
+            Next::Start(index, mut turn) => {
+                if let Turn::Step { wants_preview, .. } = &mut turn {
+                    *wants_preview = queue.tasks[index].wants_preview();
+                }
+                assignments.push(queue.start(index, turn, now));
+            }
+            Next::Wait { until, is_holding } => {
+                if is_holding {
+                    queue.hold(now);
+                }
+                return Choice { assignments, wake_at: until };
+            }
         }
     }
 }
 
-impl Queue<'_> {
-    fn receive(&mut self, message: Message) {
-        let Message::Render(placed) = message else { return self.needs_tidying = true };
-        if !self.tasks.iter().any(|task| Arc::ptr_eq(&task.share, &placed.share)) {
-            placed.share.rejoin(self.now);
+fn next(queue: &Queue, now: Instant) -> Next {
+    let mut ranked = Vec::from_iter(queue.tasks.iter().enumerate());
+    ranked.sort_by_cached_key(|(_, task)| (queue.clocks.of(&task.payer.share).time, task.standing));
+    let has_lane = queue.running.iter().filter(|turn| turn.kind == Kind::InLane).count() < queue.lanes;
+    // Of the frames passed so far: how many are about to want a lane, and whether any wants or has one.
+    let (mut lined_up, mut is_contested) = (0, false);
+    let (mut overdue_at, mut wakes, mut is_holding) = (None, Vec::new(), false);
+    for (index, task) in ranked {
+        let latest = queue.turns_of(task).last();
+        let step = || Next::Start(index, Turn::Step { time: step_time(queue, task), wants_preview: false });
+        match (task.status.need, latest) {
+            (_, Some(turn)) if turn.kind == Kind::Beginning => {
+                let overdue = Some(turn.since + USUAL_BEGINNING).filter(|time| now < *time);
+                lined_up += usize::from(overdue.is_some());
+                overdue_at = overdue_at.into_iter().chain(overdue).min();
+            }
+            (Need::Beginning, None) if lined_up >= queue.lanes => wakes.extend(overdue_at),
+            (Need::Beginning, None) if may_begin(queue, task) => return Next::Start(index, Turn::Begin),
+            (Need::Step, None) if task.entry.is_apart && !is_contested => return step(),
+            _ if task.entry.is_apart => {}
+            (Need::Step, _) if has_room_for_step(queue, task) => match held_until(queue, task, now) {
+                Some(end) => (is_holding, _) = (true, wakes.push(end)),
+                None if has_lane => return step(),
+                None => (lined_up, is_contested) = (lined_up + 1, true),
+            },
+            _ => is_contested |= latest.is_some(),
         }
-        self.tasks.push(Task::new(*placed));
     }
+    Next::Wait { until: wakes.into_iter().min(), is_holding }
+}
 
-    /// Refuses a frame that has long waited for memory which other users hold.
-    fn turn_away(&mut self) {
-        let holds_up =
-            |task: &Task, other: &Task| other.frame.is_under_way() && !Arc::ptr_eq(&other.share, &task.share);
-        let is_stuck = |task: &Task| task.is_tired_of_waiting() && self.tasks.iter().any(|other| holds_up(task, other));
-        if let Some(index) = self.tasks.iter().position(is_stuck) {
-            let refusal = Problem::unavailable("other users' pictures fill the GPU's memory; try again shortly");
-            self.tasks.remove(index).result.send(Err(refusal)).ok();
-        }
-    }
+fn courtesy_from<'a>(queue: &'a Queue, task: &Task) -> Option<&'a Courtesy> {
+    let is_owed = |courtesy: &&Courtesy| task.is_long() || !Arc::ptr_eq(&courtesy.share, &task.payer.share);
+    queue.courtesy.as_ref().filter(|_| task.payer.urgency != Urgency::Interactive).filter(is_owed)
+}
 
-    fn next(&self) -> Option<usize> {
-        let under_way: Vec<&Task> = self.tasks.iter().filter(|task| !task.worked.is_zero()).collect();
-        let is_ready = |task: &Task| !task.awaits_memory && (!task.worked.is_zero() || fits_quota(task, &under_way));
-        let ready = self.tasks.iter().enumerate().filter(|(_, task)| is_ready(task));
-        ready.min_by_key(|(_, task)| (task.share.ledger().clock, task.standing)).map(|(index, _)| index)
-    }
+fn step_time(queue: &Queue, task: &Task) -> Duration {
+    courtesy_from(queue, task).map_or(Frame::STEP_TIME, Courtesy::step_time)
+}
 
-    /// Waits a moment instead, if that lets another user's next short frame go first. The wait counts as their time.
-    fn holds_back(&mut self, index: usize, inbox: &mpsc::Receiver<Message>) -> bool {
-        let (task, started) = (&self.tasks[index], Instant::now());
-        let Some(courtesy) = self.courtesy.as_ref().filter(|_| task.is_bulk()) else { return false };
-        let Some(time) = courtesy.hold(&task.share) else { return false };
-        let message = inbox.recv_timeout(time);
-        courtesy.share.update(|ledger| ledger.clock += started.elapsed());
-        message.into_iter().for_each(|message| self.receive(message));
-        true
-    }
+fn has_room_for_step(queue: &Queue, task: &Task) -> bool {
+    let clock = queue.clocks.of(&task.payer.share);
+    let is_coarse = courtesy_from(queue, task).is_some_and(|courtesy| courtesy.is_hindered_by(clock));
+    let mut turns = queue.turns_of(task);
+    turns.clone().count() < if is_coarse { 1 } else { MOST_STEPS_A_FRAME } && turns.all(|turn| turn.is_submitted)
+}
 
-    fn serve(&mut self, index: usize) {
-        let others_hold_memory =
-            self.tasks.iter().enumerate().any(|(other, task)| other != index && task.frame.is_under_way());
-        let task = &mut self.tasks[index];
-        let courtesy =
-            self.courtesy.as_ref().filter(|courtesy| task.is_long() || !Arc::ptr_eq(&courtesy.share, &task.share));
-        task.frame.step_time = courtesy.map_or(Frame::STEP_TIME, Courtesy::step_time);
-        self.now = self.now.max(task.share.ledger().clock);
-        let Some(outcome) = task.take_turn(&mut self.renderer, others_hold_memory, courtesy.is_some()).transpose()
-        else {
-            return;
-        };
-        let task = self.tasks.remove(index);
-        if !task.is_bulk() {
-            self.courtesy = Some(Courtesy { share: task.share, took: task.worked, finished_at: Instant::now() });
-        }
-        self.shared.statistics.send_replace(self.renderer.statistics());
-        task.result.send(outcome).ok();
-        self.needs_tidying = true;
-    }
+fn held_until(queue: &Queue, task: &Task, now: Instant) -> Option<Instant> {
+    let hold = queue.courtesy.as_ref()?.hold(&queue.clocks, queue.clocks.of(&task.payer.share), now);
+    hold.filter(|_| task.is_bulk())
+}
+
+fn may_begin(queue: &Queue, task: &Task) -> bool {
+    let is_beginning = |other: &&Task| queue.turns_of(other).any(|turn| turn.kind == Kind::Beginning);
+    let mut beginning = queue.tasks.iter().filter(is_beginning);
+    let is_allowed = match task.room {
+        Room::Untried => beginning.filter(|other| other.has_same_user(task)).count() < MOST_BEGINNINGS_A_USER,
+        Room::Hoped => beginning.all(|other| other.room != Room::Hoped),
+        Room::Awaited => false,
+    };
+    is_allowed && fits_quota(queue, task)
 }
 
 /// Whether a frame may begin beside those of its user that have. Frames of one scene share its bytes.
-fn fits_quota(task: &Task, under_way: &[&Task]) -> bool {
-    task.share.memory_quota.is_none_or(|quota| {
-        let own = under_way.iter().copied().filter(|other| Arc::ptr_eq(&other.share, &task.share)).chain([task]);
+fn fits_quota(queue: &Queue, task: &Task) -> bool {
+    task.payer.share.memory_quota.is_none_or(|quota| {
+        let own =
+            queue.tasks.iter().filter(|other| other.has_same_user(task) && queue.holds_memory(other)).chain([task]);
         let scenes: HashMap<usize, u64> =
-            own.clone().map(|task| (task.frame.view().model.identity.key(), task.bytes[0])).collect();
-        scenes.values().sum::<u64>() + own.map(|task| task.bytes[1]).sum::<u64>() <= quota
+            own.clone().map(|task| (task.entry.demand.view.model.identity.key(), task.payer.bytes[0])).collect();
+        scenes.values().sum::<u64>() + own.map(|task| task.payer.bytes[1]).sum::<u64>() <= quota
     })
 }

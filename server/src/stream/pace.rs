@@ -7,10 +7,6 @@ use farlight_protocol::{Backdrop, Background, Format, RenderRequest, Technique};
 
 use super::window::Delivery;
 
-/// For waiting, rendering and encoding together: within one refresh of a display.
-const RENDER_BUDGET: Duration = Duration::from_millis(12);
-/// A software adapter shares its cores with everything else, so its times vary twofold from frame to frame.
-const SOFTWARE_BUDGET: Duration = Duration::from_millis(6);
 /// For a frame's time on the wire, which adds to the round trip.
 const LINK_BUDGET: Duration = Duration::from_millis(20);
 /// Until something is known of renderer and link, frames have no more pixels than this.
@@ -56,8 +52,8 @@ impl Ladder {
 }
 
 impl Pace {
-    pub fn new(is_software: bool) -> Self {
-        let budget = if is_software { SOFTWARE_BUDGET } else { RENDER_BUDGET };
+    /// `budget` is for waiting, rendering and encoding together.
+    pub fn new(budget: Duration) -> Self {
         Self { budget, render: Ladder::default(), link: Ladder::default(), has_begun: false, round_trip: None }
     }
 
@@ -119,6 +115,8 @@ pub fn quick_format(wanted: &RenderRequest) -> Format {
 mod tests {
     use super::*;
 
+    const BUDGET: Duration = Duration::from_millis(12);
+
     fn request() -> RenderRequest {
         RenderRequest { width: Some(1280), height: Some(720), ..RenderRequest::default() }
     }
@@ -138,13 +136,13 @@ mod tests {
 
     #[test]
     fn a_fast_machine_on_a_distant_link_keeps_full_frames() {
-        let (quick, tolerance) = settled(&mut Pace::new(false), |share| (5.0 * share, 2.0 * share));
+        let (quick, tolerance) = settled(&mut Pace::new(BUDGET), |share| (5.0 * share, 2.0 * share));
         assert_eq!((quick.size(), quick.quality, quick.samples, tolerance), ([1280, 720], 80, Some(1), 0.0));
     }
 
     #[test]
     fn a_slow_renderer_gets_fewer_pixels_and_triangles_until_it_recovers() {
-        let mut pace = Pace::new(false);
+        let mut pace = Pace::new(BUDGET);
         let (quick, tolerance) = settled(&mut pace, |share| (500.0 + 900.0 * share, 0.0));
         assert_eq!((quick.size(), quick.quality), ([320, 180], 80));
         assert!(tolerance > 0.0);
@@ -153,7 +151,7 @@ mod tests {
 
     #[test]
     fn a_crowd_makes_frames_small_at_once() {
-        let (mut late, mut early) = (Pace::new(false), Pace::new(false));
+        let (mut late, mut early) = (Pace::new(BUDGET), Pace::new(BUDGET));
         late.begin_with(&request(), 10);
         early.begin_with(&request(), 0);
         assert_eq!([&late, &early].map(|pace| pace.coarsen(&request()).0.size()[0]), [320, 640]);
@@ -163,7 +161,7 @@ mod tests {
 
     #[test]
     fn a_slow_link_gets_smaller_frames_of_lower_quality() {
-        let (quick, tolerance) = settled(&mut Pace::new(false), |share| (5.0, 240.0 * share));
+        let (quick, tolerance) = settled(&mut Pace::new(BUDGET), |share| (5.0, 240.0 * share));
         assert!(quick.size()[0] <= 480 && quick.quality < 80, "{quick:?}");
         assert_eq!(tolerance, 0.0);
     }

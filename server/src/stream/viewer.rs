@@ -21,7 +21,7 @@ use crate::app::App;
 use crate::audience::Seat;
 use crate::engine::{self, Encoded};
 use crate::problem::Result;
-use crate::scheduler::{Order, Rendered, Urgency};
+use crate::scheduler::{Home, Order, Rendered, Urgency};
 
 /// A view that stays for this long is at rest.
 const REST: Duration = Duration::from_millis(120);
@@ -36,6 +36,7 @@ struct Viewer<'a> {
     line: Line,
     seat: Seat<'a>,
     scene_id: Arc<str>,
+    home: Arc<Home>,
     /// The newest view, and what is still to be started for it.
     view: Option<(u64, RenderRequest)>,
     next: Option<Purpose>,
@@ -94,7 +95,8 @@ pub async fn view(line: Line, scene_id: Arc<str>, mut changes: watch::Receiver<(
         waiting: None,
         encoding: None,
         window: Window::default(),
-        pace: Pace::new(app.engine.scheduler.adapter.as_ref().map_or(true, |adapter| adapter.is_software)),
+        pace: Pace::new(app.engine.cards.profile().moving_frame_time),
+        home: Arc::default(),
     };
     while viewer.handle_next_event(&mut changes).await.is_ok() {}
     viewer.line.close().await;
@@ -172,11 +174,16 @@ impl Viewer<'_> {
             }
             app.studio.prepare(&scene, &request, &caller)
         };
+        let home = Some(self.home.clone());
         let result = async move {
             let view = app.blocking(prepare).await?;
             app.engine
                 .render(
-                    Order { previews: sender, ..Order::new(farlight_scenes::View { tolerance, ..view }, urgency) },
+                    Order {
+                        previews: sender,
+                        home,
+                        ..Order::new(farlight_scenes::View { tolerance, ..view }, urgency)
+                    },
                     &account,
                 )
                 .await

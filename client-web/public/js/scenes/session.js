@@ -31,7 +31,7 @@ export async function resolveView(id, request = {}) {
   for (const name of /** @type {const} */ (['width', 'height', 'format', 'quality', 'selection'])) {
     delete resolved[name];
   }
-  return { ...resolved, samples: request.samples };
+  return { ...resolved, samples: request.samples, multisample: request.multisample };
 }
 
 /**

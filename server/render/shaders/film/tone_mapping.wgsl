@@ -27,8 +27,8 @@ fn neutral(linear: vec3f) -> vec3f {
 fn aces(linear: vec3f) -> vec3f {
     let into_aces = mat3x3f(0.59719, 0.35458, 0.04823, 0.07600, 0.90834, 0.01566, 0.02840, 0.13383, 0.83777);
     let out_of_aces = mat3x3f(1.60475, -0.53108, -0.07367, -0.10208, 1.10813, -0.00605, -0.00327, -0.07276, 1.07602);
-    // The curve darkens mid-grey by this much, which glTF viewers make up for.
-    let x = (linear / 0.6) * into_aces;
+    // The curve darkens mid-grey by this much, which glTF viewers make up for. Brighter light would overflow its squares.
+    let x = (min(linear, vec3f(1e15)) / 0.6) * into_aces;
     return ((x * (x + 0.0245786) - 0.000090537) / (x * (0.983729 * x + 0.4329510) + 0.238081)) * out_of_aces;
 }
 

@@ -21,14 +21,15 @@ fn ground_fragment(@builtin(position) pixel: vec4f) -> ColorAtDepth {
     load_uniforms();
     let ray = sample_ray(pixel.xy);
     let along = distance_to_ground(ray);
+    let position = ray.origin + ray.direction * along;
+    let steps = mat2x3f(dpdx(position), dpdy(position));
     if along <= 0.0 {
         discard;
     }
-    let position = ray.origin + ray.direction * along;
     let up = vec3f(0.0, 1.0, 0.0);
     var surface: Surface;
     surface.normal = up;
-    let direct = direct_light(Shaded(position, up, up, 0.0, pixel.xy), surface, -ray.direction);
+    let direct = direct_light(Shaded(position, up, up, 0.0, pixel.xy, steps), surface, -ray.direction);
     let missing = (direct.unshadowed - direct.arriving) / max(direct.unshadowed, 1e-30);
     let clip = frame.clip_from_offset * vec4f(position - frame.eye, 1.0);
     return ColorAtDepth(vec4f(0.0, 0.0, 0.0, frame.ground_opacity * missing), saturate(clip.z / clip.w));

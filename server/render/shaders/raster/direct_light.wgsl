@@ -8,6 +8,8 @@ struct Shaded {
     // Of the curved surface that the smooth normals describe.
     curvature_radius: f32,
     pixel: vec2f,
+    // Along the surface, to the next pixel across and down.
+    steps: mat2x3f,
 }
 
 struct DirectLight {
@@ -34,7 +36,7 @@ fn add_light(sum: DirectLight, index: u32, at: Shaded, surface: Surface, v: vec3
         return sum;
     }
     let slack = terminator_slack(at, incident);
-    let visibility = shadow_factor(map_at(index), light, at, slack);
+    let visibility = shadow_within_pixel(map_at(index), light, at, slack);
     return DirectLight(
         sum.reflected + visibility * irradiance * brdf(surface, v, incident.direction, incident.size),
         sum.arriving + visibility * luminance(irradiance),

@@ -40,5 +40,5 @@ fn fine_fragment(fragment: Fragment) -> ColorAtDepth {
         NO_EXTRAS.tangent, NO_EXTRAS.uvs, NO_EXTRAS.color, true, 0u, 0u,
     );
     let bend = bitcast<f32>(texel.w & 0xffff0000u);
-    return ColorAtDepth(shade(material, point, from_eye, bend, fragment.pixel.xy, 0.0), depth);
+    return ColorAtDepth(shade(material, Seen(point, from_eye, mat2x3f(), bend, fragment.pixel.xy, 0.0)), depth);
 }

@@ -3,12 +3,14 @@
 // The largest number that the 16-bit target holds.
 const BRIGHTEST = 65504.0;
 
-// With one sample and nothing to blend, light can go straight into the finished picture.
+// With the scene drawn once and nothing to blend, light can go straight into the finished picture.
 override IS_DEVELOPED: bool = false;
 
 fn stored(color: vec4f) -> vec4f {
     if IS_DEVELOPED {
-        return vec4f(srgb_from_linear(tone_map(color.rgb)), color.a);
+        let mapped = tone_map(color.rgb);
+        // A multisampled target does the encoding itself.
+        return vec4f(select(srgb_from_linear(mapped), mapped, IS_MULTISAMPLED), color.a);
     }
     return select(color, min(color, vec4f(BRIGHTEST)), can_blend());
 }
@@ -16,13 +18,14 @@ fn stored(color: vec4f) -> vec4f {
 // What the vertex stage hands to the fragment stage.
 struct Fragment {
     @builtin(position) pixel: vec4f,
-    @location(0) from_eye: vec3f,
-    @location(1) normal: vec3f,
+    // A pixel's centre may lie outside a triangle that covers some of its samples. The centroid is within.
+    @location(0) @interpolate(perspective, centroid) from_eye: vec3f,
+    @location(1) @interpolate(perspective, centroid) normal: vec3f,
     // The object's number, and the bits of its glass's thickness.
     @location(2) @interpolate(flat) instance: vec2u,
     @location(3) uvs: vec4f,
     @location(4) tangent: vec4f,
-    @location(5) color: vec4f,
+    @location(5) @interpolate(perspective, centroid) color: vec4f,
     // See carried.wgsl.
     @location(6) @interpolate(flat) carried_0: vec4f,
     @location(7) @interpolate(flat) carried_1: vec4f,
@@ -82,38 +85,67 @@ fn full_vertex(@location(0) position: vec3f, @location(1) normal: vec3f, extras:
     return place_vertex(position, normal, extras, instance);
 }
 
-@fragment
-fn mesh_fragment(fragment: Fragment, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
-    let material = carried_material(fragment);
+// A point of a mesh, with what only the picture can tell about it.
+struct Seen {
+    point: MeshPoint,
+    from_eye: vec3f,
+    // To the next pixel across and down. Both lie in the triangle's plane.
+    steps: mat2x3f,
+    // How fast the smooth normal turns along the surface.
+    bend: f32,
+    pixel: vec2f,
+    thickness: f32,
+}
+
+fn seen_in(fragment: Fragment, is_front: bool) -> Seen {
     var extras = NO_EXTRAS;
     if USES_EXTRAS {
         extras = Extras(fragment.uvs, fragment.tangent, fragment.color);
     }
-    // The steps to the next pixel across and down both lie in the triangle.
-    let across = dpdx(fragment.from_eye);
-    let down = dpdy(fragment.from_eye);
+    let steps = mat2x3f(dpdx(fragment.from_eye), dpdy(fragment.from_eye));
     // Measured by their own size, so that the products below stay in range at any scale.
-    let unit = 1.0 / (dot(abs(across) + abs(down), vec3f(1.0)) + 1e-30);
-    let steps = mat2x3f(across * unit, down * unit);
-    let face_normal = normalize_or(cross(steps[1], steps[0]), vec3f(0.0, 1.0, 0.0));
+    let unit = 1.0 / (dot(abs(steps[0]) + abs(steps[1]), vec3f(1.0)) + 1e-30);
+    let across = steps[0] * unit;
+    let down = steps[1] * unit;
+    let face_normal = normalize_or(cross(down, across), vec3f(0.0, 1.0, 0.0));
     let normal = normalize_or(select(-fragment.normal, fragment.normal, is_front), face_normal);
-    let turns = mat2x3f(dpdx(normal), dpdy(normal));
-    let bend = unit * sqrt(max(dot(turns[0], turns[0]) / dot(steps[0], steps[0]), dot(turns[1], turns[1]) / dot(steps[1], steps[1])));
+    let turns = vec2f(dot(dpdx(normal), dpdx(normal)), dot(dpdy(normal), dpdy(normal)));
+    let bends = turns / max(vec2f(dot(across, across), dot(down, down)), vec2f(1e-12));
     let position = frame.eye + fragment.from_eye;
     let point = MeshPoint(position, face_normal, normal, extras.tangent, extras.uvs, extras.color, is_front, fragment.instance.x, 0u);
-    return shade(material, point, fragment.from_eye, bend, fragment.pixel.xy, bitcast<f32>(fragment.instance.y));
+    return Seen(point, fragment.from_eye, steps, unit * sqrt(max(bends.x, bends.y)), fragment.pixel.xy, bitcast<f32>(fragment.instance.y));
 }
 
-// `bend` is how fast the smooth normal turns along the surface.
-fn shade(material: Material, point: MeshPoint, from_eye: vec3f, bend: f32, pixel: vec2f, thickness: f32) -> vec4f {
-    let v = select(-normalize(from_eye), -frame.forward, IS_ORTHOGRAPHIC);
-    let surface = surface_at(material, point, v, 0.0);
+@fragment
+fn mesh_fragment(fragment: Fragment, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
+    let material = carried_material(fragment);
+    return shade(material, seen_in(fragment, is_front));
+}
+
+struct ColorOfSamples {
+    @location(0) color: vec4f,
+    @builtin(sample_mask) samples: u32,
+}
+
+@fragment
+fn multisampled_cutout_fragment(fragment: Fragment, @builtin(front_facing) is_front: bool) -> ColorOfSamples {
+    var material = carried_material(fragment);
+    let seen = seen_in(fragment, is_front);
+    let samples = solid_samples(material, seen.point);
+    material.alpha_cutoff = -1.0;
+    return ColorOfSamples(shade(material, seen), samples);
+}
+
+fn shade(material: Material, seen: Seen) -> vec4f {
+    let point = seen.point;
+    let v = select(-normalize(seen.from_eye), -frame.forward, IS_ORTHOGRAPHIC);
+    let surface = surface_at(material, point, v, roughness_within_pixel(material, point));
     var color = vec4f(unlit_view(point, surface), 1.0);
     if needs_lights() {
         // Where the normal does not turn the surface is flat, and has no facets to hide.
-        let curvature_radius = select(0.0, 1.0 / bend, bend * frame.scene_radius > 0.5);
-        let direct = direct_light(Shaded(point.position, point.face_normal, point.normal, curvature_radius, pixel), surface, v);
-        color = lit_color(surface, material, direct, point.position, thickness, v);
+        let curvature_radius = select(0.0, 1.0 / seen.bend, seen.bend * frame.scene_radius > 0.5);
+        let at = Shaded(point.position, point.face_normal, point.normal, curvature_radius, seen.pixel, seen.steps);
+        color = lit_color(surface, material, direct_light(at, surface, v), point.position, seen.thickness, v);
     }
 
     let opacity = select(step(0.5, surface.opacity), surface.opacity, can_blend());

@@ -35,7 +35,8 @@ fn scramble_for(pixel: vec2f) -> Scramble {
 // Two independent normal deviates from two uniform ones (Box and Muller 1958).
 fn gaussian_offset(seed: u32, index: u32) -> vec2f {
     let first = hash(seed + index * 0x9e3779b9u);
-    return sqrt(-2.0 * log(1.0 - unit_float(first))) * on_circle(TAU * unit_float(hash(first)));
+    // A GPU's logarithm may be a little above 0 just below 1.
+    return sqrt(max(-2.0 * log(1.0 - unit_float(first)), 0.0)) * on_circle(TAU * unit_float(hash(first)));
 }
 
 // Point `index` of `count` that cover the unit disc: evenly, along a sunflower's spiral (Vogel 1979), or at random
@@ -51,7 +52,8 @@ fn disc_offset(scramble: Scramble, index: u32, count: u32) -> vec2f {
 fn filter_grid(window: MapWindow, receiver: Receiver) -> f32 {
     let axes = face_of(window, receiver.position).axes;
     let size = f32(shadows.kernel_size);
-    let center = map_position(window, receiver.position * axes);
+    // Ground in the plane of a spot's own position lies infinitely far to the side.
+    let center = clamp(map_position(window, receiver.position * axes), vec2f(-1e6), vec2f(1e6));
     let start = center - 0.5 * size;
     var sums = vec2f(0.0);
     for (var row = 0u; row <= shadows.kernel_size; row++) {
@@ -94,7 +96,7 @@ fn penumbra_radius(window: MapWindow, receiver: Receiver, light_radius: f32, gap
         // The sun's radius is the sine of an angle.
         return gap * light_radius * inverseSqrt(1.0 - light_radius * light_radius);
     }
-    return light_radius * gap / max(receiver.distance - gap, light_radius);
+    return light_radius * gap / max(receiver.distance - gap, max(light_radius, 1e-30));
 }
 
 // A blocker's gap, and 1, both weighted towards blockers near the receiver. A map holds only the fronts of things,

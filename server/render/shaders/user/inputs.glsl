@@ -52,7 +52,7 @@ vec4 farlight_fetch_offset(FarlightChannel channel, ivec2 texel, int level, ivec
 
 // There are no cube maps, so a direction reads the channel as a latitude-longitude panorama.
 vec4 farlight_lod(FarlightChannel channel, vec3 direction, float level) {
-    vec2 angles = vec2(atan(direction.x, -direction.z), 2.0 * atan(direction.y, length(direction.xz)));
+    vec2 angles = vec2(atan(direction.x, direction.xz == vec2(0.0) ? 1.0 : -direction.z), 2.0 * atan(direction.y, length(direction.xz)));
     return farlight_lod(channel, 0.5 + angles / 6.2831853, level);
 }
 vec4 farlight_texture(FarlightChannel channel, vec3 direction) { return farlight_lod(channel, direction, 0.0); }

@@ -24,11 +24,12 @@ impl Sum {
     }
 }
 
-pub(super) fn develop(view: &View, sums: &[Sum], pixels: &mut Vec<u8>) {
+pub(super) fn develop(view: &View, sums: &[Sum]) -> Vec<u8> {
     static SRGB: LazyLock<Vec<u8>> = LazyLock::new(|| {
         (0..=TABLE_SIZE).map(|step| byte(srgb_from_linear(step as f32 / TABLE_SIZE as f32))).collect()
     });
     let (Developer { curve, background, has_straight_alpha }, table) = (Developer::new(view), &*SRGB);
+    let mut pixels = Vec::with_capacity(4 * sums.len());
     for sum in sums {
         let mean = sum.light / sum.samples.max(1) as f32;
         let mut color = background * (1.0 - mean.w);
@@ -45,6 +46,7 @@ pub(super) fn develop(view: &View, sums: &[Sum], pixels: &mut Vec<u8>) {
             _ => pixels.extend([encode(color.x), encode(color.y), encode(color.z), byte(color.w)]),
         }
     }
+    pixels
 }
 
 fn byte(share: f32) -> u8 {

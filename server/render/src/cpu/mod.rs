@@ -38,7 +38,7 @@ pub struct Pass<'a> {
     pub sums: &'a mut [Sum],
 }
 
-pub trait Method {
+pub trait Method: Send {
     /// Does up to `most` small pieces of the pass. Says how many, and whether the pass is finished.
     fn advance(&mut self, pass: Pass<'_>, most: u32) -> (u32, bool);
 
@@ -83,9 +83,9 @@ impl Job {
         self.method.as_ref().map(|method| method.counters()).unwrap_or_default()
     }
 
-    /// Appends the band's finished rows.
-    pub fn develop(&self, pixels: &mut Vec<u8>) {
+    /// The band's finished rows.
+    pub fn develop(&self) -> Vec<u8> {
         let [first, end] = [self.band.kept().start, self.band.kept().end].map(|row| (row * self.band.width) as usize);
-        develop::develop(&self.shader.view, &self.sums[first..end], pixels);
+        develop::develop(&self.shader.view, &self.sums[first..end])
     }
 }

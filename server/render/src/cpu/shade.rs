@@ -43,7 +43,7 @@ impl<'a> Point<'a> {
         if !self.instance.material.textures.is_empty() {
             let corners = self.instance.mesh.corners(self.vertices);
             let corners = corners.map(|corner| self.instance.world_from_local.transform_point3(corner));
-            let spacing = texture_bias(&view.request).exp2();
+            let spacing = texture_bias(view.request.sample_count()).exp2();
             self.steps = [Vec2::X, Vec2::Y].map(|step| {
                 let ray = view.ray(pixel + step * spacing);
                 let ([a, b, c], direction) =

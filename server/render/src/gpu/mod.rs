@@ -1,120 +1,236 @@
-//! One device, with its memory budget and its pipelines.
+//! One device, with its memory budget and its pipelines. Any thread may use it.
 
 mod adapter;
+mod area;
 mod bindings;
+mod cost;
+mod drawing;
 mod memory;
 mod passes;
 mod pipelines;
 mod profile;
 mod resources;
+mod settings;
 mod shader;
+mod step;
 pub mod structs;
 
-use std::cell::Cell;
-use std::sync::{Arc, OnceLock};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::thread::ThreadId;
+use std::time::{Duration, Instant};
 
-pub use adapter::{AdapterDescription, NO_ADAPTER_ADVICE, adapters};
+pub use adapter::{AdapterDescription, NO_ADAPTER_ADVICE, adapters, select_adapters};
+pub use area::Area;
 pub use bindings::{Binding, Layout, Resource};
+pub use cost::{Cost, Pace, USUAL_STEP};
+pub use drawing::{Call, Canvas, Drawing, MeshBuffers};
 pub use memory::{Key, Memory, MemoryUse};
-pub use passes::begin_pass;
+pub use passes::{Fill, Pass, Passes, TEXEL, mipmaps};
 pub use pipelines::{Constants, Depth, Recipe};
 pub use profile::DriverProfile;
-pub use resources::{Target, TextureSpec};
+pub use resources::{Target, TextureSpec, texel_bytes};
+pub use settings::{CardSettings, Settings};
 pub(crate) use shader::shader;
 pub use shader::{Shader, WHOLE_TARGET};
+pub use step::{Step, Submission};
+use wgpu::Features;
 
 use crate::{RenderError, Result};
 
 /// Uploads wait in staging memory until a submission, and running out of that loses the device.
 const MOST_STAGED_BYTES: usize = 64 << 20;
-
-#[derive(Clone, Debug)]
-pub struct Settings {
-    /// Part of an adapter's name, or its number in [`crate::adapters`]. By default the best one.
-    pub adapter: Option<String>,
-    /// Bytes of GPU memory that scenes, shadow maps and targets may take together.
-    pub memory_budget: u64,
-    /// This process may crash or be killed without harm, so it may compile and run users' shaders.
-    pub is_sandboxed: bool,
-}
-
-impl Default for Settings {
-    fn default() -> Self {
-        Self { adapter: None, memory_budget: 4 << 30, is_sandboxed: false }
-    }
-}
+const TIMESTAMPS: Features = Features::TIMESTAMP_QUERY.union(Features::TIMESTAMP_QUERY_INSIDE_ENCODERS);
 
 pub struct Gpu {
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
     pub adapter: AdapterDescription,
+    /// Selects this adapter again, and never another.
+    pub adapter_id: String,
     pub profile: DriverProfile,
+    /// A first guess at its time for some work, as a multiple of the work's [`Cost`].
+    pub slowness: f32,
     pub memory: Memory,
-    pub shadow_passes: Cell<u64>,
+    pub counts: Counts,
     pub is_sandboxed: bool,
+    timeout: Duration,
     pipelines: pipelines::Cache,
-    staged_bytes: Cell<usize>,
-    /// The first thing that went wrong. After it the device is not trusted.
-    fault: Arc<OnceLock<String>>,
+    /// Of the work that belongs to no frame.
+    own_pace: Pace,
+    /// Held while a step is recorded, by the `recorder`.
+    uploads: Mutex<wgpu::util::StagingBelt>,
+    recorder: Mutex<Option<ThreadId>>,
+    receipts: Mutex<Vec<step::Receipt>>,
+    latest_end: Mutex<Instant>,
+    staged_bytes: AtomicUsize,
+    /// Last, so that it is dropped last.
+    health: Health,
+}
+
+#[derive(Default)]
+pub struct Counts {
+    /// Layers of shadow maps.
+    pub shadow_passes: AtomicU64,
+    pub steps: AtomicU64,
+    /// Nanoseconds, as estimated.
+    pub longest_step: AtomicU64,
+    /// Pipelines built and scenes uploaded, whose first use may take longer than later ones.
+    pub novelties: AtomicU64,
+}
+
+/// The first thing that went wrong. After it the device is not trusted.
+#[derive(Clone, Debug)]
+pub enum Fault {
+    /// A wait passed its deadline.
+    Stalled(Duration),
+    /// The driver had no memory for something that it cannot do without.
+    OutOfMemory,
+    Other(String),
+}
+
+struct Health {
+    fault: Arc<OnceLock<Fault>>,
+    queue: Option<wgpu::Queue>,
 }
 
 impl Gpu {
-    pub fn open(settings: &Settings) -> Result<Self> {
-        let (adapter, description) = adapter::choose(settings.adapter.as_deref())?;
+    pub fn open(settings: &CardSettings) -> Result<Self> {
+        let found = adapter::choose(settings.adapter.as_deref())?;
+        let profile = settings.profile.unwrap_or(found.usual_profile());
+        let is_timed = profile.uses_timestamps && found.adapter.features().contains(TIMESTAMPS);
         // The default limits, so that what works here works on Vulkan, Metal and DX12.
-        let descriptor = wgpu::DeviceDescriptor { label: Some("farlight"), ..Default::default() };
-        let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))
-            .map_err(|error| RenderError::NoAdapter(format!("{} cannot be used: {error}", description.name)))?;
-        let fault = Arc::new(OnceLock::new());
-        let (on_error, on_loss) = (fault.clone(), fault.clone());
-        device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| drop(on_error.set(error.to_string()))));
-        device.set_device_lost_callback(move |reason, message| {
-            drop(on_loss.set(format!("device lost ({reason:?}) {message}")))
-        });
-        let memory = Memory::new(settings.memory_budget);
+        let descriptor = wgpu::DeviceDescriptor {
+            label: Some("farlight"),
+            required_features: if is_timed { TIMESTAMPS } else { Features::empty() },
+            ..Default::default()
+        };
+        let (device, queue) = pollster::block_on(found.adapter.request_device(&descriptor))
+            .map_err(|error| RenderError::NoAdapter(format!("{} cannot be used: {error}", found.description.name)))?;
         Ok(Self {
+            health: Health::watch(&device, &queue),
+            uploads: Mutex::new(wgpu::util::StagingBelt::new(device.clone(), 64 << 10)),
             device,
             queue,
-            profile: if description.is_software { DriverProfile::SOFTWARE } else { DriverProfile::HARDWARE },
-            adapter: description,
-            memory,
-            shadow_passes: Cell::new(0),
+            profile,
+            slowness: found.slowness(),
+            memory: Memory::new(settings.memory_budget.unwrap_or_else(|| found.usual_budget())),
+            counts: Counts::default(),
             is_sandboxed: settings.is_sandboxed,
+            timeout: settings.timeout.unwrap_or(found.usual_timeout()),
             pipelines: Default::default(),
-            staged_bytes: Cell::new(0),
-            fault,
+            own_pace: Pace::new(found.slowness()),
+            recorder: Mutex::default(),
+            receipts: Mutex::default(),
+            latest_end: Mutex::new(Instant::now()),
+            staged_bytes: AtomicUsize::new(0),
+            adapter: found.description,
+            adapter_id: found.id,
         })
     }
 
-    pub fn submit(&self, label: &str, record: impl FnOnce(&mut wgpu::CommandEncoder)) {
-        let mut encoder = self.device.create_command_encoder(&wgpu::CommandEncoderDescriptor { label: Some(label) });
-        record(&mut encoder);
-        self.queue.submit([encoder.finish()]);
-        self.staged_bytes.set(0);
+    pub fn has_timestamps(&self) -> bool {
+        self.device.features().contains(TIMESTAMPS)
     }
 
-    /// Waits for all submitted work, and reports any fault so far.
-    pub fn wait(&self) -> Result<()> {
+    pub fn fault(&self) -> Option<&Fault> {
+        self.health.fault.get()
+    }
+
+    /// Lets wgpu release what was dropped, and reports any fault so far. It does not wait.
+    pub fn check(&self) -> Result<()> {
+        self.poll(wgpu::PollType::Poll)
+    }
+
+    /// Sends off all uploads, and waits for them and for all other work so far.
+    pub fn settle(&self) -> Result<()> {
+        self.wait_for(self.submit([]))
+    }
+
+    /// Marks the device as unusable.
+    pub fn fail(&self, reason: impl ToString) -> RenderError {
+        self.health.fault.get_or_init(|| Fault::Other(reason.to_string())).into()
+    }
+
+    pub fn count_step(&self, submission: &Submission) {
+        self.counts.steps.fetch_add(1, Ordering::Relaxed);
+        self.counts.longest_step.fetch_max(submission.estimate.as_nanos() as u64, Ordering::Relaxed);
+    }
+
+    fn count_novelty(&self) {
+        self.counts.novelties.fetch_add(1, Ordering::Relaxed);
+    }
+
+    fn submit(&self, commands: impl IntoIterator<Item = wgpu::CommandBuffer>) -> Option<wgpu::SubmissionIndex> {
+        self.staged_bytes.store(0, Ordering::Relaxed);
+        self.queue.submit(commands)
+    }
+
+    fn wait_for(&self, submission_index: Option<wgpu::SubmissionIndex>) -> Result<()> {
+        self.fault().map_or(Ok(()), |fault| Err(RenderError::from(fault)))?;
+        self.poll(wgpu::PollType::Wait { submission_index, timeout: Some(self.timeout) })
+    }
+
+    fn poll(&self, how: wgpu::PollType) -> Result<()> {
         // wgpu panics when it finds the device lost while polling.
-        let poll = std::panic::AssertUnwindSafe(|| self.device.poll(wgpu::PollType::wait_indefinitely()));
-        match std::panic::catch_unwind(poll) {
-            Ok(Ok(_)) => self.fault.get().map_or(Ok(()), |fault| Err(RenderError::Device(fault.clone()))),
+        match std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| self.device.poll(how))) {
+            Ok(Ok(_)) => self.fault().map_or(Ok(()), |fault| Err(fault.into())),
+            Ok(Err(wgpu::PollError::Timeout)) => {
+                Err(self.health.fault.get_or_init(|| Fault::Stalled(self.timeout)).into())
+            }
             Ok(Err(error)) => Err(self.fail(error)),
             Err(_) => Err(self.fail("the driver stopped answering")),
         }
     }
 
-    /// Marks the device as unusable.
-    pub fn fail(&self, reason: impl ToString) -> RenderError {
-        RenderError::Device(self.fault.get_or_init(|| reason.to_string()).clone())
-    }
-
     fn count_staged(&self, bytes: usize) {
-        self.staged_bytes.set(self.staged_bytes.get() + bytes);
-        if self.staged_bytes.get() > MOST_STAGED_BYTES {
-            self.submit("uploads", |_| {});
-            // A fault stays recorded, and is reported at the end of the step.
-            self.wait().ok();
+        if self.staged_bytes.fetch_add(bytes, Ordering::Relaxed) + bytes > MOST_STAGED_BYTES {
+            // A fault stays recorded, and is reported by the next wait.
+            self.settle().ok();
         }
     }
+}
+
+impl Health {
+    fn watch(device: &wgpu::Device, queue: &wgpu::Queue) -> Self {
+        let fault = Arc::new(OnceLock::new());
+        let (on_error, on_loss) = (fault.clone(), fault.clone());
+        device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| {
+            on_error.get_or_init(|| match error {
+                wgpu::Error::OutOfMemory { .. } => Fault::OutOfMemory,
+                other => Fault::Other(other.to_string()),
+            });
+        }));
+        device.set_device_lost_callback(move |reason, message| {
+            on_loss.get_or_init(|| match message.to_lowercase().contains("memory") {
+                true => Fault::OutOfMemory,
+                false => Fault::Other(format!("device lost ({reason:?}) {message}")),
+            });
+        });
+        Self { fault, queue: Some(queue.clone()) }
+    }
+}
+
+impl Drop for Health {
+    /// Dropping a queue waits for its work, which after a fault may never end.
+    fn drop(&mut self) {
+        if let (Some(_), Some(queue)) = (self.fault.get(), self.queue.take()) {
+            std::thread::spawn(move || drop(queue));
+        }
+    }
+}
+
+impl From<&Fault> for RenderError {
+    fn from(fault: &Fault) -> Self {
+        Self::Device(match fault {
+            Fault::Stalled(timeout) => format!("it gave no answer in {timeout:?} (--gpu-timeout)"),
+            Fault::OutOfMemory => "the driver ran out of memory".into(),
+            Fault::Other(reason) => reason.clone(),
+        })
+    }
+}
+
+/// No lock in this crate guards a state that a panic could leave half-changed.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

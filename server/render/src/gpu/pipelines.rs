@@ -1,13 +1,13 @@
 //! Pipelines, and the other long-lived objects that take no memory to speak of. Each is made once, when first needed.
 
-use std::cell::RefCell;
 use std::collections::HashMap;
 use std::hash::Hash;
+use std::sync::{Arc, Mutex, OnceLock};
 
 use farlight_scenes::{Sampling, Wrap};
 use wgpu::{AddressMode, FilterMode};
 
-use super::{Binding, Gpu, Layout, Shader};
+use super::{Binding, Gpu, Layout, Shader, lock};
 
 /// Values for a shader's `override` declarations.
 pub type Constants = Vec<(&'static str, i32)>;
@@ -25,6 +25,8 @@ pub struct Recipe {
     pub blend: Option<wgpu::BlendState>,
     pub depth: Option<Depth>,
     pub primitive: wgpu::PrimitiveState,
+    /// In each pixel of the targets.
+    pub samples: u32,
 }
 
 /// Depth is reversed throughout: 1 is nearest, and 0 is infinitely far.
@@ -38,20 +40,24 @@ pub enum Depth {
 
 #[derive(Default)]
 pub(super) struct Cache {
-    modules: RefCell<HashMap<&'static Shader, wgpu::ShaderModule>>,
-    layouts: RefCell<HashMap<&'static Layout, wgpu::BindGroupLayout>>,
-    render: RefCell<HashMap<Recipe, wgpu::RenderPipeline>>,
-    compute: RefCell<HashMap<(&'static str, Constants), wgpu::ComputePipeline>>,
-    samplers: RefCell<HashMap<(Sampling, u16), wgpu::Sampler>>,
+    modules: Cached<&'static Shader, wgpu::ShaderModule>,
+    layouts: Cached<&'static Layout, wgpu::BindGroupLayout>,
+    render: Cached<Recipe, wgpu::RenderPipeline>,
+    compute: Cached<(&'static str, Constants), wgpu::ComputePipeline>,
+    samplers: Cached<(Sampling, u16), wgpu::Sampler>,
 }
 
+type Cached<Key, Value> = Mutex<HashMap<Key, Arc<OnceLock<Value>>>>;
+
+/// While one value is being made, only those who want that one wait.
 fn cached<Key: Clone + Eq + Hash, Value: Clone>(
-    map: &RefCell<HashMap<Key, Value>>,
+    map: &Cached<Key, Value>,
     key: &Key,
     make: impl FnOnce() -> Value,
 ) -> Value {
-    let known = map.borrow().get(key).cloned();
-    known.unwrap_or_else(|| map.borrow_mut().entry(key.clone()).or_insert_with(make).clone())
+    let known = lock(map).get(key).cloned();
+    let slot = known.unwrap_or_else(|| lock(map).entry(key.clone()).or_default().clone());
+    slot.get_or_init(make).clone()
 }
 
 impl Recipe {
@@ -75,6 +81,7 @@ impl Recipe {
             blend: None,
             depth: None,
             primitive: wgpu::PrimitiveState::default(),
+            samples: 1,
         }
     }
 }
@@ -86,6 +93,7 @@ impl Gpu {
 
     /// A new pipeline whose stages come from these modules instead of the recipe's.
     pub fn pipeline_with(&self, recipe: &Recipe, [vertex, fragment]: [&wgpu::ShaderModule; 2]) -> wgpu::RenderPipeline {
+        self.count_compilation();
         let constants = widen(&recipe.constants);
         let options = wgpu::PipelineCompilationOptions { constants: &constants, ..Default::default() };
         let target = recipe.target.map(|format| {
@@ -117,7 +125,7 @@ impl Gpu {
                 stencil: Default::default(),
                 bias: Default::default(),
             }),
-            multisample: Default::default(),
+            multisample: wgpu::MultisampleState { count: recipe.samples, ..Default::default() },
             multiview_mask: None,
             cache: None,
         })
@@ -133,6 +141,7 @@ impl Gpu {
     ) -> wgpu::ComputePipeline {
         let widened = widen(&constants);
         cached(&self.pipelines.compute, &(entry, constants), || {
+            self.count_compilation();
             self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
                 label: Some(shader.label),
                 layout: Some(&self.pipeline_layout(layouts)),
@@ -142,6 +151,12 @@ impl Gpu {
                 cache: None,
             })
         })
+    }
+
+    fn count_compilation(&self) {
+        let is_recording = *lock(&self.recorder) == Some(std::thread::current().id());
+        debug_assert!(!is_recording, "build pipelines when a frame is prepared: here it holds up all other frames");
+        self.count_novelty();
     }
 
     pub fn sampler(&self, wrap: [Wrap; 2]) -> wgpu::Sampler {

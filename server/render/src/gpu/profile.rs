@@ -2,9 +2,19 @@
 
 use std::time::Duration;
 
+use super::cost::LONGEST_STEP;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct DriverProfile {
     pub name: &'static str,
+    /// How many steps are with the driver at once.
+    pub steps_in_flight: usize,
+    /// Steps are timed by the device, if it can, and not by the clock.
+    pub uses_timestamps: bool,
+    /// How long a step may take by the first guess at the device's speed, however quick its like have been.
+    pub longest_guess: Duration,
+    /// A dispatch of fewer would leave most of the device idle, and take no less time.
+    pub fewest_threads: u32,
     /// Anisotropic filtering is nearly free on a GPU, and several times slower on a CPU.
     pub anisotropy: u16,
     /// The usual uniforms reach fragments as outputs of the vertex stage. See `carried.wgsl`.
@@ -20,6 +30,11 @@ pub struct DriverProfile {
 impl DriverProfile {
     pub const HARDWARE: Self = Self {
         name: "hardware",
+        // One is drawn, one waits its turn, and one is recorded or read back.
+        steps_in_flight: 3,
+        uses_timestamps: true,
+        longest_guess: LONGEST_STEP,
+        fewest_threads: 1 << 16,
         anisotropy: 8,
         carries_uniforms: false,
         prepares_triangles: false,
@@ -30,6 +45,13 @@ impl DriverProfile {
 
     pub const SOFTWARE: Self = Self {
         name: "software",
+        // One step keeps all cores busy, and a second would only stand in the next viewer's way.
+        steps_in_flight: 1,
+        // Preparing triangles is part of a step's time.
+        uses_timestamps: false,
+        // There is no watchdog.
+        longest_guess: Duration::from_secs(1),
+        fewest_threads: 1 << 10,
         anisotropy: 1,
         carries_uniforms: true,
         prepares_triangles: true,

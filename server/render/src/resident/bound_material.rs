@@ -1,6 +1,6 @@
 //! A material's bind groups: one to shade with, and one to cut holes in its shadow.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use bytemuck::Zeroable;
 use farlight_scenes::{self as scenes, Slot};
@@ -50,7 +50,7 @@ pub struct BoundMaterial {
     pub texture_slots: u32,
     pub group: wgpu::BindGroup,
     pub shadow: Shadow,
-    _in_use: Vec<Rc<Target>>,
+    _in_use: Vec<Arc<Target>>,
 }
 
 /// A shadow map cannot hold half a shadow, so what lets most light through casts none.
@@ -61,7 +61,7 @@ pub enum Shadow {
 }
 
 impl BoundMaterial {
-    pub fn get(gpu: &Gpu, source: &scenes::Material) -> Result<Rc<Self>> {
+    pub fn get(gpu: &Gpu, source: &scenes::Material) -> Result<Arc<Self>> {
         gpu.memory.shared(&Key::of("a material", &source.identity, ()), size_of::<MaterialBlock>() as u64, || {
             let mut block = MaterialBlock { material: source.into(), ..MaterialBlock::zeroed() };
             let (mut slots, mut images, mut samplers) = (Vec::new(), Vec::new(), Vec::new());
@@ -74,7 +74,7 @@ impl BoundMaterial {
             // One more than is bound, so that the last is always plain white.
             images.resize(MOST_TEXTURES + 1, gpu.placeholder(|plain| plain)?);
             samplers.resize(MOST_TEXTURES + 1, gpu.sampler(Default::default()));
-            let uniform = gpu.buffer("material", BufferUsages::UNIFORM, &[block]);
+            let uniform = gpu.buffer("material", BufferUsages::UNIFORM, &[block])?;
             let pair = |at: usize| [&images[at].view as &dyn Resource, &samplers[at]];
             let resources: Vec<&dyn Resource> =
                 std::iter::once(&uniform as &dyn Resource).chain((0..MOST_TEXTURES).flat_map(pair)).collect();
@@ -92,7 +92,7 @@ impl BoundMaterial {
                     let [image, sampler] = pair(if slots.contains(&Slot::BaseColor) { 0 } else { MOST_TEXTURES });
                     Shadow::Cutout(gpu.bind(
                         &CUTOUT_LAYOUT,
-                        &[&gpu.buffer("cutout", BufferUsages::UNIFORM, &[cutout]), image, sampler],
+                        &[&gpu.buffer("cutout", BufferUsages::UNIFORM, &[cutout])?, image, sampler],
                     ))
                 } else {
                     Shadow::Solid

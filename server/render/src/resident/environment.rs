@@ -1,6 +1,6 @@
 //! Panoramas with their blurred copies, and the table that image-based lighting multiplies them by.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use farlight_protocol::Masking;
 use farlight_scenes::{Panorama, Wrap};
@@ -9,7 +9,7 @@ use wgpu::TextureFormat::Rgba16Float;
 
 use crate::Result;
 use crate::gpu::structs::gpu_struct;
-use crate::gpu::{Binding, Gpu, Key, Layout, Recipe, Shader, Target, TextureSpec, shader};
+use crate::gpu::{Binding, Fill, Gpu, Key, Layout, Passes, Recipe, Shader, Target, TextureSpec, shader};
 
 const SPECULAR_SIZE: u32 = 256;
 /// For each level of the specular cube, whose roughness rises in even steps from 0 to 1. With no samples, the
@@ -19,6 +19,8 @@ const DIFFUSE_SIZE: u32 = 16;
 /// The roughness that stands for the diffuse lobe.
 const DIFFUSE: f32 = 2.0;
 const TABLE_SIZE: u32 = 32;
+/// About as many are read for a pixel where a whole lobe is summed.
+const SUMMED_TEXELS: u32 = 8192;
 
 pub static PREFILTER: Shader =
     shader!("prefilter", with Job: "common/math", "common/whole_target", "common/microfacets", "environment/prefilter");
@@ -44,7 +46,7 @@ pub struct ResidentEnvironment {
 }
 
 impl ResidentEnvironment {
-    pub fn get(gpu: &Gpu, panorama: &Panorama) -> Result<Rc<Self>> {
+    pub fn get(gpu: &Gpu, panorama: &Panorama) -> Result<Arc<Self>> {
         let specs = [
             // The smallest level is 4 by 2.
             TextureSpec {
@@ -62,8 +64,8 @@ impl ResidentEnvironment {
             specs.iter().map(TextureSpec::bytes).sum(),
             || {
                 let [picture, specular, diffuse] = specs.map(|spec| gpu.texture("environment", spec));
-                upload(gpu, &picture, panorama, 0);
-                let resident = Self { panorama: picture, specular, diffuse };
+                let resident = Self { panorama: picture?, specular: specular?, diffuse: diffuse? };
+                upload(gpu, &resident.panorama, panorama, 0);
                 for (level, sample_count) in (0..).zip(SPECULAR_SAMPLES) {
                     let roughness = level as f32 / (SPECULAR_SAMPLES.len() - 1) as f32;
                     resident.blur(gpu, &resident.specular, level, roughness, sample_count)?;
@@ -79,11 +81,13 @@ impl ResidentEnvironment {
         let job = gpu.scratch_uniform::<Job>()?;
         let recipe = Recipe::whole_target(&PREFILTER, entry, &[&LAYOUT], Rgba16Float);
         let bindings = gpu.bind(&LAYOUT, &[&*job, &self.panorama.view, &gpu.sampler([Wrap::Repeat, Wrap::Clamp])]);
-        for face in 0..6 {
-            gpu.write(&job, &[Job { face, size: (cube.texture.width() >> level) as f32, roughness, sample_count }]);
-            gpu.submit("prefilter", |encoder| gpu.fill(encoder, &recipe, Some(&bindings), &cube.slice(face, level)));
-        }
-        gpu.wait()
+        let texels = if sample_count > 0 { 4 * sample_count } else { SUMMED_TEXELS };
+        let blur_face = |face| {
+            let contents = Job { face, size: (cube.texture.width() >> level) as f32, roughness, sample_count };
+            let fill = Fill::new(&recipe, Some(bindings.clone()), cube, texels).of_slice(cube, face, level);
+            fill.with_uniform(&job, &contents).pass(gpu)
+        };
+        Passes::from_iter((0..6).map(blur_face)).run(gpu)
     }
 }
 
@@ -97,15 +101,15 @@ fn upload(gpu: &Gpu, target: &Target, panorama: &Panorama, level: u32) {
     }
 }
 
-pub fn lobe_albedos(gpu: &Gpu, masking: Masking) -> Result<Rc<Target>> {
+pub fn lobe_albedos(gpu: &Gpu, masking: Masking) -> Result<Arc<Target>> {
     let spec = TextureSpec::new([TABLE_SIZE; 2], Rgba16Float);
     static TABLES: std::sync::LazyLock<farlight_scenes::Identity> = std::sync::LazyLock::new(Default::default);
     gpu.memory.shared(&Key::of("a lookup table", &TABLES, masking), spec.bytes(), || {
-        let table = gpu.texture("lobe albedos", spec);
+        let table = gpu.texture("lobe albedos", spec)?;
         let recipe = Recipe::whole_target(&LOBE_ALBEDOS, "lobe_albedos", &[], Rgba16Float);
         let recipe =
             Recipe { constants: vec![("USES_SCHLICK_MASKING", (masking == Masking::SchlickGgx).into())], ..recipe };
-        gpu.submit("lobe albedos", |encoder| gpu.fill(encoder, &recipe, None, &table.view));
+        Passes::from_iter([Fill::new(&recipe, None, &table, SUMMED_TEXELS).pass(gpu)]).run(gpu)?;
         Ok(table)
     })
 }

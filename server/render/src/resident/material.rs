@@ -1,6 +1,6 @@
 //! Materials' numbers as shaders read them, and their pictures as mipmapped textures.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use farlight_scenes::{self as scenes, AlphaMode, Image, Pixels, Slot, Texture};
 use glam::{Vec2, Vec3, Vec4};
@@ -8,7 +8,7 @@ use wgpu::TextureFormat;
 
 use crate::Result;
 use crate::gpu::structs::{Padding, gpu_struct};
-use crate::gpu::{Gpu, Key, Target, TextureSpec};
+use crate::gpu::{Gpu, Key, Passes, Target, TextureSpec, mipmaps};
 
 /// The bits of [`Material::flags`], as `material.wgsl` names them.
 pub mod flags {
@@ -124,13 +124,16 @@ pub fn image_spec(pixels: &Pixels, slot: Slot) -> TextureSpec {
     TextureSpec::new(pixels.dimensions().into(), format).mipmapped()
 }
 
-pub fn resident_image(gpu: &Gpu, image: &Image, pixels: &Pixels, slot: Slot) -> Result<Rc<Target>> {
+pub fn resident_image(gpu: &Gpu, image: &Image, pixels: &Pixels, slot: Slot) -> Result<Arc<Target>> {
     let spec = image_spec(pixels, slot);
-    gpu.memory.shared(&Key::of("a texture", &image.identity, spec.format), spec.bytes(), || {
-        let target = gpu.texture("material texture", spec);
-        gpu.write_texture(&target, 0, 0, pixels);
-        gpu.submit("mipmaps", |encoder| gpu.make_mipmaps(encoder, &target, false));
-        gpu.wait()?;
-        Ok(target)
-    })
+    let key = Key::of("a texture", &image.identity, spec.format);
+    gpu.memory.shared(&key, spec.bytes(), || upload_image(gpu, spec, pixels))
+}
+
+/// With all its mipmap levels. The caller counts its bytes.
+pub fn upload_image(gpu: &Gpu, spec: TextureSpec, texels: &[u8]) -> Result<Target> {
+    let target = gpu.texture("image", spec)?;
+    gpu.write_texture(&target, 0, 0, texels);
+    Passes::from_iter(mipmaps(gpu, &target, false)).run(gpu)?;
+    Ok(target)
 }

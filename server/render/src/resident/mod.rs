@@ -9,10 +9,10 @@ mod mesh;
 
 use std::collections::HashSet;
 
-use farlight_scenes::Model;
+use farlight_scenes::{Identity, Model};
 
 pub use environment::{ResidentEnvironment, lobe_albedos};
-pub use material::{Material, TexturePlacement, flags, image_spec, texture_slots};
+pub use material::{Material, TexturePlacement, flags, image_spec, texture_slots, upload_image};
 pub use mesh::{Extras, ResidentMesh};
 
 /// The GPU memory that a model's meshes and textures take.
@@ -29,4 +29,9 @@ pub fn gpu_bytes(model: &Model) -> u64 {
         }
     }
     bytes
+}
+
+/// Stands for a scene in all its poses and edited states, each of which is a model of its own.
+pub fn identity_of_scene(model: &Model) -> &Identity {
+    model.instances.first().map_or(&model.identity, |instance| &instance.material.identity)
 }

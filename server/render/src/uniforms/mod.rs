@@ -3,7 +3,7 @@
 mod camera;
 mod lights;
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use farlight_protocol::{Backdrop, Background, Environment, Format, MAX_LIGHTS, Masking};
 use farlight_scenes::{View, Wrap};
@@ -85,14 +85,14 @@ gpu_struct! {
 }
 
 pub struct FrameBindings {
-    /// Changed for each sample, and then sent with [`Self::upload`].
+    /// Changed for each sample, and then sent as [`Self::uniform`].
     pub frame: Frame,
     pub group: wgpu::BindGroup,
     /// What the shared WGSL is specialised with.
     pub constants: Constants,
     lights: [Light; MAX_LIGHTS],
-    buffer: Rc<wgpu::Buffer>,
-    _in_use: (Option<Rc<ResidentEnvironment>>, [Rc<Target>; 3]),
+    buffer: Arc<wgpu::Buffer>,
+    _in_use: (Option<Arc<ResidentEnvironment>>, [Arc<Target>; 3]),
 }
 
 impl FrameBindings {
@@ -145,8 +145,9 @@ impl FrameBindings {
         Ok(Self { frame, group, constants, lights: all_lights, buffer, _in_use: (environment, textures) })
     }
 
-    pub fn upload(&self, gpu: &Gpu) {
-        gpu.write(&self.buffer, &[FrameBlock { frame: self.frame, lights: self.lights }]);
+    /// The buffer, and what it has to hold.
+    pub fn uniform(&self) -> (wgpu::Buffer, Vec<u8>) {
+        ((*self.buffer).clone(), bytemuck::bytes_of(&FrameBlock { frame: self.frame, lights: self.lights }).to_vec())
     }
 }
 
@@ -189,14 +190,14 @@ pub fn describe(view: &View, band: Band) -> Frame {
         sample_count: request.sample_count(),
         seed: request.seed,
         debug_light: debug_light.map_or(-1, |index| index as i32),
-        texture_bias: texture_bias(request),
+        texture_bias: texture_bias(request.sample_count()),
         surface_tolerance: 0.0,
         is_raw: (request.format == Format::Exr).into(),
         padding: Padding::default(),
     }
 }
 
-/// Added to the mipmap level: several samples a pixel can resolve finer texels.
-pub fn texture_bias(request: &farlight_protocol::RenderRequest) -> f32 {
-    (-0.5 * (request.sample_count() as f32).log2()).max(-2.0)
+/// Added to the mipmap level: a pixel that is shaded several times can resolve finer texels.
+pub fn texture_bias(times_shaded: u32) -> f32 {
+    (-0.5 * (times_shaded as f32).log2()).max(-2.0)
 }

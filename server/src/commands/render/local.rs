@@ -1,5 +1,7 @@
 //! Renders in this process, with no server and nothing stored.
 
+use std::sync::Arc;
+
 use anyhow::Result;
 use farlight_protocol::{RenderRequest, UpAxis};
 use farlight_render::Frame;
@@ -19,7 +21,7 @@ const LIMITS: Limits = Limits { max_bytes: 8 << 30, max_triangles: 200_000_000, 
 const MOST_SIDE: u32 = 8192;
 
 pub struct Local {
-    engine: Engine,
+    engine: Arc<Engine>,
     runtime: Runtime,
 }
 
@@ -54,6 +56,6 @@ impl Local {
 
 impl Drop for Local {
     fn drop(&mut self) {
-        self.engine.scheduler.stop();
+        self.engine.stop();
     }
 }

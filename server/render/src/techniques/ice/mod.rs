@@ -9,7 +9,7 @@ use crate::Result;
 use crate::band::Band;
 use crate::gpu::structs::{AffineRows, Padding, gpu_struct};
 use crate::gpu::{Binding, Gpu, Layout, Shader, shader};
-use crate::technique::{Job, Technique, build_trees};
+use crate::technique::{Begun, Technique, build_trees};
 
 pub static ICE: Shader = shader!("ice" after TRACE, with IceBlock: "ice/noise", "ice/shapes", "ice/boundaries", "ice/snow", "ice/light_paths");
 static LAYOUT: Layout = Layout { label: "ice", bindings: &[Binding::Uniform] };
@@ -56,10 +56,10 @@ impl Technique for protocol::Ice {
         52 * pixels
     }
 
-    fn begin(&self, gpu: Result<&Gpu>, view: &View, band: Band) -> Result<Job> {
+    fn begin(&self, gpu: Result<&Gpu>, view: &View, band: Band) -> Result<Begun> {
         let gpu = gpu?;
         let extension = view.request.shading.is_lit().then(|| extension(gpu, view, *self)).transpose()?;
-        Ok(Job::Gpu(Box::new(Tracer::new(gpu, view, band, Options::default(), extension)?)))
+        Ok(Begun::Gpu(Box::new(Tracer::new(gpu, view, band, Options::default(), extension)?)))
     }
 }
 
@@ -89,7 +89,7 @@ fn extension<'a>(gpu: &Gpu, view: &'a View, options: protocol::Ice) -> Result<Ex
         ("HAS_MESHES", (!rest.instances.is_empty()).into()),
         ("HAS_SNOW", snow.into()),
     ];
-    Ok(Extension { shader: &ICE, entry: "ice_tile", layout: &LAYOUT, uniform, constants, model: rest })
+    Ok(Extension { shader: &ICE, entry: "ice_tile", layout: &LAYOUT, uniform, constants, rays: 24, model: rest })
 }
 
 impl IceShape {

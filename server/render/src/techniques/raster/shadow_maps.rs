@@ -1,19 +1,15 @@
-//! Plans a view's shadow maps, and keeps them for as long as lights and geometry stand still.
+//! Plans a view's shadow maps.
 
-use std::cell::{Cell, RefCell};
-use std::collections::VecDeque;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use bytemuck::Zeroable;
 use farlight_protocol::{self as protocol, MAX_LIGHTS, Shading};
 use farlight_scenes::View;
-use glam::Mat4;
 
-use super::cpu_driver::shadow_patches::{self, Casters};
+use super::shadow_cache::Maps;
 use super::shadow_layout::{self, ShadowMap};
-use super::shadow_pass::draw_layer;
 use crate::gpu::structs::{Padding, gpu_struct};
-use crate::gpu::{Constants, Gpu, Key, Recipe, Target, TextureSpec};
+use crate::gpu::{Constants, Gpu, Recipe, Step, Target, TextureSpec};
 use crate::resident::batches::Batches;
 use crate::resident::bound_material::Shadow;
 use crate::uniforms::direct_lights;
@@ -49,29 +45,14 @@ gpu_struct! {
 
 /// What a frame needs in order to look shadows up.
 pub struct Shadowing {
-    pub uniform: Rc<wgpu::Buffer>,
+    pub uniform: Arc<wgpu::Buffer>,
     pub constants: Constants,
     /// The light whose map the `light_depth` view shows.
     pub shown_light: Option<usize>,
-    maps: Option<Rc<Maps>>,
-    no_maps: Rc<Target>,
+    method: protocol::Shadows,
+    maps: Option<Arc<Maps>>,
+    no_maps: Arc<Target>,
 }
-
-/// The layers of all lights, for one model.
-struct Maps {
-    depths: Target,
-    /// `clip_from_world` of what each layer holds.
-    drawn: RefCell<Vec<Mat4>>,
-    /// If they serve all states of an edited model, the one that they hold.
-    casters: RefCell<Option<Casters>>,
-    /// These lights have been asked for more than once. Maps that have not are those of a light being dragged, and
-    /// are drawn over instead of filling the memory.
-    is_settled: Cell<bool>,
-}
-
-/// The sets of layers that were lately drawn over.
-#[derive(Default)]
-struct Overdrawn(RefCell<VecDeque<Vec<Mat4>>>);
 
 impl Shadowing {
     pub fn prepare(gpu: &Gpu, view: &View, batches: &Batches, method: protocol::Shadows) -> Result<Self> {
@@ -108,7 +89,31 @@ impl Shadowing {
         let buffer = gpu.scratch_uniform::<ShadowBlock>()?;
         gpu.write(&buffer, &[uniform]);
         let constants = vec![("SHADOW_METHOD", if maps.is_some() { number } else { 0 }), ("MAP_KINDS", kinds)];
-        Ok(Self { uniform: buffer, constants, shown_light, maps, no_maps: gpu.placeholder(|plain| plain.layered(1))? })
+        Ok(Self {
+            uniform: buffer,
+            constants,
+            shown_light,
+            method,
+            maps,
+            no_maps: gpu.placeholder(|plain| plain.layered(1))?,
+        })
+    }
+
+    /// Draws what the step has room for. Says whether the maps are finished.
+    pub fn record(&self, step: &mut Step<'_>) -> bool {
+        self.maps.as_ref().is_none_or(|maps| maps.record(step))
+    }
+
+    /// How many depths are read for one light, in a pixel with so many `samples`.
+    pub fn lookups(&self, samples: u32) -> u32 {
+        use protocol::Shadows::{Hard, Noise, Pcf, Pcss, PcssNoise};
+        match self.maps.as_ref().map_or(protocol::Shadows::None, |_| self.method) {
+            protocol::Shadows::None => 0,
+            Hard(_) => samples,
+            Pcf(pcf) => (pcf.kernel_size + 1).pow(2),
+            Noise(noise) => samples * noise.filter_samples,
+            Pcss(soft) | PcssNoise(soft) => samples * (soft.search_samples + soft.filter_samples),
+        }
     }
 
     pub fn depths(&self) -> &wgpu::TextureView {
@@ -152,49 +157,4 @@ fn shown_light(view: &View, shadows: &ShadowBlock) -> Result<usize> {
             let advice = "choose a point, spot or directional light with `debug_light`, and shadows other than `none`";
             RenderError::Unsuitable(format!("`shading`: `light_depth` has no shadow map to show; {advice}"))
         })
-}
-
-impl Maps {
-    fn holding(gpu: &Gpu, view: &View, batches: &Batches, spec: TextureSpec, layers: &[Mat4]) -> Result<Rc<Self>> {
-        let unedited = view.unedited.as_ref().filter(|_| gpu.profile.patches_shadow_maps);
-        let key = Key::of("the shadow maps", &unedited.unwrap_or(&view.model).identity, (spec, unedited.is_some()));
-        let casters = unedited.map(|_| shadow_patches::casters(gpu, &view.model, batches)).transpose()?;
-        let is_current =
-            |maps: &Self| maps.casters.borrow().iter().zip(&casters).all(|(own, now)| Rc::ptr_eq(own, now));
-        if let Some(maps) = gpu.memory.find(&key, |maps: &Self, _| is_current(maps) && *maps.drawn.borrow() == layers) {
-            maps.is_settled.set(true);
-            return Ok(maps);
-        }
-        let blank = || {
-            Ok(Self {
-                depths: gpu.texture("shadow maps", spec),
-                drawn: RefCell::default(),
-                casters: RefCell::default(),
-                is_settled: Cell::new(false),
-            })
-        };
-        let is_spare = |maps: &Self, is_idle| is_idle && !(maps.is_settled.get() && is_current(maps));
-        let patchable = gpu.memory.find(&key, |maps: &Self, is_idle| is_idle && *maps.drawn.borrow() == layers);
-        let spare = patchable.or_else(|| gpu.memory.find(&key, is_spare));
-        let maps = spare.map_or_else(|| gpu.memory.insert(&key, spec.bytes(), blank), Ok)?;
-
-        // Viewers who take turns with different lights would otherwise draw over each other's maps for ever.
-        let overdrawn = gpu.memory.shared(&key, 0, || Ok(Overdrawn::default()))?;
-        let (mut overdrawn, before) = (overdrawn.0.borrow_mut(), maps.drawn.take());
-        maps.is_settled.set(overdrawn.iter().any(|earlier| earlier == layers));
-        let (was_current, held) = (is_current(&maps), maps.casters.replace(casters.clone()));
-        for (layer, clip_from_world) in layers.iter().enumerate() {
-            let is_same_view = before.get(layer) == Some(clip_from_world);
-            if !(is_same_view && was_current) {
-                let states = held.as_ref().zip(casters.as_ref()).filter(|_| is_same_view);
-                let patch =
-                    states.and_then(|(held, now)| shadow_patches::patch(held, now, *clip_from_world, spec.size[0]));
-                draw_layer(gpu, batches, &maps.depths.slice(layer as u32, 0), *clip_from_world, patch)?;
-            }
-        }
-        maps.drawn.replace(layers.to_vec());
-        overdrawn.truncate(63);
-        overdrawn.push_front(before);
-        Ok(maps)
-    }
 }

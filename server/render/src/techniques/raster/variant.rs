@@ -3,8 +3,6 @@
 use farlight_protocol::Shading;
 use wgpu::{Face, FrontFace};
 
-use super::cpu_driver::fine_meshes;
-use super::cpu_driver::sieve::Sides;
 use crate::gpu::{Depth, Recipe};
 use crate::resident::batches::{Batch, vertex_buffers};
 use crate::resident::flags;
@@ -20,12 +18,10 @@ pub enum Stage {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Variant {
     pub stage: Stage,
-    /// It is drawn as in [`fine_meshes`].
-    pub is_fine: bool,
-    features: u32,
-    texture_slots: u32,
-    has_extras: bool,
-    primitive: wgpu::PrimitiveState,
+    pub features: u32,
+    pub texture_slots: u32,
+    pub has_extras: bool,
+    pub primitive: wgpu::PrimitiveState,
 }
 
 impl Variant {
@@ -45,7 +41,6 @@ impl Variant {
         };
         let variant = Self {
             stage,
-            is_fine: false,
             // This one changes nothing in the shader, and would double the pipelines.
             features: material.flags & !flags::IS_DOUBLE_SIDED,
             texture_slots: material.texture_slots,
@@ -62,25 +57,6 @@ impl Variant {
         })
     }
 
-    pub fn sides(self) -> Sides {
-        // The first of a blended mesh's two draws shows only its back faces.
-        let is_counterclockwise =
-            (self.primitive.front_face == FrontFace::Ccw) != (self.primitive.cull_mode == Some(Face::Front));
-        Sides {
-            front: if is_counterclockwise { -1.0 } else { 1.0 },
-            shows_backs: self.primitive.cull_mode.is_none(),
-            is_solid: self.features & (flags::IS_MASKED | flags::IS_BLENDED | flags::HAS_TRANSMISSION) == 0,
-        }
-    }
-
-    /// A position and two normals are all that its shading needs.
-    pub fn is_plain(self) -> bool {
-        self.sides().is_solid
-            && !self.has_extras
-            && self.texture_slots == 0
-            && self.features & flags::HAS_ANISOTROPY == 0
-    }
-
     pub fn recipe(self, base: &Recipe) -> Recipe {
         let own = [
             ("FEATURES", self.features as i32),
@@ -89,26 +65,16 @@ impl Variant {
             ("HANDEDNESS", if self.primitive.front_face == FrontFace::Cw { -1 } else { 1 }),
         ];
         let blends = self.stage != Stage::Opaque && self.features & flags::IS_BLENDED != 0;
-        let recipe = Recipe {
+        let cuts_out_samples = base.samples > 1 && self.features & flags::IS_MASKED != 0;
+        Recipe {
             vertex: if self.has_extras { "full_vertex" } else { "plain_vertex" },
-            fragment: Some("mesh_fragment"),
+            fragment: Some(if cuts_out_samples { "multisampled_cutout_fragment" } else { "mesh_fragment" }),
             constants: base.constants.iter().copied().chain(own).collect(),
             buffers: vertex_buffers(true, self.has_extras),
             blend: blends.then_some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING),
             depth: Some(if self.stage == Stage::Blended { Depth::Test } else { Depth::Write }),
             primitive: self.primitive,
             ..base.clone()
-        };
-        if !self.is_fine {
-            return recipe;
-        }
-        Recipe {
-            vertex: "fine_vertex",
-            fragment: Some("fine_fragment"),
-            layouts: [&base.layouts[..], &[&fine_meshes::LAYOUT]].concat(),
-            buffers: Vec::new(),
-            primitive: wgpu::PrimitiveState::default(),
-            ..recipe
         }
     }
 }

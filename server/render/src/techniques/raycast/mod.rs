@@ -11,7 +11,7 @@ use crate::Result;
 use crate::band::Band;
 use crate::cpu::{self, Method, Pass, shade};
 use crate::gpu::Gpu;
-use crate::technique::{Job, Technique, build_trees};
+use crate::technique::{Begun, Technique, build_trees};
 
 impl Technique for Raycast {
     fn prepare(&self, view: &View) {
@@ -24,8 +24,8 @@ impl Technique for Raycast {
         cpu::BYTES_A_PIXEL * pixels
     }
 
-    fn begin(&self, _gpu: Result<&Gpu>, view: &View, band: Band) -> Result<Job> {
-        Ok(Job::Cpu(cpu::Job::new(view, band, Some(Box::new(RayCaster::new(*self))))?))
+    fn begin(&self, _gpu: Result<&Gpu>, view: &View, band: Band) -> Result<Begun> {
+        Ok(Begun::Cpu(cpu::Job::new(view, band, Some(Box::new(RayCaster::new(*self))))?))
     }
 }
 

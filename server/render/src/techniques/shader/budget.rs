@@ -4,6 +4,8 @@
 
 use naga::{Arena, BinaryOperator, Block, Expression, GlobalVariable, Handle, Literal, Module, Span, Statement};
 
+use super::inputs::Inputs;
+
 /// For all the loops of one pixel or vertex together. Lavapipe gives up at 65,535, so more would not work everywhere.
 pub const MOST_ITERATIONS: u32 = 60_000;
 
@@ -22,6 +24,36 @@ pub fn bound_loops(module: &mut Module) {
     for function in module.functions.iter_mut().map(|(_, function)| function).chain(entries) {
         bound_within(&mut function.body, &mut function.expressions, counter);
     }
+    let Some((inputs, index)) = find_withheld(module) else { return };
+    for entry in module.entry_points.iter_mut().filter(|entry| entry.stage == naga::ShaderStage::Fragment) {
+        let start = start_from(&mut entry.function.expressions, counter, inputs, index);
+        entry.function.body.splice(..0, start);
+    }
+}
+
+/// The uniform block, and the number of `iterations_withheld` in it.
+fn find_withheld(module: &Module) -> Option<(Handle<GlobalVariable>, u32)> {
+    let binding = Some(naga::ResourceBinding { group: 0, binding: 0 });
+    let offset = std::mem::offset_of!(Inputs, iterations_withheld) as u32;
+    module.global_variables.iter().filter(|(_, global)| global.binding == binding).find_map(|(handle, global)| {
+        let naga::TypeInner::Struct { members, .. } = &module.types[global.ty].inner else { return None };
+        Some((handle, members.iter().position(|member| member.offset == offset)? as u32))
+    })
+}
+
+/// `counter = inputs.iterations_withheld;`
+fn start_from(
+    expressions: &mut Arena<Expression>,
+    counter: Handle<GlobalVariable>,
+    inputs: Handle<GlobalVariable>,
+    index: u32,
+) -> Block {
+    let [pointer, base] =
+        [counter, inputs].map(|global| expressions.append(Expression::GlobalVariable(global), Span::UNDEFINED));
+    let first = expressions.len();
+    let member = expressions.append(Expression::AccessIndex { base, index }, Span::UNDEFINED);
+    let value = expressions.append(Expression::Load { pointer: member }, Span::UNDEFINED);
+    Block::from_vec(vec![Statement::Emit(expressions.range_from(first)), Statement::Store { pointer, value }])
 }
 
 fn bound_within(block: &mut Block, expressions: &mut Arena<Expression>, counter: Handle<GlobalVariable>) {

@@ -6,7 +6,7 @@ use glam::{Mat4, Vec2, Vec3, Vec4};
 
 use super::sliders::MOST_UNIFORMS;
 use crate::band::Band;
-use crate::gpu::structs::gpu_struct;
+use crate::gpu::structs::{Padding, gpu_struct};
 use crate::uniforms::{self, Light};
 
 /// Keeps the names of these structs apart from users' own.
@@ -32,7 +32,10 @@ gpu_struct! {
         /// Always 2, which the compiler must not know.
         two: u32,
         /// What is written is kept between x and y.
-        output_range: Vec4,
+        output_range: Vec2,
+        /// A pixel's count of iterations starts here, which leaves it fewer than the whole budget.
+        iterations_withheld: u32,
+        padding: Padding<1>,
         values: [Vec4; MOST_UNIFORMS],
         lights: [Light; MAX_LIGHTS],
     }
@@ -84,7 +87,9 @@ pub fn describe(view: &View, band: Band, shader: &Shader, values: [[f32; 4]; MOS
         origin: Vec2::ZERO,
         exposure: frame.exposure,
         two: 2,
-        output_range: Vec4::new(least, most, 0.0, 0.0),
+        output_range: Vec2::new(least, most),
+        iterations_withheld: 0,
+        padding: Padding::default(),
         values: values.map(Vec4::from),
         lights: uniforms::pack_lights(view),
     }

@@ -6,8 +6,10 @@ mod faults;
 mod glsl;
 mod inputs;
 mod painter;
+mod program;
 mod sliders;
 mod source;
+mod weight;
 mod wgsl;
 
 use farlight_protocol::Shader;
@@ -18,14 +20,14 @@ use self::painter::Painter;
 use crate::Result;
 use crate::band::Band;
 use crate::gpu::Gpu;
-use crate::technique::{Job, Technique};
+use crate::technique::{Begun, Technique};
 
 impl Technique for Shader {
     fn bytes(&self, _view: &View, pixels: u64) -> u64 {
         52 * pixels
     }
 
-    fn begin(&self, gpu: Result<&Gpu>, view: &View, band: Band) -> Result<Job> {
-        Ok(Job::Gpu(Box::new(Painter::new(gpu?, view, band, self)?)))
+    fn begin(&self, gpu: Result<&Gpu>, view: &View, band: Band) -> Result<Begun> {
+        Ok(Begun::Gpu(Box::new(Painter::new(gpu?, view, band, self)?)))
     }
 }

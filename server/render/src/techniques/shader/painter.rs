@@ -1,33 +1,29 @@
 //! Draws with a user's shader, a strip of rows at a time.
 
-use std::cell::RefCell;
-use std::collections::HashMap;
-use std::rc::Rc;
+use std::sync::Arc;
 
-use farlight_protocol::{Diagnostic, Language, Shader, ShaderMode, Uniform};
+use farlight_protocol::{Language, Shader, ShaderMode};
 use farlight_scenes::{Image, View, Wrap};
 use glam::{Vec2, Vec4};
 use wgpu::{BufferUsages, TextureFormat};
 
 use super::budget::MOST_ITERATIONS;
-use super::compiler;
 use super::inputs::{Inputs, describe};
+use super::program::Program;
 use super::sliders;
 use crate::band::Band;
 use crate::film::{Accumulator, Exposure};
 use crate::gpu::Binding::{VertexSampler, VertexTexture, WritableStorage};
-use crate::gpu::{Binding, Depth, Gpu, Key, Layout, Recipe, Target, TextureSpec, WHOLE_TARGET, begin_pass};
+use crate::gpu::{
+    Area, Binding, Call, Canvas, Depth, Drawing, Gpu, Key, Layout, Pace, Pass, Passes, Recipe, Step, Target,
+    TextureSpec, WHOLE_TARGET,
+};
 use crate::resident::batches::{Batch, Batches, vertex_buffers};
-use crate::resident::{bound_material, flags};
+use crate::resident::{bound_material, flags, upload_image};
 use crate::technique::Work;
-use crate::uniforms;
-use crate::{RenderError, Result, sampling};
+use crate::{RenderError, Result, sampling, uniforms};
 
 const FORMAT: TextureFormat = TextureFormat::Rgba32Float;
-/// Each strip of a surface draws all its triangles again, so those strips are larger.
-const PIXELS_IN_PIECE: [u32; 2] = [1 << 13, 1 << 18];
-/// What a compiled shader counts as, so that those of a long editing session make room for each other.
-const PROGRAM_BYTES: u64 = 16 << 20;
 
 static LAYOUT: Layout = Layout {
     label: "user inputs",
@@ -42,69 +38,25 @@ static LAYOUT: Layout = Layout {
     ],
 };
 
-struct Program {
-    modules: Vec<wgpu::ShaderModule>,
-    uniforms: Vec<Uniform>,
-    pipelines: RefCell<HashMap<Recipe, wgpu::RenderPipeline>>,
-}
-
 pub struct Painter {
     view: View,
     band: Band,
+    program: Arc<Program>,
     inputs: Inputs,
-    uniform: Rc<wgpu::Buffer>,
-    is_stopped: Rc<wgpu::Buffer>,
+    uniform: Arc<wgpu::Buffer>,
+    is_stopped: Arc<wgpu::Buffer>,
     group: wgpu::BindGroup,
     /// One for each batch, or one for the whole screen.
     pipelines: Vec<wgpu::RenderPipeline>,
     /// In surface mode: the meshes, and their depths.
-    surface: Option<(Rc<Batches>, Rc<Target>)>,
-    color: Rc<Target>,
-    accumulator: Option<Accumulator>,
+    surface: Option<(Arc<Batches>, Arc<Target>)>,
+    color: Arc<Target>,
+    accumulator: Accumulator,
     pixel_offsets: Vec<Vec2>,
     samples: u32,
-    next_row: u32,
-    _in_use: Vec<Rc<Target>>,
-}
-
-impl Program {
-    fn get(gpu: &Gpu, shader: &Shader) -> Result<Rc<Self>> {
-        let key = Key::scratch("a shader", (shader.language, shader.mode, &shader.source));
-        gpu.memory.shared(&key, PROGRAM_BYTES, || {
-            let compiler::Compiled { modules, uniforms } = compiler::compile(shader)?;
-            let load = |module| {
-                let source = wgpu::ShaderSource::Naga(std::borrow::Cow::Owned(module));
-                checked(gpu, || {
-                    gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some("user"), source })
-                })
-            };
-            Ok(Self {
-                modules: modules.into_iter().map(load).collect::<Result<_>>()?,
-                uniforms,
-                pipelines: RefCell::default(),
-            })
-        })
-    }
-
-    fn pipeline(&self, gpu: &Gpu, recipe: Recipe) -> Result<wgpu::RenderPipeline> {
-        if let Some(known) = self.pipelines.borrow().get(&recipe) {
-            return Ok(known.clone());
-        }
-        let vertex = if recipe.depth.is_some() {
-            self.modules[self.modules.len() - 1].clone()
-        } else {
-            gpu.module(recipe.shader)
-        };
-        let pipeline = checked(gpu, || gpu.pipeline_with(&recipe, [&vertex, &self.modules[0]]))?;
-        Ok(self.pipelines.borrow_mut().entry(recipe).or_insert(pipeline).clone())
-    }
-}
-
-/// What wgpu refuses here is the user's fault, and not the device's.
-fn checked<T>(gpu: &Gpu, make: impl FnOnce() -> T) -> Result<T> {
-    let scope = gpu.device.push_error_scope(wgpu::ErrorFilter::Validation);
-    let made = make();
-    pollster::block_on(scope.pop()).map_or(Ok(made), |error| Err(super::faults::unsupported(&error).into()))
+    /// What is left of the next sample.
+    passes: Passes,
+    _in_use: Vec<Arc<Target>>,
 }
 
 impl Painter {
@@ -134,9 +86,9 @@ impl Painter {
         let channels = view.channels.iter().map(|image| channel(gpu, image)).collect::<Result<Vec<_>>>()?;
         let uniform = gpu.scratch_uniform::<Inputs>()?;
         let is_stopped = gpu.scratch_buffer(BufferUsages::STORAGE | BufferUsages::COPY_SRC, 16)?;
-        gpu.write(&is_stopped, &[0u32]);
         let [a, b, c, d] = std::array::from_fn(|index| &channels[index].view);
-        let samples = view.request.sample_count();
+        let (samples, color) =
+            (view.request.sample_count(), gpu.scratch_target(TextureSpec::new(band.size(), FORMAT))?);
         Ok(Self {
             view: view.clone(),
             band,
@@ -146,54 +98,62 @@ impl Painter {
             is_stopped,
             pipelines: recipes.into_iter().map(|recipe| program.pipeline(gpu, recipe)).collect::<Result<_>>()?,
             surface,
-            color: gpu.scratch_target(TextureSpec::new(band.size(), FORMAT))?,
-            accumulator: (samples > 1).then(|| Accumulator::new(gpu, band)).transpose()?,
+            program,
+            accumulator: Accumulator::new(gpu, band, color.clone(), samples)?,
+            color,
             pixel_offsets: sampling::pixel_offsets(samples),
             samples: 0,
-            next_row: 0,
+            passes: Passes::default(),
             _in_use: channels,
         })
     }
 
-    fn record(&self, encoder: &mut wgpu::CommandEncoder, top: u32, rows: u32) {
-        let depth = self.surface.as_ref().map(|(_, depth)| &depth.view);
-        let mut pass =
-            begin_pass(encoder, "user shader", Some(&self.color.view), depth, (top == 0).then_some(Vec4::ZERO));
-        pass.set_scissor_rect(0, top, self.band.width, rows);
-        pass.set_bind_group(0, &self.group, &[]);
-        for (index, pipeline) in self.pipelines.iter().enumerate() {
-            pass.set_pipeline(pipeline);
-            match &self.surface {
-                Some((batches, _)) => {
-                    pass.set_bind_group(1, &batches.all[index].material.group, &[]);
-                    batches.draw(&mut pass, &batches.all[index], None);
-                }
-                None => pass.draw(0..3, 0..1),
-            }
-        }
+    /// The passes of the next sample.
+    fn plan(&self, gpu: &Gpu) -> Passes {
+        let (offset, area) = (self.pixel_offsets[self.samples as usize], Area::of_size(self.band.size()));
+        let inputs = Inputs {
+            origin: Vec2::new(offset.x, self.inputs.resolution.y - self.band.top as f32 - offset.y),
+            clip_from_offset: uniforms::clip_from_offset(&self.view, self.band, offset, Vec2::ZERO),
+            iterations_withheld: MOST_ITERATIONS - self.program.pixel_iterations(),
+            ..self.inputs
+        };
+        let canvas = Canvas {
+            color: Some(self.color.view.clone()),
+            depth: self.surface.as_ref().map(|(_, depth)| depth.view.clone()),
+            resolved: None,
+            clear: Some(Vec4::ZERO),
+            groups: vec![self.group.clone()],
+            uniform: Some(((*self.uniform).clone(), bytemuck::bytes_of(&inputs).to_vec())),
+        };
+        let drawing = Pass::Draw(Drawing::new(canvas, area, self.calls()));
+        [drawing].into_iter().chain(self.accumulator.add(gpu, self.samples, area)).collect()
+    }
+
+    fn calls(&self) -> Vec<Call> {
+        let (pixel_cost, vertex_cost) = (self.program.pixel_cost(), self.program.vertex_cost());
+        let Some((batches, _)) = &self.surface else {
+            return vec![Call::whole_target(self.pipelines[0].clone(), pixel_cost)];
+        };
+        // A vertex function can move a mesh anywhere. Of n batches, about √n are taken to lie behind each other.
+        let share = (batches.all.len() as f32).sqrt().recip();
+        let call = |(batch, pipeline): (&Batch, &wgpu::RenderPipeline)| {
+            let call = batch.call(pipeline.clone(), pixel_cost * share, None);
+            Call { triangle_cost: call.triangle_cost + vertex_cost, ..call }
+        };
+        batches.all.iter().zip(&self.pipelines).map(call).collect()
     }
 }
 
 impl Work for Painter {
-    fn advance(&mut self, gpu: &Gpu, most: u32) -> Result<u32> {
-        let piece_rows = PIXELS_IN_PIECE[usize::from(self.surface.is_some())].div_ceil(self.band.width);
-        let (top, offset) = (self.next_row, self.pixel_offsets[self.samples as usize]);
-        let rows = (self.band.rows - top).min(most.saturating_mul(piece_rows));
-        self.inputs.origin = Vec2::new(offset.x, self.inputs.resolution.y - self.band.top as f32 - offset.y);
-        self.inputs.clip_from_offset = uniforms::clip_from_offset(&self.view, self.band, offset, Vec2::ZERO);
-        gpu.write(&self.uniform, &[self.inputs]);
-        gpu.submit("user shader", |encoder| {
-            self.record(encoder, top, rows);
-            self.accumulator.iter_mut().for_each(|sums| sums.add(gpu, encoder, &self.color, top..top + rows));
-        });
-        if gpu.read_buffer(&self.is_stopped)?[0] != 0 {
-            let fault =
-                format!("its loops ran more than {MOST_ITERATIONS} times for one pixel or vertex; does one never end?");
-            return Err(Diagnostic::unplaced(format!("the shader was stopped: {fault}")).into());
+    fn advance(&mut self, step: &mut Step<'_>) -> Result<()> {
+        if self.passes.is_empty() && self.samples == 0 {
+            step.write(&self.is_stopped, &[0u32]);
         }
-        self.next_row = (top + rows) % self.band.rows;
-        self.samples += u32::from(self.next_row == 0);
-        Ok(rows.div_ceil(piece_rows))
+        if self.passes.is_empty() {
+            self.passes = self.plan(step.gpu);
+        }
+        self.samples += u32::from(self.passes.record(step));
+        Ok(())
     }
 
     fn samples(&self) -> u32 {
@@ -201,22 +161,31 @@ impl Work for Painter {
     }
 
     fn partial_sample(&self) -> f32 {
-        self.next_row as f32 / self.band.rows as f32
+        self.passes.progress()
     }
 
-    fn exposure(&mut self, _gpu: &Gpu) -> Result<Exposure> {
-        Ok(Accumulator::or_single(self.accumulator.as_ref(), &self.color))
+    fn expose(&self, _gpu: &Gpu) -> Exposure {
+        self.accumulator.exposure(self.samples)
+    }
+
+    fn own_pace(&self) -> Option<Arc<Pace>> {
+        Some(self.program.pace.clone())
+    }
+
+    fn alarm(&self) -> Option<&wgpu::Buffer> {
+        Some(&self.is_stopped)
+    }
+
+    fn start_again(&mut self) -> Result<()> {
+        (self.samples, self.passes) = (0, Passes::default());
+        self.program.allow_more_iterations()
     }
 }
 
 /// As on Shadertoy, a picture's bottom row comes first, and its values are not decoded from sRGB.
-fn channel(gpu: &Gpu, image: &Image) -> Result<Rc<Target>> {
+fn channel(gpu: &Gpu, image: &Image) -> Result<Arc<Target>> {
     let pixels = image.pixels().map_err(|reason| RenderError::Unsuitable(reason.into()))?;
     let spec = TextureSpec::new(pixels.dimensions().into(), TextureFormat::Rgba8Unorm).mipmapped();
-    gpu.memory.shared(&Key::of("a channel", &image.identity, ()), spec.bytes(), || {
-        let target = gpu.texture("channel", spec);
-        gpu.write_texture(&target, 0, 0, &image::imageops::flip_vertical(pixels));
-        gpu.submit("mipmaps", |encoder| gpu.make_mipmaps(encoder, &target, false));
-        Ok(target)
-    })
+    let key = Key::of("a channel", &image.identity, ());
+    gpu.memory.shared(&key, spec.bytes(), || upload_image(gpu, spec, &image::imageops::flip_vertical(pixels)))
 }

@@ -11,7 +11,7 @@ use crate::Result;
 use crate::band::Band;
 use crate::cpu::{self, Method, Pass, ZBuffer};
 use crate::gpu::Gpu;
-use crate::technique::{Job, Technique};
+use crate::technique::{Begun, Technique};
 use crate::uniforms::clip_from_offset;
 
 /// A piece of work is this many pixels visited or shaded.
@@ -22,8 +22,8 @@ impl Technique for Software {
         cpu::BYTES_A_PIXEL * pixels
     }
 
-    fn begin(&self, _gpu: Result<&Gpu>, view: &View, band: Band) -> Result<Job> {
-        Ok(Job::Cpu(cpu::Job::new(view, band, Some(Box::new(Pipeline::new(band, self.fill))))?))
+    fn begin(&self, _gpu: Result<&Gpu>, view: &View, band: Band) -> Result<Begun> {
+        Ok(Begun::Cpu(cpu::Job::new(view, band, Some(Box::new(Pipeline::new(band, self.fill))))?))
     }
 }
 

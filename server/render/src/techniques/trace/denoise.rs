@@ -1,7 +1,6 @@
 //! The tracers' running sums, and the passes that turn them into a picture.
 
-use std::ops::Range;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use farlight_scenes::View;
 use glam::{UVec2, Vec2};
@@ -9,15 +8,14 @@ use wgpu::{BufferUsages, TextureFormat::Rgba32Float};
 
 use crate::Result;
 use crate::band::Band;
+use crate::film::Exposure;
 use crate::gpu::Binding::{Storage, Texels, Uniform};
 use crate::gpu::structs::gpu_struct;
-use crate::gpu::{Gpu, Layout, Recipe, Shader, Target, TextureSpec, shader};
+use crate::gpu::{Cost, Fill, Gpu, Layout, Pass, Recipe, Shader, Step, TEXEL, Target, TextureSpec, shader};
 
 const SMOOTHING_PASSES: usize = 4;
 /// How many rows away a pixel can still affect another.
 pub const REACH: u32 = 1 << SMOOTHING_PASSES;
-/// These take about as long as one piece of tracing.
-const PIXELS_IN_PIECE: u32 = 1 << 16;
 
 pub static DENOISE: Shader = shader!("denoise", with Denoising: "common/math", "common/whole_target", "trace/denoise");
 static LAYOUT: Layout =
@@ -47,15 +45,13 @@ pub struct Progress {
 
 /// Everything is taken at the start, so that a frame cannot run out of memory when its work is all but done.
 pub struct Sums {
-    buffers: [Rc<wgpu::Buffer>; 4],
+    buffers: [Arc<wgpu::Buffer>; 4],
     /// Two that take turns holding the picture; then the guides, if it is denoised.
-    targets: Vec<Rc<Target>>,
-    unused: Rc<Target>,
-    uniform: Rc<wgpu::Buffer>,
+    targets: Vec<Arc<Target>>,
+    unused: Arc<Target>,
+    uniform: Arc<wgpu::Buffer>,
     size: [u32; 2],
     pixel_size: Vec2,
-    /// The pass and row that making the finished picture has got to.
-    finishing: (usize, u32),
 }
 
 impl Sums {
@@ -68,21 +64,24 @@ impl Sums {
         let targets = (0..if is_denoised { 3 } else { 1 })
             .map(|_| gpu.scratch_target(TextureSpec::new(band.size(), Rgba32Float)));
         let pixel = view.eye.height_at(1.0) / view.request.size()[1] as f32;
-        Ok(Self {
+        let sums = Self {
             buffers,
             targets: targets.collect::<Result<_>>()?,
             unused: gpu.placeholder(|plain| plain)?,
             uniform: gpu.scratch_uniform::<Denoising>()?,
             size: band.size(),
             pixel_size: if view.eye.is_orthographic { Vec2::new(0.0, pixel) } else { Vec2::new(pixel, 0.0) },
-            finishing: (0, 0),
-        })
+        };
+        // This builds the pipelines.
+        sums.expose(gpu, Progress::default());
+        Ok(sums)
     }
 
-    pub fn clear(&self, gpu: &Gpu) {
-        gpu.submit("clear sums", |encoder| {
-            self.buffers.iter().for_each(|buffer| encoder.clear_buffer(buffer, 0, None))
-        });
+    pub fn clear(&self, step: &mut Step<'_>) {
+        for buffer in &self.buffers {
+            step.encoder.clear_buffer(buffer, 0, None);
+            step.allowance.spend(Cost::filtering(TEXEL * buffer.size() as f32 / 16.0));
+        }
     }
 
     pub fn is_denoised(&self) -> bool {
@@ -93,27 +92,10 @@ impl Sums {
         self.buffers.each_ref().map(|buffer| &**buffer)
     }
 
-    /// Does up to `most` pieces of the passes that follow the last sample, and says how many.
-    pub fn finish(&mut self, gpu: &Gpu, progress: Progress, most: u32) -> u32 {
-        let ((pass, top), [width, height]) = (self.finishing, self.size);
-        let piece_rows = PIXELS_IN_PIECE.div_ceil(width);
-        let end = height.min(top.saturating_add(most.saturating_mul(piece_rows)));
-        self.run_pass(gpu, progress, pass, top..end);
-        self.finishing = if end == height { (pass + 1, 0) } else { (pass, end) };
-        (end - top).div_ceil(piece_rows)
-    }
-
-    pub fn is_finished(&self) -> bool {
-        self.finishing.0 == self.pass_count()
-    }
-
     /// The mean of each pixel's samples.
-    pub fn develop(&mut self, gpu: &Gpu, progress: Progress) -> Rc<Target> {
-        (self.finishing.0..self.pass_count()).for_each(|pass| self.run_pass(gpu, progress, pass, 0..self.size[1]));
-        if self.finishing != (0, 0) {
-            self.finishing = (self.pass_count(), 0);
-        }
-        self.targets[(self.pass_count() - 1) % 2].clone()
+    pub fn expose(&self, gpu: &Gpu, progress: Progress) -> Exposure {
+        let passes = (0..self.pass_count()).map(|pass| self.pass(gpu, progress, pass)).collect();
+        Exposure { passes, sums: self.targets[(self.pass_count() - 1) % 2].clone(), samples: 1 }
     }
 
     /// Gathering guides and illumination, smoothing, and composing; or composing alone.
@@ -121,7 +103,7 @@ impl Sums {
         if self.is_denoised() { SMOOTHING_PASSES + 3 } else { 1 }
     }
 
-    fn run_pass(&self, gpu: &Gpu, progress: Progress, pass: usize, rows: Range<u32>) {
+    fn pass(&self, gpu: &Gpu, progress: Progress, pass: usize) -> Pass {
         let (nothing, turn) = ([&self.unused; 2], |pass: usize| &self.targets[pass % 2]);
         let (entry, [illumination, guides], into) = match (pass, self.targets.get(2)) {
             (_, None) => ("compose", nothing, turn(0)),
@@ -133,15 +115,13 @@ impl Sums {
         let Self { size, pixel_size, .. } = *self;
         let Progress { samples, ahead_tiles, samples_ahead } = progress;
         let spacing = 1 << pass.saturating_sub(2);
-        gpu.write(
-            &self.uniform,
-            &[Denoising { size: size.into(), samples, ahead_tiles, samples_ahead, spacing, pixel_size }],
-        );
+        let denoising = Denoising { size: size.into(), samples, ahead_tiles, samples_ahead, spacing, pixel_size };
         let [light, noisy, albedo, surface] = self.buffers();
         let bindings =
             gpu.bind(&LAYOUT, &[&*self.uniform, light, noisy, albedo, surface, &illumination.view, &guides.view]);
         let recipe = Recipe::whole_target(&DENOISE, entry, &[&LAYOUT], Rgba32Float);
         let recipe = Recipe { constants: vec![("IS_DENOISED", self.is_denoised().into())], ..recipe };
-        gpu.submit("denoise", |encoder| gpu.fill_rows(encoder, &recipe, &bindings, into, rows));
+        let texels = if self.is_denoised() { 18 } else { 2 };
+        Fill::new(&recipe, Some(bindings), into, texels).with_uniform(&self.uniform, &denoising).pass(gpu)
     }
 }

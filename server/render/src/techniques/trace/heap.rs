@@ -2,6 +2,7 @@
 
 use wgpu::{TextureFormat, TextureUsages};
 
+use crate::Result;
 use crate::gpu::{Gpu, Target, TextureSpec};
 
 const WIDTH: usize = 4096;
@@ -29,9 +30,9 @@ pub struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
-    pub fn new(gpu: &'a Gpu, label: &str, spec: TextureSpec) -> Self {
+    pub fn new(gpu: &'a Gpu, label: &str, spec: TextureSpec) -> Result<Self> {
         let layer_bytes = (spec.bytes() / u64::from(spec.layers)) as usize;
-        Self { gpu, heap: gpu.texture(label, spec), layer: 0, layer_bytes, pending: Vec::new() }
+        Ok(Self { gpu, heap: gpu.texture(label, spec)?, layer: 0, layer_bytes, pending: Vec::new() })
     }
 
     pub fn push<T: bytemuck::Pod>(&mut self, items: &[T]) {

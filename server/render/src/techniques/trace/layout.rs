@@ -1,7 +1,7 @@
 //! Lays a model out in the cells that `heap.wgsl` describes. A mesh is stored once, however many instances it has.
 
 use std::collections::HashMap;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use farlight_scenes::{self as scenes, Bvh, Instance, Mesh, Model, Slot};
 use glam::Mat4;
@@ -29,7 +29,7 @@ type Cell = [u32; 4];
 pub struct TracedScene {
     pub cells: Target,
     /// Colours, and all else.
-    pub texels: [Rc<Texels>; 2],
+    pub texels: [Arc<Texels>; 2],
     pub root: u32,
     pub emitters: u32,
     pub emitter_count: u32,
@@ -55,11 +55,12 @@ struct Plan<'a> {
 }
 
 impl TracedScene {
-    pub fn get(gpu: &Gpu, model: &Model) -> Result<Rc<Self>> {
+    pub fn get(gpu: &Gpu, model: &Model) -> Result<Arc<Self>> {
         let key = Key::of("the scene", &model.identity, "traced");
-        if let Some(scene) = gpu.memory.find(&key, |_, _| true) {
-            return Ok(scene);
-        }
+        gpu.memory.shared_with(&key, || Self::insert(gpu, &key, model))
+    }
+
+    fn insert(gpu: &Gpu, key: &Key, model: &Model) -> Result<Arc<Self>> {
         let plan = Plan::new(model);
         if plan.meshes.iter().any(|mesh| model.bvh().depth + mesh.bvh().depth > MOST_DEPTH) {
             return Err(RenderError::Unsuitable(
@@ -67,9 +68,9 @@ impl TracedScene {
             ));
         }
         let spec = heap::spec(plan.emitters_start + plan.emitters.len(), TextureFormat::Rgba32Uint);
-        gpu.memory.insert(&key, spec.bytes(), || {
+        gpu.memory.insert(key, spec.bytes(), || {
             let texels = [Texels::get(gpu, &plan.materials, true)?, Texels::get(gpu, &plan.materials, false)?];
-            let mut writer = Writer::new(gpu, "scene cells", spec);
+            let mut writer = Writer::new(gpu, "scene cells", spec)?;
             writer.push(&[Cell::default()]);
             plan.meshes.iter().for_each(|mesh| plan.write_mesh(&mut writer, mesh));
             plan.materials.iter().for_each(|material| plan.write_material(&mut writer, material, &texels));
@@ -191,6 +192,8 @@ impl<'a> Plan<'a> {
                 ));
             }
         }
+        // If none had any area, their chances would be 0/0.
+        self.emitters.retain(|(power, _)| *power > 0.0);
     }
 
     fn write_mesh(&self, writer: &mut Writer<'_>, mesh: &Mesh) {
@@ -211,7 +214,7 @@ impl<'a> Plan<'a> {
         }
     }
 
-    fn write_material(&self, writer: &mut Writer<'_>, material: &scenes::Material, [colors, data]: &[Rc<Texels>; 2]) {
+    fn write_material(&self, writer: &mut Writer<'_>, material: &scenes::Material, [colors, data]: &[Arc<Texels>; 2]) {
         writer.push(&[Material::from(material)]);
         for number in (0..Slot::COUNT).filter(|number| self.texture_slots >> number & 1 == 1) {
             let Some((slot, texture, pixels)) = material.usable_textures().find(|(slot, ..)| *slot as usize == number)

@@ -14,7 +14,7 @@ pub use self::tracer::{Extension, Options, TRACE, Tracer, Transport};
 use crate::Result;
 use crate::band::Band;
 use crate::gpu::Gpu;
-use crate::technique::{Job, Technique, build_trees};
+use crate::technique::{Begun, Technique, build_trees};
 
 impl From<Raytrace> for Options {
     fn from(Raytrace { bounces, denoise }: Raytrace) -> Self {
@@ -47,7 +47,7 @@ impl<Parameters: Traced> Technique for Parameters {
         120 * pixels
     }
 
-    fn begin(&self, gpu: Result<&Gpu>, view: &View, band: Band) -> Result<Job> {
-        Ok(Job::Gpu(Box::new(Tracer::new(gpu?, view, band, (*self).into(), None)?)))
+    fn begin(&self, gpu: Result<&Gpu>, view: &View, band: Band) -> Result<Begun> {
+        Ok(Begun::Gpu(Box::new(Tracer::new(gpu?, view, band, (*self).into(), None)?)))
     }
 }

@@ -1,6 +1,6 @@
 //! The table from which bright parts of a panorama are chosen more often, as `light_sampling.wgsl` reads it.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use farlight_scenes::Panorama;
 use glam::Vec3;
@@ -13,12 +13,12 @@ const WIDEST: u32 = 512;
 
 pub const LUMINANCE: Vec3 = Vec3::new(0.2126, 0.7152, 0.0722);
 
-pub fn chances(gpu: &Gpu, panorama: &Panorama) -> Result<Rc<Target>> {
+pub fn chances(gpu: &Gpu, panorama: &Panorama) -> Result<Arc<Target>> {
     let width = panorama.width.min(WIDEST);
     let usage = TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST;
     let spec = TextureSpec { usage, ..TextureSpec::new([width, width / 2 + 1], TextureFormat::Rg32Float) };
     gpu.memory.shared(&Key::of("the environment", &panorama.identity, "chances"), spec.bytes(), || {
-        let target = gpu.texture("panorama chances", spec);
+        let target = gpu.texture("panorama chances", spec)?;
         gpu.write_texture(&target, 0, 0, bytemuck::cast_slice(&table(panorama)));
         Ok(target)
     })

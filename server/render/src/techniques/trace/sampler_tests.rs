@@ -4,7 +4,7 @@ use farlight_protocol::{Message, RenderRequest, SceneDocument};
 use farlight_scenes::{Files, Limits, Scene, View};
 
 use super::*;
-use crate::Settings;
+use crate::gpu::{Pace, USUAL_STEP};
 
 static SHADER: Shader = shader!("samplers" after TRACE: "tests/samplers");
 
@@ -60,19 +60,24 @@ fn excess(results: &[[f32; 4]]) -> f64 {
 
 #[test]
 fn every_sampler_follows_its_density() {
-    let (gpu, view) = (Gpu::open(&Settings::default()).unwrap(), view());
+    let (gpu, view) = (Gpu::open(&Default::default()).unwrap(), view());
     let band = Band::whole([SIDE as u32; 2]);
-    let tracer =
+    let mut tracer =
         Tracer::new(&gpu, &view, band, Options { transport: Transport::Paths, bounces: 0, denoise: false }, None)
             .unwrap();
-    gpu.write(&tracer.uniform, &[tracer.tracing]);
+    let read_back = gpu.scratch_buffer(BufferUsages::MAP_READ, tracer.sums.buffers()[0].size()).unwrap();
     for (number, name) in (0..).zip(SAMPLERS) {
         let features = (flags::HAS_CLEARCOAT | flags::HAS_ANISOTROPY) as i32;
         let constants = vec![("SAMPLER", number), ("FEATURES", features), ("HAS_PANORAMA", 1)];
         let pipeline = gpu.compute_pipeline(&SHADER, "test_sampler", constants, &[&uniforms::LAYOUT, &LAYOUT]);
-        tracer.dispatch(&gpu, &pipeline, [(SIDE * SIDE / 64) as u32, 1]);
-        let mut results: Vec<[f32; 4]> =
-            bytemuck::pod_collect_to_vec(&gpu.read_buffer(tracer.sums.buffers()[0]).unwrap());
+        let mut step = gpu.step(&Pace::new(1.0), USUAL_STEP);
+        tracer.clear(&mut step);
+        step.write(&tracer.uniform, &[tracer.tracing]);
+        tracer.dispatch(&mut step, &pipeline, [(SIDE * SIDE / 64) as u32, 1]);
+        step.encoder.copy_buffer_to_buffer(tracer.sums.buffers()[0], 0, &read_back, 0, None);
+        step.submit(Some(&read_back)).wait(&gpu).unwrap();
+        let mut results: Vec<[f32; 4]> = bytemuck::pod_collect_to_vec(&read_back.get_mapped_range(..).unwrap());
+        read_back.unmap();
         assert!(excess(&results) < 4.0, "{name}: {}", excess(&results));
 
         // The test must be able to fail: a sampler that is off by a fiftieth of the square does.

@@ -1,7 +1,7 @@
 //! All of a scene's pictures in one heap, since a ray may need any of them and a shader can bind only a few.
 
 use std::collections::HashMap;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use farlight_scenes::{Material, Watch};
 use wgpu::TextureFormat;
@@ -18,7 +18,7 @@ pub struct Texels {
 
 impl Texels {
     /// The pictures that are in sRGB, or those that are not. Every pose of an animation shares them.
-    pub fn get(gpu: &Gpu, materials: &[&Material], is_srgb: bool) -> Result<Rc<Self>> {
+    pub fn get(gpu: &Gpu, materials: &[&Material], is_srgb: bool) -> Result<Arc<Self>> {
         let (mut pictures, mut starts, mut length) = (Vec::new(), HashMap::new(), 0);
         for (_, texture, pixels) in materials
             .iter()
@@ -39,7 +39,7 @@ impl Texels {
             None => Key::scratch("a placeholder", variant),
         };
         gpu.memory.shared(&key, spec.bytes(), || {
-            let mut writer = heap::Writer::new(gpu, "texels", spec);
+            let mut writer = heap::Writer::new(gpu, "texels", spec)?;
             pictures.iter().for_each(|(_, pixels)| writer.push(pixels.as_raw()));
             Ok(Self { heap: writer.finish(), starts })
         })

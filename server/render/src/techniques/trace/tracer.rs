@@ -1,6 +1,6 @@
 //! A compute shader that adds a few samples to a few tiles at a time.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use farlight_protocol::Shading;
 use farlight_scenes::{Model, View};
@@ -14,7 +14,7 @@ use crate::band::Band;
 use crate::film::Exposure;
 use crate::gpu::Binding::{TexelLayers, Texels, Uniform, WordLayers, WritableStorage};
 use crate::gpu::structs::{Padding, gpu_struct};
-use crate::gpu::{Constants, Gpu, Layout, Shader, Target, shader};
+use crate::gpu::{Constants, Cost, Gpu, Layout, Shader, Step, Target, shader};
 use crate::resident::{Material, TexturePlacement, flags};
 use crate::technique::Work;
 use crate::uniforms::{self, FrameBindings, LIGHTING, direct_lights};
@@ -22,9 +22,12 @@ use crate::{RenderError, Result, sampling};
 
 const TILE_SIDE: u32 = 8;
 const DISPATCH_ROWS: u32 = 16;
-/// The smallest piece of work. Fewer tiles would leave most of a GPU idle.
-const TILES_IN_PIECE: u32 = 16;
+/// The smallest piece of work: one column of a dispatch.
+const TILES_IN_PIECE: u32 = DISPATCH_ROWS;
+const PIXELS_IN_PIECE: u32 = TILES_IN_PIECE * TILE_SIDE * TILE_SIDE;
 const MOST_SAMPLES_AT_ONCE: usize = 8;
+/// Nanoseconds to follow a ray through a small scene, as for a [`Cost`].
+const RAY: f32 = 1.5;
 
 pub static TRACE: Shader = Shader {
     generated: layout::material_reader,
@@ -86,8 +89,10 @@ pub struct Extension<'a> {
     pub shader: &'static Shader,
     pub entry: &'static str,
     pub layout: &'static Layout,
-    pub uniform: Rc<wgpu::Buffer>,
+    pub uniform: Arc<wgpu::Buffer>,
     pub constants: Constants,
+    /// About how many a sample takes.
+    pub rays: u32,
     /// What its rays can hit.
     pub model: &'a Model,
 }
@@ -95,17 +100,19 @@ pub struct Extension<'a> {
 pub struct Tracer {
     bindings: FrameBindings,
     own_group: wgpu::BindGroup,
-    extension: Option<(wgpu::BindGroup, Rc<wgpu::Buffer>)>,
+    extension: Option<(wgpu::BindGroup, Arc<wgpu::Buffer>)>,
     pipeline: wgpu::ComputePipeline,
     tracing: Tracing,
-    uniform: Rc<wgpu::Buffer>,
+    uniform: Arc<wgpu::Buffer>,
     sums: Sums,
-    was_cut_short: Rc<wgpu::Buffer>,
+    was_cut_short: Arc<wgpu::Buffer>,
     pixel_offsets: Vec<Vec2>,
     tile_count: u32,
     samples_at_once: usize,
+    sample_cost: Cost,
+    is_cleared: bool,
     progress: Progress,
-    _in_use: (Rc<TracedScene>, Rc<Target>),
+    _in_use: (Arc<TracedScene>, Arc<Target>),
 }
 
 /// Several samples in one invocation keep all lanes busy, but make the shortest step longer.
@@ -115,6 +122,15 @@ fn samples_at_once(view: &View, options: Options) -> usize {
         Shading::Pbr => MOST_SAMPLES_AT_ONCE / 2,
         _ => MOST_SAMPLES_AT_ONCE,
     }
+}
+
+/// Of one sample of one pixel, if its path goes on as long as paths usually can.
+fn sample_cost(view: &View, options: Options, extension: Option<&Extension<'_>>) -> Cost {
+    let surfaces = if view.request.shading.is_lit() { 1 + options.bounces.min(8) } else { 1 };
+    let rays = extension.map_or(2 * surfaces, |extension| extension.rays) + view.lights().len() as u32;
+    // A tree's depth grows with the logarithm of its triangles.
+    let depth = (view.model.triangles().max(1 << 10) as f32).log2() / 10.0;
+    Cost::shading(RAY * depth * rays as f32)
 }
 
 impl Tracer {
@@ -127,7 +143,6 @@ impl Tracer {
         }
         let scene = TracedScene::get(gpu, extension.as_ref().map_or(&view.model, |extension| extension.model))?;
         let bindings = FrameBindings::new(gpu, view, band)?;
-        bindings.upload(gpu);
         let is_path_tracer = options.transport == Transport::Paths && shading.is_lit();
         let chances = match &view.panorama {
             Some(panorama) if is_path_tracer => panorama::chances(gpu, panorama)?,
@@ -136,8 +151,6 @@ impl Tracer {
         let has_round_lights = direct_lights(view).any(|(_, light)| light.radius > 0.0);
         let has_noise = is_path_tracer || shading == Shading::Pbr || (shading == Shading::Lambert && has_round_lights);
         let sums = Sums::new(gpu, view, band, options.denoise && has_noise)?;
-
-        sums.clear(gpu);
 
         let lobes = flags::HAS_TRANSMISSION
             | flags::HAS_CLEARCOAT
@@ -168,7 +181,6 @@ impl Tracer {
             gpu.scratch_uniform::<Tracing>()?,
             gpu.scratch_buffer(BufferUsages::STORAGE | BufferUsages::COPY_SRC, 16)?,
         );
-        gpu.write(&was_cut_short, &[0u32]);
         let ([colors, data], [light, noisy, albedo, surface]) = (&scene.texels, sums.buffers());
         let own_group = gpu.bind(
             &LAYOUT,
@@ -206,78 +218,84 @@ impl Tracer {
             pixel_offsets: sampling::pixel_offsets(request.sample_count()),
             tile_count: across * down,
             progress: Progress::default(),
+            sample_cost: sample_cost(view, options, extension.as_ref()),
+            is_cleared: false,
             samples_at_once: if extension.is_some() { 1 } else { samples_at_once(view, options) },
             extension: extension.map(|Extension { layout, uniform, .. }| (gpu.bind(layout, &[&*uniform]), uniform)),
             _in_use: (scene, chances),
         })
     }
 
-    fn dispatch(&self, gpu: &Gpu, pipeline: &wgpu::ComputePipeline, [columns, rows]: [u32; 2]) {
-        gpu.submit("trace", |encoder| {
-            let mut pass = encoder
-                .begin_compute_pass(&wgpu::ComputePassDescriptor { label: Some("trace"), timestamp_writes: None });
-            pass.set_pipeline(pipeline);
-            pass.set_bind_group(0, &self.bindings.group, &[]);
-            pass.set_bind_group(1, &self.own_group, &[]);
-            self.extension.iter().for_each(|(group, _)| pass.set_bind_group(2, group, &[]));
-            pass.dispatch_workgroups(columns, rows, 1);
-        });
+    fn clear(&mut self, step: &mut Step<'_>) {
+        let (buffer, contents) = self.bindings.uniform();
+        step.write(&buffer, &contents);
+        step.write(&self.was_cut_short, &[0u32]);
+        self.sums.clear(step);
+        self.is_cleared = true;
     }
 
-    /// Starts again with shorter invocations if the driver ended any early, rather than give a wrong picture.
-    fn recover_from_loop_cap(&mut self, gpu: &Gpu) -> Result<()> {
-        if gpu.read_buffer(&self.was_cut_short)?[0] == 0 {
-            return Ok(());
-        }
-        if std::mem::replace(&mut self.samples_at_once, 1) == 1 {
-            let reason = "a ray passes so many overlapping triangles that the software driver gave up on it";
-            return Err(RenderError::Unsuitable(format!(
-                "{reason}; use `raster`, fewer `bounces`, or a hardware adapter"
-            )));
-        }
-        gpu.write(&self.was_cut_short, &[0u32]);
-        self.sums.clear(gpu);
-        self.progress = Progress::default();
-        Ok(())
+    fn dispatch(&self, step: &mut Step<'_>, pipeline: &wgpu::ComputePipeline, [columns, rows]: [u32; 2]) {
+        let mut pass = step.encoder.begin_compute_pass(&Default::default());
+        pass.set_pipeline(pipeline);
+        pass.set_bind_group(0, &self.bindings.group, &[]);
+        pass.set_bind_group(1, &self.own_group, &[]);
+        self.extension.iter().for_each(|(group, _)| pass.set_bind_group(2, group, &[]));
+        pass.dispatch_workgroups(columns, rows, 1);
     }
 }
 
 impl Work for Tracer {
-    fn advance(&mut self, gpu: &Gpu, most: u32) -> Result<u32> {
-        let Progress { samples, ahead_tiles: first_tile, .. } = self.progress;
-        if samples as usize == self.pixel_offsets.len() {
-            return Ok(self.sums.finish(gpu, self.progress, most));
+    fn advance(&mut self, step: &mut Step<'_>) -> Result<()> {
+        if !self.is_cleared {
+            self.clear(step);
         }
-        let end_tile = self.tile_count.min(first_tile.saturating_add(most.saturating_mul(TILES_IN_PIECE)));
+        let Progress { samples, ahead_tiles: first_tile, .. } = self.progress;
         let offsets = &self.pixel_offsets[samples as usize..];
         let sample_count = offsets.len().min(self.samples_at_once) as u32;
+        let pieces = step.allowance.take(
+            self.sample_cost * (PIXELS_IN_PIECE * sample_count) as f32,
+            (self.tile_count - first_tile).div_ceil(TILES_IN_PIECE).into(),
+            (step.gpu.profile.fewest_threads / PIXELS_IN_PIECE).into(),
+        ) as u32;
+        if pieces == 0 {
+            return Ok(());
+        }
+        let end_tile = self.tile_count.min(first_tile + pieces * TILES_IN_PIECE);
         let pixel_offsets =
             std::array::from_fn(|index| offsets.get(index).map_or(Vec4::ZERO, |offset| offset.extend(0.0).extend(0.0)));
-        gpu.write(
-            &self.uniform,
-            &[Tracing { first_tile, end_tile, first_sample: samples, sample_count, pixel_offsets, ..self.tracing }],
-        );
-        self.dispatch(gpu, &self.pipeline, [(end_tile - first_tile).div_ceil(DISPATCH_ROWS), DISPATCH_ROWS]);
+        let tracing =
+            Tracing { first_tile, end_tile, first_sample: samples, sample_count, pixel_offsets, ..self.tracing };
+        step.write(&self.uniform, &[tracing]);
+        self.dispatch(step, &self.pipeline, [pieces, DISPATCH_ROWS]);
         self.progress = match end_tile == self.tile_count {
             true => Progress { samples: samples + sample_count, ..Progress::default() },
             false => Progress { samples, ahead_tiles: end_tile, samples_ahead: sample_count },
         };
-        if end_tile == self.tile_count {
-            self.recover_from_loop_cap(gpu)?;
-        }
-        Ok((end_tile - first_tile).div_ceil(TILES_IN_PIECE))
+        Ok(())
     }
 
     fn samples(&self) -> u32 {
         self.progress.samples
     }
 
-    fn needs_finishing(&self) -> bool {
-        !self.sums.is_finished()
+    fn expose(&self, gpu: &Gpu) -> Exposure {
+        self.sums.expose(gpu, self.progress)
     }
 
-    fn exposure(&mut self, gpu: &Gpu) -> Result<Exposure> {
-        Ok(Exposure { sums: self.sums.develop(gpu, self.progress), samples: 1 })
+    fn alarm(&self) -> Option<&wgpu::Buffer> {
+        Some(&self.was_cut_short)
+    }
+
+    /// With shorter invocations, since the driver ended some early.
+    fn start_again(&mut self) -> Result<()> {
+        if std::mem::replace(&mut self.samples_at_once, 1) == 1 {
+            let reason = "a ray passes so many overlapping triangles that the software driver gave up on it";
+            return Err(RenderError::Unsuitable(format!(
+                "{reason}; use `raster`, fewer `bounces`, or a hardware adapter"
+            )));
+        }
+        (self.progress, self.is_cleared) = (Progress::default(), false);
+        Ok(())
     }
 }
 

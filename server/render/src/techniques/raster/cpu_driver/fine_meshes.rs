@@ -4,16 +4,16 @@
 //! pixel is worked out here, and `fine_meshes.wgsl` shades it once. A GPU is faster by itself.
 
 use std::ops::Range;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use farlight_scenes::Instance;
 use glam::{IVec2, Mat3A, Mat4, Vec2, Vec3A, Vec3Swizzles, Vec4, Vec4Swizzles};
 use rayon::prelude::*;
 
 use super::sieve::Sides;
-use super::visibility::{Area, Projection, Visibility, Weights, project, signed_area};
+use super::visibility::{Projection, Visibility, Weights, pixels_between, project, signed_area};
 use crate::Result;
-use crate::gpu::{Binding, Gpu, Layout, Target, TextureSpec};
+use crate::gpu::{Area, Binding, Gpu, Layout, Target, TextureSpec};
 
 /// Bind group 3.
 pub static LAYOUT: Layout = Layout { label: "fine meshes", bindings: &[Binding::Words] };
@@ -28,7 +28,7 @@ const PIXELS_IN_TASK: i32 = 8192;
 type Texel = [u32; 4];
 
 pub struct FineMeshes {
-    surfaces: Rc<Target>,
+    surfaces: Arc<Target>,
     pub group: wgpu::BindGroup,
 }
 
@@ -54,11 +54,11 @@ struct Drawn<'a> {
 fn outline(instance: &Instance, pixel_from_local: &Mat4) -> Option<Area> {
     let corners = instance.mesh.drawn_bounds().corners().map(|corner| project(pixel_from_local, corner));
     let (low, high) = (corners.into_iter().reduce(Vec4::min)?, corners.into_iter().reduce(Vec4::max)?);
-    (low.z > 0.0 && low.w > 0.0 && high.z < 1.0).then(|| Area::between(low.xy() - 1.0, high.xy() + 1.0))
+    (low.z > 0.0 && low.w > 0.0 && high.z < 1.0).then(|| pixels_between(low.xy() - 1.0, high.xy() + 1.0))
 }
 
 pub fn is_fine(instance: &Instance, pixel_from_local: &Mat4, triangles: usize) -> bool {
-    let pixels = outline(instance, pixel_from_local).map(|area| area.size().as_u64vec2().element_product());
+    let pixels = outline(instance, pixel_from_local).map(Area::pixels);
     pixels.is_some_and(|pixels| pixels <= MOST_PIXELS_A_TRIANGLE * triangles as u64)
 }
 

@@ -1,6 +1,9 @@
-//! Help for drivers that run on the CPU.
+//! Help for drivers that run on the CPU. It changes no picture, and a reader of the rasteriser can pass it over.
 
-pub mod fine_meshes;
+mod fine_meshes;
+mod prepared_meshes;
 pub mod shadow_patches;
-pub mod sieve;
-pub mod visibility;
+mod sieve;
+mod visibility;
+
+pub use prepared_meshes::PreparedMeshes;

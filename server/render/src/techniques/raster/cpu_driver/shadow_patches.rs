@@ -3,26 +3,26 @@
 
 use std::hash::BuildHasher;
 use std::ops::Range;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use farlight_scenes::{Bounds, Model};
 use glam::{Mat4, Vec2, Vec3, Vec4Swizzles};
 
 use crate::Result;
-use crate::gpu::{Gpu, Key};
+use crate::gpu::{Area, Gpu, Key};
 use crate::resident::batches::{Batches, may_be_seen};
 use crate::resident::bound_material::Shadow;
 
 const TRIANGLES_IN_PIECE: usize = 256;
 
 /// All that casts shadows in one state of a model.
-pub type Casters = Rc<[Piece]>;
+pub type Casters = Arc<[Piece]>;
 
 /// A run of one instance's triangles.
 pub struct Piece {
     pub batch: usize,
     pub slot: u32,
-    pub indices: Range<u32>,
+    pub triangles: Range<u32>,
     bounds: Bounds,
     /// Of its corners and place. None if a texture cuts holes in it, which may have changed too.
     hash: Option<u64>,
@@ -30,8 +30,7 @@ pub struct Piece {
 
 /// What has to be drawn again.
 pub struct Patch<'a> {
-    /// Left, top, width and height in texels.
-    pub area: [u32; 4],
+    pub area: Area,
     pub pieces: Vec<&'a Piece>,
 }
 
@@ -43,7 +42,7 @@ pub fn casters(gpu: &Gpu, model: &Model, batches: &Batches) -> Result<Casters> {
             for (slot, instance) in batch.instances.clone().zip(members.map(|member| &model.instances[*member])) {
                 let (mesh, place) = (&instance.mesh, instance.world_from_local);
                 for (start, indices) in
-                    (0..).step_by(3 * TRIANGLES_IN_PIECE).zip(mesh.indices.chunks(3 * TRIANGLES_IN_PIECE))
+                    (0..).step_by(TRIANGLES_IN_PIECE).zip(mesh.indices.chunks(3 * TRIANGLES_IN_PIECE))
                 {
                     corners.clear();
                     corners.extend(indices.iter().map(|vertex| mesh.positions[*vertex as usize]));
@@ -51,7 +50,7 @@ pub fn casters(gpu: &Gpu, model: &Model, batches: &Batches) -> Result<Casters> {
                     pieces.push(Piece {
                         batch: number,
                         slot,
-                        indices: start..start + indices.len() as u32,
+                        triangles: start..start + indices.len() as u32 / 3,
                         bounds: corners.iter().copied().collect::<Bounds>().transformed(place),
                         hash: (!matches!(batch.material.shadow, Shadow::Cutout(_)))
                             .then(|| rustc_hash::FxBuildHasher.hash_one(contents)),
@@ -83,6 +82,6 @@ pub fn patch<'a>(before: &[Piece], now: &'a [Piece], clip_from_world: Mat4, size
     let center = ((low + high) / side - 1.0) * Vec2::new(1.0, -1.0);
     let cropped = Mat4::from_scale((side / (extent + 4.0)).extend(1.0)) * Mat4::from_translation(-center.extend(0.0));
     let pieces = Vec::from_iter(now.iter().filter(|piece| may_be_seen(piece.bounds, cropped * clip_from_world)));
-    let area = [low.x, low.y, extent.x, extent.y].map(|texels| texels as u32);
+    let area = Area { first: low.as_ivec2(), end: high.as_ivec2() };
     (pieces.len() <= now.len() / 2).then_some(Patch { area, pieces })
 }

@@ -57,7 +57,7 @@ impl Sieve {
         Self { window, stride: width as usize + BLOCK, depths: Vec::new(), kept: Vec::new() }
     }
 
-    /// Appends the triangles that may be seen, and gives the range of their indices. Front faces come first.
+    /// Appends the triangles that may be seen, and gives their range. Front faces come first.
     pub fn sift(&mut self, pixel_from_local: Mat4, positions: &[Vec3], indices: &[u32], sides: Sides) -> Range<u32> {
         let (start, triangles) = (self.kept.len(), indices.as_chunks::<3>().0);
         // A simplified mesh uses few of its vertices.
@@ -105,7 +105,7 @@ impl Sieve {
             }
             self.kept.extend_from_slice(&list[..kept]);
         }
-        3 * start as u32..3 * self.kept.len() as u32
+        start as u32..self.kept.len() as u32
     }
 
     /// Whether the triangle covers a pixel's centre, and if it `CAN_BE_HIDDEN` may be the nearest there.

@@ -6,6 +6,7 @@ use glam::{IVec2, IVec4, Mat4, Vec2, Vec3, Vec3A, Vec3Swizzles, Vec4, Vec4Swizzl
 use rayon::prelude::*;
 
 use super::sieve::Sides;
+use crate::gpu::Area;
 
 /// Triangles reach this far past their edges, in pixels, so that rounding leaves no crack between two.
 const OVERLAP: f32 = 1e-3;
@@ -14,13 +15,6 @@ const TRIANGLES_IN_TASK: usize = 4096;
 /// A triangle whose box is no larger is tested in one go.
 const BLOCK: i32 = 4;
 const WHOLE: f32 = (3 << 22) as f32;
-
-/// The pixels from `first` up to, but without, `end`.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Area {
-    pub first: IVec2,
-    pub end: IVec2,
-}
 
 /// One instance of a mesh, in the picture.
 pub struct Projection<'a> {
@@ -45,33 +39,13 @@ pub struct Visibility {
     cells: Vec<AtomicU64>,
 }
 
-impl Area {
-    pub const NONE: Self = Self { first: IVec2::splat(1 << 20), end: IVec2::splat(-1 << 20) };
-
-    /// The pixels whose centres lie between two points.
-    pub fn between(low: Vec2, high: Vec2) -> Self {
-        let far = Vec4::splat(Self::NONE.first.x as f32);
-        let reach = (Vec4::new(low.x, low.y, -high.x, -high.y) + (0.5 - OVERLAP)).max(-far).min(far);
-        // A float of this size has no fraction, so the sum is rounded, and its bits count on in whole numbers.
-        let reach = bytemuck::cast::<_, IVec4>(reach + WHOLE) - WHOLE.to_bits() as i32;
-        Self { first: reach.xy(), end: 1 - reach.zw() }
-    }
-
-    pub fn size(self) -> IVec2 {
-        (self.end - self.first).max(IVec2::ZERO)
-    }
-
-    pub fn is_empty(self) -> bool {
-        self.end.cmple(self.first).any()
-    }
-
-    pub fn within(self, other: Self) -> Self {
-        Self { first: self.first.max(other.first), end: self.end.min(other.end) }
-    }
-
-    pub fn union(self, other: Self) -> Self {
-        Self { first: self.first.min(other.first), end: self.end.max(other.end) }
-    }
+/// The pixels whose centres lie between two points.
+pub fn pixels_between(low: Vec2, high: Vec2) -> Area {
+    let far = Vec4::splat(Area::NONE.first.x as f32);
+    let reach = (Vec4::new(low.x, low.y, -high.x, -high.y) + (0.5 - OVERLAP)).max(-far).min(far);
+    // A float of this size has no fraction, so the sum is rounded, and its bits count on in whole numbers.
+    let reach = bytemuck::cast::<_, IVec4>(reach + WHOLE) - WHOLE.to_bits() as i32;
+    Area { first: reach.xy(), end: 1 - reach.zw() }
 }
 
 impl<'a> Projection<'a> {
@@ -174,7 +148,7 @@ impl Visibility {
     #[inline(always)]
     fn draw_triangle(&self, corners @ [a, b, c]: [Vec4; 3], sides: Sides, number: u32) -> Option<Area> {
         let (low, high, signed_area) = (a.min(b).min(c), a.max(b).max(c), signed_area(corners));
-        let area = Area::between(low.xy(), high.xy()).within(self.area);
+        let area = pixels_between(low.xy(), high.xy()).within(self.area);
         let facing = if sides.shows_backs { signed_area.abs() } else { signed_area * sides.front };
         if area.is_empty() | (facing < 1e-12) | facing.is_nan() {
             return None;

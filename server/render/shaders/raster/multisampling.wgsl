@@ -1,0 +1,59 @@
+// Multisampling: the hardware tests coverage and depth at four places in a pixel, and each triangle is shaded once.
+//
+// That smooths the edges of triangles alone. Cut-outs, sharp shadows and highlights need the help that is here.
+
+override IS_MULTISAMPLED: bool = false;
+
+const MULTISAMPLES = 4u;
+
+// From the pixel's centre. The rotated grid is the same in Vulkan, Metal and DX12.
+fn sample_offset(index: u32) -> vec2f {
+    let column = (0x2031u >> (4u * index)) & 3u;
+    return vec2f(f32(column), f32(index)) * 0.25 - 0.375;
+}
+
+// A bit for each sample that a cut-out's texture leaves solid.
+fn solid_samples(material: Material, point: MeshPoint) -> u32 {
+    let steps = mat2x4f(dpdx(point.uvs), dpdy(point.uvs));
+    var mask = 0u;
+    var at = point;
+    // Written out, since FXC refuses to sample a texture within a loop that it has not unrolled.
+    at.uvs = point.uvs + steps * sample_offset(0u);
+    mask |= u32(base_color_at(material, at).a >= material.alpha_cutoff);
+    at.uvs = point.uvs + steps * sample_offset(1u);
+    mask |= u32(base_color_at(material, at).a >= material.alpha_cutoff) << 1u;
+    at.uvs = point.uvs + steps * sample_offset(2u);
+    mask |= u32(base_color_at(material, at).a >= material.alpha_cutoff) << 2u;
+    at.uvs = point.uvs + steps * sample_offset(3u);
+    return mask | (u32(base_color_at(material, at).a >= material.alpha_cutoff) << 3u);
+}
+
+// Normals that vary within a pixel spread its highlight as a rougher surface would. Without this, the one normal that
+// is shaded hits or misses a small light from frame to frame, and sparkles. Tokuyoshi and Kaplanyan, "Improved
+// Geometric Specular Antialiasing", 2019.
+fn roughness_within_pixel(material: Material, point: MeshPoint) -> f32 {
+    if !IS_MULTISAMPLED || SHADING != PBR {
+        return 0.0;
+    }
+    const PIXEL_VARIANCE = 0.08;
+    const MOST_SQUARED_ALPHA = 0.18;
+    let normal = mapped_normal(NORMAL, material.normal_scale, point);
+    let turns = mat2x3f(dpdx(normal), dpdy(normal));
+    let squared_alpha = 2.0 * PIXEL_VARIANCE * (dot(turns[0], turns[0]) + dot(turns[1], turns[1]));
+    return sqrt(sqrt(min(squared_alpha, MOST_SQUARED_ALPHA)));
+}
+
+// PCF has smooth edges already. Hard shadows are looked up at each sample, and the others take each sample's offsets.
+fn shadow_within_pixel(map: ShadowMap, light: Light, at: Shaded, slack: f32) -> f32 {
+    if !IS_MULTISAMPLED || SHADOW_METHOD == PCF || SHADOW_METHOD == NO_SHADOWS {
+        return shadow_factor(map, light, at, slack);
+    }
+    var sum = 0.0;
+    var sample = at;
+    for (var index = 0u; index < MULTISAMPLES; index++) {
+        frame.sample_index = index;
+        sample.position = at.position + at.steps * sample_offset(index);
+        sum += shadow_factor(map, light, sample, slack);
+    }
+    return sum / f32(MULTISAMPLES);
+}

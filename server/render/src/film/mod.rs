@@ -1,0 +1,137 @@
+//! Sums samples, and develops the sum into the pixels of a file.
+
+mod accumulator;
+mod read_back;
+
+use std::sync::Arc;
+
+use farlight_protocol::{Backdrop, Background, Format, ShaderMode, Shading, ToneMapping};
+use farlight_scenes::{View, srgb_from_linear};
+use glam::{Vec3, Vec4};
+use wgpu::TextureFormat;
+
+pub use self::accumulator::{Accumulator, Exposure};
+pub use self::read_back::ReadBack;
+use crate::Result;
+use crate::band::Band;
+use crate::gpu::structs::{Padding, gpu_struct};
+use crate::gpu::{Binding, Fill, Gpu, Layout, Passes, Recipe, Shader, Step, Target, TextureSpec, shader};
+
+pub static DEVELOP: Shader =
+    shader!("develop", with Development: "common/math", "common/whole_target", "film/tone_mapping", "film/develop");
+static LAYOUT: Layout = Layout { label: "develop", bindings: &[Binding::Uniform, Binding::Texels] };
+
+gpu_struct! {
+    Development {
+        /// Multiplied by its alpha, which is 0 or 1.
+        background: Vec4,
+        inverse_samples: f32,
+        padding: Padding<3>,
+    }
+}
+
+/// The last passes of a band. Its memory is taken at the start, so that a frame cannot run out when all but done.
+pub struct Film {
+    /// None if the technique draws the finished picture.
+    bath: Option<Bath>,
+    read_back: ReadBack,
+}
+
+struct Bath {
+    recipe: Recipe,
+    uniform: Arc<wgpu::Buffer>,
+    background: Vec4,
+}
+
+pub fn has_alpha(view: &View) -> bool {
+    view.background() == Background::Named(Backdrop::Transparent) && view.request.format != Format::Jpeg
+}
+
+/// In the order of `develop.wgsl`.
+#[derive(Clone, Copy)]
+pub enum Curve {
+    Clamp,
+    Neutral,
+    Aces,
+    /// Not even sRGB: a debug view's numbers, or linear light.
+    Untouched,
+}
+
+/// How a view's sums become pixels.
+pub struct Developer {
+    pub curve: Curve,
+    /// Multiplied by its alpha.
+    pub background: Vec4,
+    pub has_straight_alpha: bool,
+}
+
+impl Developer {
+    pub fn new(view: &View) -> Self {
+        let request = &view.request;
+        let is_linear = request.format == Format::Exr;
+        let is_screen_shader = view.technique().shader().is_some_and(|shader| shader.mode == ShaderMode::Screen)
+            && request.display.shows_surfaces();
+        let curve = match request.tone_mapping {
+            _ if is_linear || is_screen_shader || request.shading.is_data() => Curve::Untouched,
+            _ if matches!(request.shading, Shading::Albedo | Shading::Flat) => Curve::Clamp,
+            ToneMapping::None => Curve::Clamp,
+            ToneMapping::Neutral => Curve::Neutral,
+            ToneMapping::Aces => Curve::Aces,
+        };
+        let background = match view.background() {
+            Background::Color(color) if request.shading.is_data() && !is_linear => {
+                Vec3::from(color.0).map(srgb_from_linear).extend(1.0)
+            }
+            Background::Color(color) => Vec3::from(color.0).extend(1.0),
+            Background::Named(Backdrop::Environment) => Vec4::W,
+            Background::Named(Backdrop::Transparent) if has_alpha(view) => Vec4::ZERO,
+            // JPEG has no alpha, and white is what a page would have shown through it.
+            Background::Named(Backdrop::Transparent) => Vec4::ONE,
+        };
+        Self { curve, background, has_straight_alpha: has_alpha(view) && !is_linear }
+    }
+}
+
+impl Film {
+    pub fn new(gpu: &Gpu, view: &View, band: Band, finished_picture: Option<Arc<Target>>) -> Result<Self> {
+        if let Some(picture) = finished_picture {
+            return Ok(Self { bath: None, read_back: ReadBack::new(gpu, picture, band.kept())? });
+        }
+        let Developer { curve, background, has_straight_alpha } = Developer::new(view);
+        let is_linear = view.request.format == Format::Exr;
+        let format = if is_linear { TextureFormat::Rgba32Float } else { TextureFormat::Rgba8Unorm };
+        let recipe = Recipe {
+            constants: vec![("TONE_MAPPING", curve as i32), ("HAS_STRAIGHT_ALPHA", has_straight_alpha.into())],
+            ..Recipe::whole_target(&DEVELOP, "develop", &[&LAYOUT], format)
+        };
+        gpu.pipeline(&recipe);
+        let picture = gpu.scratch_target(TextureSpec::new(band.size(), format))?;
+        let bath = Bath { recipe, uniform: gpu.scratch_uniform::<Development>()?, background };
+        Ok(Self { bath: Some(bath), read_back: ReadBack::new(gpu, picture, band.kept())? })
+    }
+
+    /// All passes from the samples to the file's pixels.
+    pub fn develop(&self, gpu: &Gpu, Exposure { mut passes, sums, samples }: Exposure) -> Passes {
+        if let Some(Bath { recipe, uniform, background }) = &self.bath {
+            let development = Development {
+                background: *background,
+                inverse_samples: 1.0 / samples as f32,
+                padding: Padding::default(),
+            };
+            let fill = Fill::new(recipe, Some(gpu.bind(&LAYOUT, &[&**uniform, &sums.view])), &self.read_back.source, 2);
+            passes.extend([fill.with_uniform(uniform, &development).pass(gpu)]);
+        }
+        passes
+    }
+
+    pub fn read_back(&self, step: &mut Step<'_>) -> ReadBack {
+        self.read_back.record(step);
+        self.read_back.clone()
+    }
+
+    /// Takes another buffer to read back through, since its own may be in flight with pixels that nobody wants.
+    pub fn renew(&mut self, gpu: &Gpu) -> Result<()> {
+        self.read_back = ReadBack::new(gpu, self.read_back.source.clone(), self.read_back.rows.clone())?;
+        Ok(())
+    }
+}

@@ -1,0 +1,101 @@
+//! A GPU technique's way through one band: its samples, developing them, and reading the result back.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+use std::time::Duration;
+
+use farlight_scenes::View;
+
+use super::flight::{Flight, InFlight};
+use crate::Result;
+use crate::band::Band;
+use crate::film::{Film, ReadBack};
+use crate::gpu::{Gpu, Key, Pace, Passes, Step};
+use crate::resident::identity_of_scene;
+use crate::technique::Work;
+
+pub struct GpuJob {
+    work: Box<dyn Work>,
+    film: Film,
+    stage: Stage,
+    pace: Arc<Pace>,
+    /// Some drivers finish a pipeline or an upload at its first use, so such a step's time teaches nothing.
+    is_untried: bool,
+    has_novelties: bool,
+    pub gpu: Arc<Gpu>,
+}
+
+enum Stage {
+    Sampling,
+    Developing(Passes),
+    /// Nothing can be recorded until the pixels are here.
+    ReadingBack,
+}
+
+impl GpuJob {
+    /// `novelties` is the device's count from before `work` was made.
+    pub fn new(gpu: Arc<Gpu>, view: &View, band: Band, work: Box<dyn Work>, novelties: u64) -> Result<Self> {
+        let film = Film::new(&gpu, view, band, work.finished_picture())?;
+        let key = Key::of("a pace", identity_of_scene(&view.model), (view.technique().name(), view.request.shading));
+        let remembered = || gpu.memory.shared(&key, 0, || Ok(Pace::new(gpu.slowness)));
+        let pace = work.own_pace().map_or_else(remembered, Ok)?;
+        let has_novelties = gpu.counts.novelties.load(Ordering::Relaxed) != novelties;
+        if has_novelties {
+            gpu.settle()?;
+        }
+        Ok(Self { work, film, stage: Stage::Sampling, pace, is_untried: has_novelties, has_novelties, gpu })
+    }
+
+    pub fn work(&self) -> &dyn Work {
+        &*self.work
+    }
+
+    pub fn is_waiting(&self) -> bool {
+        matches!(self.stage, Stage::ReadingBack)
+    }
+
+    /// Records one step towards a picture of `samples`, and sends it off.
+    pub fn submit(&mut self, samples: u32, time: Duration) -> Result<Flight> {
+        let gpu = self.gpu.clone();
+        let mut step = gpu.step(&self.pace, time);
+        let recorded = self.record(&mut step, samples);
+        self.work.alarm().into_iter().for_each(|alarm| step.watch(alarm));
+        // Even after an error, since other frames may rely on the shadow maps in it.
+        let submission = step.submit(recorded.as_ref().ok().and_then(Option::as_ref).map(ReadBack::buffer));
+        gpu.count_step(&submission);
+        let pace = (!std::mem::take(&mut self.is_untried)).then(|| self.pace.clone());
+        Ok(InFlight { submission, read_back: recorded?, samples: self.work.samples(), pace, gpu }.into())
+    }
+
+    fn record(&mut self, step: &mut Step<'_>, samples: u32) -> Result<Option<ReadBack>> {
+        if matches!(self.stage, Stage::Sampling) {
+            while self.work.samples() < samples && !step.allowance.is_full() {
+                self.work.advance(step)?;
+            }
+            if self.work.samples() < samples {
+                return Ok(None);
+            }
+            step.allowance.stretch();
+            self.stage = Stage::Developing(self.film.develop(step.gpu, self.work.expose(step.gpu)));
+        }
+        let Stage::Developing(passes) = &mut self.stage else { return Ok(None) };
+        self.is_untried |= self.has_novelties;
+        if !passes.record(step) {
+            return Ok(None);
+        }
+        self.stage = Stage::ReadingBack;
+        Ok(Some(self.film.read_back(step)))
+    }
+
+    /// After a preview has been read back.
+    pub fn resume(&mut self) {
+        (self.stage, self.has_novelties) = (Stage::Sampling, false);
+    }
+
+    /// What has been drawn is wrong. It starts again more carefully, or says why it cannot.
+    pub fn heed_alarm(&mut self) -> Result<()> {
+        self.work.start_again()?;
+        self.stage = Stage::Sampling;
+        self.film.renew(&self.gpu)
+    }
+}

@@ -1,0 +1,217 @@
+//! The passes of a frame: shadow maps, and then for each sample opaque meshes, backdrops, glass and blended meshes.
+
+use std::sync::Arc;
+
+use farlight_protocol::{Backdrop, Background, Raster, Shading};
+use farlight_scenes::View;
+use glam::Vec2;
+
+use super::cpu_driver::PreparedMeshes;
+use super::draws::{Draws, Meshes, Part, PlainMeshes, Style};
+use super::shadow_maps::{ShadowBlock, Shadowing};
+use super::targets::Targets;
+use super::variant::Stage;
+use crate::band::Band;
+use crate::film::{Accumulator, Exposure};
+use crate::gpu::{
+    Area, Binding, Call, Canvas, Cost, Depth, Drawing, Gpu, Layout, Pass, Passes, Recipe, Shader, Step, Target,
+    mipmaps, shader,
+};
+use crate::resident::batches::Batches;
+use crate::resident::bound_material::{self, MaterialBlock};
+use crate::technique::Work;
+use crate::uniforms::{self, FrameBindings, LIGHTING};
+use crate::{Result, sampling};
+
+pub static RASTER: Shader = shader!("raster" after LIGHTING, with MaterialBlock & ShadowBlock:
+    "common/whole_target", "raster/instances", "raster/material_textures", "raster/shadow_lookup",
+    "raster/shadow_filters", "raster/multisampling", "raster/direct_light", "raster/refraction", "film/tone_mapping",
+    "raster/carried", "raster/meshes", "raster/backdrops", "raster/fine_meshes",
+);
+
+/// Bind group 2: the shadow settings and maps, and the picture that glass shows.
+static LAYOUT: Layout =
+    Layout { label: "raster", bindings: &[Binding::Uniform, Binding::TexelLayers, Binding::Texture] };
+
+/// Nanoseconds to shade a pixel, and for each light and each look at its shadow map, as for a [`Cost`].
+const PIXEL: f32 = 0.1;
+const LIGHT: f32 = 0.05;
+const SHADOW_LOOKUP: f32 = 0.01;
+
+pub struct Rasterizer {
+    view: View,
+    band: Band,
+    bindings: FrameBindings,
+    groups: Vec<wgpu::BindGroup>,
+    targets: Targets,
+    shadowing: Shadowing,
+    meshes: Box<dyn Meshes>,
+    /// Drawn after the opaque meshes, where those leave room.
+    backdrops: Vec<Call>,
+    /// If there is glass, the passes that make the picture that it shows.
+    behind_glass: Option<Vec<Pass>>,
+    accumulator: Accumulator,
+    /// One for each time that the scene is drawn.
+    pixel_offsets: Vec<Vec2>,
+    /// The passes that lead to `next`.
+    passes: Passes,
+    next: Position,
+    /// How often the scene has been drawn whole.
+    times_drawn: u32,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Position {
+    time: u32,
+    /// Glass shows the whole picture of what is opaque, which a first round has to finish.
+    is_second_round: bool,
+    row: u32,
+}
+
+impl Rasterizer {
+    pub fn new(gpu: &Gpu, view: &View, band: Band, options: &Raster) -> Result<Self> {
+        let batches = Batches::get(gpu, &view.model)?;
+        let shadowing = Shadowing::prepare(gpu, view, &batches, options.shadows)?;
+        let draws = Draws::choose(gpu, view, band, batches.clone())?;
+        let targets = Targets::new(gpu, view, band, &draws)?;
+        let times = view.request.sample_count() / targets.samples;
+
+        let mut bindings = FrameBindings::new(gpu, view, band)?;
+        bindings.frame.surface_tolerance = draws.surface_tolerance;
+        bindings.frame.texture_bias = uniforms::texture_bias(times);
+        bindings.frame.debug_light = shadowing.shown_light.map_or(bindings.frame.debug_light, |index| index as i32);
+
+        let style = style(gpu, &bindings, &shadowing, &targets);
+        let behind_glass = draws.has(Stage::Glass).then(|| behind_glass(gpu, &targets));
+        let meshes: Box<dyn Meshes> = match gpu.profile.prepares_triangles && targets.samples == 1 {
+            true => Box::new(PreparedMeshes::new(gpu, view, band, draws, &style)?),
+            false => Box::new(PlainMeshes::new(gpu, draws, &style)),
+        };
+        let own_group = gpu.bind(&LAYOUT, &[&*shadowing.uniform, shadowing.depths(), &targets.opaque_copy.view]);
+        let groups = [bindings.group.clone(), batches.blank_material.group.clone(), own_group];
+        Ok(Self {
+            view: view.clone(),
+            band,
+            groups: groups.into_iter().chain(meshes.group()).collect(),
+            backdrops: backdrops(gpu, view, &style),
+            accumulator: Accumulator::new(gpu, band, targets.drawn.clone(), times)?,
+            pixel_offsets: sampling::pixel_offsets(times),
+            passes: Passes::default(),
+            next: Position::default(),
+            times_drawn: 0,
+            bindings,
+            targets,
+            shadowing,
+            meshes,
+            behind_glass,
+        })
+    }
+
+    /// Lines up the passes for the next rows of a sample.
+    fn plan(&mut self, step: &mut Step<'_>) -> Result<()> {
+        let Position { time, is_second_round, row } = self.next;
+        let rows = row..self.band.rows.min(row.saturating_add(self.meshes.rows_at_once()));
+        let area = Area::of_rows(self.band.width, rows.clone());
+        let stages: &[Stage] = match self.behind_glass {
+            None => &[Stage::Opaque, Stage::Blended],
+            Some(_) if is_second_round => &[Stage::Glass, Stage::Blended],
+            Some(_) => &[Stage::Opaque],
+        };
+        let is_last_round = stages.contains(&Stage::Blended);
+        self.next = match rows.end == self.band.rows {
+            true => Position { time: time + u32::from(is_last_round), is_second_round: !is_last_round, row: 0 },
+            false => Position { row: rows.end, ..self.next },
+        };
+
+        self.aim(time);
+        let calls =
+            self.meshes.calls(step, &Part { stages, rows, clip_from_offset: self.bindings.frame.clip_from_offset })?;
+        let opaque_count = calls.partition_point(|(stage, _)| *stage == Stage::Opaque);
+        let mut calls = Vec::from_iter(calls.into_iter().map(|(_, call)| call));
+        calls.splice(opaque_count..opaque_count, self.backdrops.iter().filter(|_| !is_second_round).cloned());
+        let mut canvas = self.targets.canvas(row == 0 && !is_second_round);
+        canvas = Canvas { groups: self.groups.clone(), uniform: Some(self.bindings.uniform()), ..canvas };
+        canvas.resolved.take_if(|_| self.next.row > 0);
+
+        self.passes.extend(self.behind_glass.iter().flatten().filter(|_| is_second_round && row == 0).cloned());
+        self.passes.extend([Pass::Draw(Drawing::new(canvas, area, calls))]);
+        self.passes.extend(self.accumulator.add(step.gpu, time, area).filter(|_| is_last_round));
+        Ok(())
+    }
+
+    /// Shifts the camera within the pixel, and over the lens.
+    fn aim(&mut self, time: u32) {
+        let frame = &mut self.bindings.frame;
+        frame.sample_index = time;
+        frame.pixel_offset = self.pixel_offsets[time as usize];
+        frame.lens_offset = sampling::lens_offset(time, frame.sample_count) * frame.aperture;
+        frame.clip_from_offset =
+            uniforms::clip_from_offset(&self.view, self.band, frame.pixel_offset, frame.lens_offset);
+    }
+}
+
+impl Work for Rasterizer {
+    fn advance(&mut self, step: &mut Step<'_>) -> Result<()> {
+        if !self.shadowing.record(step) {
+            return Ok(());
+        }
+        if self.passes.is_empty() {
+            self.plan(step)?;
+        }
+        if self.passes.record(step) {
+            self.times_drawn = self.next.time;
+        }
+        Ok(())
+    }
+
+    fn samples(&self) -> u32 {
+        self.times_drawn * self.targets.samples
+    }
+
+    fn finished_picture(&self) -> Option<Arc<Target>> {
+        self.targets.is_developed.then(|| self.targets.drawn.clone())
+    }
+
+    fn expose(&self, _gpu: &Gpu) -> Exposure {
+        self.accumulator.exposure(self.times_drawn)
+    }
+}
+
+fn style(gpu: &Gpu, bindings: &FrameBindings, shadowing: &Shadowing, targets: &Targets) -> Style {
+    let own = vec![("CARRIES_UNIFORMS", gpu.profile.carries_uniforms.into())];
+    let recipe = Recipe {
+        constants: [&bindings.constants, &shadowing.constants, &targets.constants, &own]
+            .into_iter()
+            .flatten()
+            .copied()
+            .collect(),
+        depth: Some(Depth::Test),
+        samples: targets.samples,
+        ..Recipe::whole_target(&RASTER, "", &[&uniforms::LAYOUT, &bound_material::LAYOUT, &LAYOUT], targets.format)
+    };
+    let light = LIGHT + SHADOW_LOOKUP * shadowing.lookups(targets.samples) as f32;
+    Style { recipe, pixel_cost: Cost::shading(PIXEL + light * bindings.frame.light_count as f32) }
+}
+
+fn backdrops(gpu: &Gpu, view: &View, Style { recipe, pixel_cost }: &Style) -> Vec<Call> {
+    let shading = view.request.shading;
+    let call = |fragment, blend, cost| {
+        Call::whole_target(gpu.pipeline(&Recipe { fragment: Some(fragment), blend, ..recipe.clone() }), cost)
+    };
+    let mut calls = Vec::new();
+    if shading == Shading::LightDepth {
+        calls.push(call("light_depth_fragment", None, Cost::shading(PIXEL)));
+    }
+    if shading.is_lit() && view.background() == Background::Named(Backdrop::Environment) {
+        calls.push(call("environment_fragment", None, Cost::shading(PIXEL)));
+    }
+    if shading.is_lit() && view.request.ground.is_some() {
+        calls.push(call("ground_fragment", Some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING), *pixel_cost));
+    }
+    calls
+}
+
+fn behind_glass(gpu: &Gpu, Targets { drawn, opaque_copy, .. }: &Targets) -> Vec<Pass> {
+    let copy = Pass::Copy { from: drawn.texture.clone(), to: opaque_copy.texture.clone() };
+    [vec![copy], mipmaps(gpu, opaque_copy, true)].concat()
+}

@@ -1,0 +1,91 @@
+//! What the rasteriser draws into, which depends on what is done with the result.
+
+use std::sync::Arc;
+
+use farlight_protocol::Format;
+use farlight_scenes::{View, srgb_from_linear};
+use glam::{Vec3, Vec4};
+use wgpu::TextureFormat;
+
+use super::draws::Draws;
+use super::variant::Stage;
+use crate::Result;
+use crate::band::Band;
+use crate::film::Developer;
+use crate::gpu::{Canvas, Constants, Gpu, Recipe, Target, TextureSpec};
+
+pub struct Targets {
+    /// In each pixel of `color` and `depth`. With more than one, the scene is drawn once and shaded once a pixel.
+    pub samples: u32,
+    pub format: TextureFormat,
+    /// The result of drawing the scene once.
+    pub drawn: Arc<Target>,
+    /// That is the finished picture, tone-mapped and on its background.
+    pub is_developed: bool,
+    /// A mipmapped copy of the opaque meshes' picture, if there is glass.
+    pub opaque_copy: Arc<Target>,
+    pub constants: Constants,
+    color: Arc<Target>,
+    depth: Arc<Target>,
+    clear: Vec4,
+}
+
+/// The samples that drawing the scene once gives.
+pub fn samples_at_once(view: &View) -> u32 {
+    // Each sample of a lens sees another view, and debug views' 32-bit targets cannot be multisampled.
+    let is_possible = view.eye.aperture == 0.0 && !view.request.shading.is_data();
+    if view.request.is_multisampled() && is_possible { view.request.sample_count() } else { 1 }
+}
+
+impl Targets {
+    pub fn new(gpu: &Gpu, view: &View, band: Band, draws: &Draws) -> Result<Self> {
+        let (request, samples, developer) = (&view.request, samples_at_once(view), Developer::new(view));
+        let blends = draws.has(Stage::Glass) || draws.has(Stage::Blended) || request.ground.is_some();
+        let is_developed = request.sample_count() == samples
+            && !blends
+            && !request.shading.is_data()
+            && request.format != Format::Exr
+            && (samples == 1 || !developer.has_straight_alpha);
+        let background = developer.background.min(Vec4::ONE);
+        let (format, clear) = match is_developed {
+            // The samples of an sRGB target are averaged in linear light.
+            true if samples > 1 => (TextureFormat::Rgba8UnormSrgb, background),
+            true => {
+                (TextureFormat::Rgba8Unorm, Vec3::map(background.truncate(), srgb_from_linear).extend(background.w))
+            }
+            // Half floats can be blended, and full ones keep a debug view's numbers exact.
+            false if request.shading.is_data() => (TextureFormat::Rgba32Float, Vec4::ZERO),
+            false => (TextureFormat::Rgba16Float, Vec4::ZERO),
+        };
+        let mut constants = vec![("IS_MULTISAMPLED", (samples > 1).into())];
+        if is_developed {
+            constants.extend([("IS_DEVELOPED", 1), ("TONE_MAPPING", developer.curve as i32)]);
+        }
+        let spec = TextureSpec::new(band.size(), format);
+        let drawn = gpu.scratch_target(spec)?;
+        Ok(Self {
+            color: if samples == 1 { drawn.clone() } else { gpu.scratch_target(spec.multisampled(samples))? },
+            depth: gpu.scratch_target(TextureSpec::new(band.size(), Recipe::DEPTH_FORMAT).multisampled(samples))?,
+            opaque_copy: match draws.has(Stage::Glass) {
+                true => gpu.scratch_target(spec.mipmapped())?,
+                false => gpu.placeholder(|plain| plain)?,
+            },
+            samples,
+            format,
+            drawn,
+            is_developed,
+            constants,
+            clear,
+        })
+    }
+
+    pub fn canvas(&self, starts_afresh: bool) -> Canvas {
+        Canvas {
+            color: Some(self.color.view.clone()),
+            depth: Some(self.depth.view.clone()),
+            resolved: (self.samples > 1).then(|| self.drawn.view.clone()),
+            clear: starts_afresh.then_some(self.clear),
+            ..Canvas::default()
+        }
+    }
+}
