@@ -17,8 +17,9 @@ pub struct Server {
 }
 
 pub fn program() -> Command {
+    const KEPT: [&str; 2] = ["FARLIGHT_ADAPTER", "FARLIGHT_DRIVER_PROFILE"];
     let mut command = Command::new(env!("CARGO_BIN_EXE_farlight"));
-    for (name, _) in std::env::vars().filter(|(name, _)| name.starts_with("FARLIGHT_") && name != "FARLIGHT_ADAPTER") {
+    for (name, _) in std::env::vars().filter(|(name, _)| name.starts_with("FARLIGHT_") && !KEPT.contains(&&**name)) {
         command.env_remove(name);
     }
     // No test is about speed, and many run at once.

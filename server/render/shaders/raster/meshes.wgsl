@@ -139,13 +139,15 @@ fn multisampled_cutout_fragment(fragment: Fragment, @builtin(front_facing) is_fr
 fn shade(material: Material, seen: Seen) -> vec4f {
     let point = seen.point;
     let v = select(-normalize(seen.from_eye), -frame.forward, IS_ORTHOGRAPHIC);
-    let surface = surface_at(material, point, v, roughness_within_pixel(material, point));
+    let alpha = alpha_within_pixel(material, point);
+    let surface = surface_at(material, point, v, roughness_for_panorama(alpha));
     var color = vec4f(unlit_view(point, surface), 1.0);
     if needs_lights() {
         // Where the normal does not turn the surface is flat, and has no facets to hide.
         let curvature_radius = select(0.0, 1.0 / seen.bend, seen.bend * frame.scene_radius > 0.5);
         let at = Shaded(point.position, point.face_normal, point.normal, curvature_radius, seen.pixel, seen.steps);
-        color = lit_color(surface, material, direct_light(at, surface, v), point.position, seen.thickness, v);
+        let direct = direct_light(at, roughened(surface, alpha), v);
+        color = lit_color(surface, material, direct, point.position, seen.thickness, v);
     }
 
     let opacity = select(step(0.5, surface.opacity), surface.opacity, can_blend());

@@ -29,18 +29,33 @@ fn solid_samples(material: Material, point: MeshPoint) -> u32 {
 }
 
 // Normals that vary within a pixel spread its highlight as a rougher surface would. Without this, the one normal that
-// is shaded hits or misses a small light from frame to frame, and sparkles. Tokuyoshi and Kaplanyan, "Improved
-// Geometric Specular Antialiasing", 2019.
-fn roughness_within_pixel(material: Material, point: MeshPoint) -> f32 {
+// is shaded hits or misses a small light from frame to frame, and sparkles. It gives GGX's α for that spread.
+// Tokuyoshi and Kaplanyan, "Improved Geometric Specular Antialiasing", 2019.
+fn alpha_within_pixel(material: Material, point: MeshPoint) -> f32 {
     if !IS_MULTISAMPLED || SHADING != PBR {
         return 0.0;
     }
-    const PIXEL_VARIANCE = 0.08;
+    const PIXEL_VARIANCE = 1.0 / 12.0;
     const MOST_SQUARED_ALPHA = 0.18;
     let normal = mapped_normal(NORMAL, material.normal_scale, point);
     let turns = mat2x3f(dpdx(normal), dpdy(normal));
-    let squared_alpha = 2.0 * PIXEL_VARIANCE * (dot(turns[0], turns[0]) + dot(turns[1], turns[1]));
-    return sqrt(sqrt(min(squared_alpha, MOST_SQUARED_ALPHA)));
+    return sqrt(min(2.0 * PIXEL_VARIANCE * (dot(turns[0], turns[0]) + dot(turns[1], turns[1])), MOST_SQUARED_ALPHA));
+}
+
+// For lamps, which have no blur of their own.
+fn roughened(surface: Surface, alpha: f32) -> Surface {
+    var rough = surface;
+    if IS_MULTISAMPLED {
+        rough.roughness = max(surface.roughness, sqrt(alpha));
+        rough.clearcoat_roughness = max(surface.clearcoat_roughness, sqrt(alpha));
+    }
+    return rough;
+}
+
+// For the panorama. Below the roughness of its first blurred level, 0.2, a lookup mixes that level in, and any of it
+// puts a halo round bright lights. So small spreads count for less.
+fn roughness_for_panorama(alpha: f32) -> f32 {
+    return min(sqrt(alpha), square(alpha) / 0.05);
 }
 
 // PCF has smooth edges already. Hard shadows are looked up at each sample, and the others take each sample's offsets.

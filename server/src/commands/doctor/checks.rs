@@ -108,8 +108,7 @@ fn shadows(exam: &Exam) -> Result<String> {
 }
 
 fn antialiasing(exam: &Exam) -> Result<String> {
-    let square =
-        scene(json!([white(json!({"type": "plane", "size": [1, 1], "transform": {"rotation": [0, 20, 0]}}))]))?;
+    let square = scene(json!([white(json!({"type": "plane", "size": [1, 1], "transform": {"rotation": [0, 8, 0]}}))]))?;
     let request = with(&bare(from_above(1.0), json!([])), json!({"shading": "flat", "samples": 4}));
     let multisampled = exam.render(&square, &with(&request, json!({"multisample": true})))?;
     let values = light(&multisampled);

@@ -27,7 +27,7 @@ pub struct Draw {
     batch: usize,
     pub variant: Variant,
     depth: f32,
-    reach: Area,
+    pub reach: Area,
     /// Which of the mesh's simpler levels is drawn, with its indices.
     simplified: Option<(usize, Arc<wgpu::Buffer>)>,
 }

@@ -6,7 +6,7 @@ use farlight_protocol::{Backdrop, Background, Raster, Shading};
 use farlight_scenes::View;
 use glam::Vec2;
 
-use super::cpu_driver::PreparedMeshes;
+use super::cpu_driver::{PreparedMeshes, is_mostly_fine};
 use super::draws::{Draws, Meshes, Part, PlainMeshes, Style};
 use super::shadow_maps::{ShadowBlock, Shadowing};
 use super::targets::Targets;
@@ -73,17 +73,20 @@ impl Rasterizer {
         let batches = Batches::get(gpu, &view.model)?;
         let shadowing = Shadowing::prepare(gpu, view, &batches, options.shadows)?;
         let draws = Draws::choose(gpu, view, band, batches.clone())?;
-        let targets = Targets::new(gpu, view, band, &draws)?;
+        let targets = Targets::new(gpu, view, band, &draws, samples_at_once(gpu, view, band, &draws))?;
         let times = view.request.sample_count() / targets.samples;
 
         let mut bindings = FrameBindings::new(gpu, view, band)?;
         bindings.frame.surface_tolerance = draws.surface_tolerance;
-        bindings.frame.texture_bias = uniforms::texture_bias(times);
+        if targets.samples > 1 {
+            // Any sharper, and textures that are read once a pixel would shimmer.
+            bindings.frame.texture_bias = uniforms::texture_bias(2);
+        }
         bindings.frame.debug_light = shadowing.shown_light.map_or(bindings.frame.debug_light, |index| index as i32);
 
         let style = style(gpu, &bindings, &shadowing, &targets);
         let behind_glass = draws.has(Stage::Glass).then(|| behind_glass(gpu, &targets));
-        let meshes: Box<dyn Meshes> = match gpu.profile.prepares_triangles && targets.samples == 1 {
+        let meshes: Box<dyn Meshes> = match gpu.profile.prepares_triangles {
             true => Box::new(PreparedMeshes::new(gpu, view, band, draws, &style)?),
             false => Box::new(PlainMeshes::new(gpu, draws, &style)),
         };
@@ -175,6 +178,14 @@ impl Work for Rasterizer {
     fn expose(&self, _gpu: &Gpu) -> Exposure {
         self.accumulator.exposure(self.times_drawn)
     }
+}
+
+/// The samples that drawing the scene once gives.
+fn samples_at_once(gpu: &Gpu, view: &View, band: Band, draws: &Draws) -> u32 {
+    // Each sample of a lens sees another view, and debug views' 32-bit targets cannot be multisampled.
+    let is_possible = view.request.is_multisampled() && view.eye.aperture == 0.0 && !view.request.shading.is_data();
+    let is_slower = || gpu.profile.prepares_triangles && is_mostly_fine(view, band, draws);
+    if is_possible && !is_slower() { view.request.sample_count() } else { 1 }
 }
 
 fn style(gpu: &Gpu, bindings: &FrameBindings, shadowing: &Shadowing, targets: &Targets) -> Style {

@@ -30,16 +30,9 @@ pub struct Targets {
     clear: Vec4,
 }
 
-/// The samples that drawing the scene once gives.
-pub fn samples_at_once(view: &View) -> u32 {
-    // Each sample of a lens sees another view, and debug views' 32-bit targets cannot be multisampled.
-    let is_possible = view.eye.aperture == 0.0 && !view.request.shading.is_data();
-    if view.request.is_multisampled() && is_possible { view.request.sample_count() } else { 1 }
-}
-
 impl Targets {
-    pub fn new(gpu: &Gpu, view: &View, band: Band, draws: &Draws) -> Result<Self> {
-        let (request, samples, developer) = (&view.request, samples_at_once(view), Developer::new(view));
+    pub fn new(gpu: &Gpu, view: &View, band: Band, draws: &Draws, samples: u32) -> Result<Self> {
+        let (request, developer) = (&view.request, Developer::new(view));
         let blends = draws.has(Stage::Glass) || draws.has(Stage::Blended) || request.ground.is_some();
         let is_developed = request.sample_count() == samples
             && !blends

@@ -8,7 +8,7 @@ use std::ops::Range;
 use glam::{BVec4A, Mat4, Vec2, Vec3, Vec3A, Vec3Swizzles, Vec4, Vec4Swizzles};
 
 /// Drivers round corners to a fraction of a pixel, and so may cover a little more than is exact.
-const ROUNDING: f32 = 0.035;
+pub const ROUNDING: f32 = 0.035;
 /// Beyond this many pixels from the picture, floats are too coarse to judge by.
 const FARTHEST: f32 = 30_000.0;
 /// A triangle whose box is wider or higher is not looked at pixel by pixel.
@@ -37,7 +37,7 @@ pub struct Sides {
 /// A vertex in the picture.
 #[derive(Clone, Copy)]
 struct Corner {
-    /// In pixels, and its depth. Not a number where nothing can be said, such as before the near plane.
+    /// As [`judged`] gives it.
     position: Vec3A,
     /// The first pixel centre that a triangle with this corner could cover, and the last one negated. So one minimum
     /// over its corners gives both ends of a triangle's box.
@@ -153,13 +153,18 @@ impl Sieve {
 impl Corner {
     #[inline(always)]
     fn new(matrix: &Mat4, position: Vec3) -> Self {
-        let point =
-            matrix.x_axis * position.x + matrix.y_axis * position.y + matrix.z_axis * position.z + matrix.w_axis;
-        let pixel = point / point.w;
-        let is_judged = (point.w > point.z) & (point.z > 0.0) & pixel.abs().cmplt(Vec4::splat(FARTHEST)).all();
-        let reach = (pixel.xyxy() * Vec4::new(1.0, 1.0, -1.0, -1.0) - ROUNDING).ceil();
-        Self { position: if is_judged { Vec3A::from_vec4(pixel) } else { Vec3A::NAN }, reach }
+        let position = judged(matrix, position);
+        Self { position, reach: (position.xyxy() * Vec4::new(1.0, 1.0, -1.0, -1.0) - ROUNDING).ceil() }
     }
+}
+
+/// A vertex in pixels, with its depth. Not a number where nothing can be said, such as before the near plane.
+#[inline(always)]
+pub fn judged(matrix: &Mat4, position: Vec3) -> Vec3A {
+    let point = matrix.x_axis * position.x + matrix.y_axis * position.y + matrix.z_axis * position.z + matrix.w_axis;
+    let pixel = point / point.w;
+    let is_judged = (point.w > point.z) & (point.z > 0.0) & pixel.abs().cmplt(Vec4::splat(FARTHEST)).all();
+    if is_judged { Vec3A::from_vec4(pixel) } else { Vec3A::NAN }
 }
 
 #[cfg(test)]
