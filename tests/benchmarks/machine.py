@@ -20,5 +20,5 @@ def describe_machine() -> str:
         f"- Machine: {processor[1] if processor else platform.machine()}, {len(os.sched_getaffinity(0))} cores, "
         f"{memory:.0f} GiB, load {os.getloadavg()[0]:.1f} at the start\n"
         f"- Adapter: {adapter['name']}, {adapter['driver']}{', on the CPU' if adapter['software'] else ''}\n"
-        f"- Farlight {info['version']}, Mitsuba {version('mitsuba')}, VTK {version('vtk')}"
+        f"- Farlight {info['version']}, F3D {version('f3d')}, Mitsuba {version('mitsuba')}, VTK {version('vtk')}"
     )

@@ -4,7 +4,9 @@
 
 mod access;
 mod accounts;
+mod antialiasing;
 mod api;
+mod cards;
 mod command_line;
 mod cpu;
 mod editing;
@@ -31,6 +33,7 @@ mod shader_faults;
 mod shader_idioms;
 mod shaders;
 mod shadows;
+mod steps;
 mod storage;
 mod stream;
 mod support;

@@ -73,9 +73,11 @@ fn a_flood_is_refused_gets_no_more_time_than_one_request_and_can_be_cancelled() 
     let server = Server::start(&["--auth", "required", "--user-queue", "8", "--max-queue", "10"]);
     let (flooder, modest, teacher) = (server.student("Flooder"), server.student("Modest"), server.teacher());
     std::thread::scope(|scope| {
-        for person in [&flooder; 8].into_iter().chain([&modest]) {
-            scope.spawn(|| {
-                person.post_json("scenes/shadow-study/render", &endless()).assert_problem(409, "teacher cancelled")
+        // Equal requests would be rendered once.
+        for (seed, person) in (1..).zip([&flooder; 8].into_iter().chain([&modest])) {
+            scope.spawn(move || {
+                let request = with(endless(), json!({"seed": seed}));
+                person.post_json("scenes/shadow-study/render", &request).assert_problem(409, "teacher cancelled")
             });
         }
         eventually(|| teacher.metric("queued_frames") == 9);

@@ -70,11 +70,15 @@ fn scenes_are_evicted_to_keep_the_budget_and_come_back_unnoticed() {
 
 #[test]
 fn frames_that_do_not_fit_together_take_turns() {
-    let server = Server::start(&["--gpu-memory", "24MiB"]);
+    let server = &Server::start(&["--gpu-memory", "24MiB"]);
     // Each takes 14 MB while it is under way.
     let request = json!({"width": 512, "height": 512, "samples": 24, "shading": "flat"});
     let pictures = std::thread::scope(|scope| {
-        [(); 3].map(|()| scope.spawn(|| server.render("cornell-box", &request))).map(|thread| thread.join().unwrap())
+        // Equal requests would be rendered once. The seed changes nothing in this picture.
+        let requests = [1, 2, 3].map(|seed| with(request.clone(), json!({"seed": seed})));
+        requests
+            .map(|request| scope.spawn(move || server.render("cornell-box", &request)))
+            .map(|thread| thread.join().unwrap())
     });
     assert!(pictures[0].coverage() > 0.3 && pictures.iter().all(|picture| *picture == pictures[0]));
 }

@@ -15,6 +15,8 @@ mod frame;
 mod gpu;
 mod jpeg;
 mod overlay;
+#[cfg(test)]
+mod portability;
 mod registry;
 mod renderer;
 mod resident;

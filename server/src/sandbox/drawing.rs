@@ -95,12 +95,13 @@ impl Drawing {
     fn check_pace(&mut self, took: Duration, done: f32) -> Result<(), RenderError> {
         let (spent, limit) = (self.spent.map_or(Duration::ZERO, |spent| spent + took), self.loan.options().shader_time);
         // A shader starts again when it is allowed longer loops.
-        if self.spent.replace(spent).is_none() || done < self.done {
+        if self.spent.replace(spent).is_none() || done < self.done || done == 0.0 {
             self.mark = (spent, done);
         }
         self.done = done;
         let tried = spent - self.mark.0;
-        let expected = (tried.as_secs_f32() / (done - self.mark.1).max(1e-6)).max(spent.as_secs_f32());
+        let expected =
+            if done > self.mark.1 { tried.as_secs_f32() / (done - self.mark.1) } else { spent.as_secs_f32() };
         if spent > limit || (tried > TRIAL_TIME && expected > 2.0 * limit.as_secs_f32()) {
             let fault =
                 format!("the shader would take about {expected:.0} s for this picture, and the limit is {limit:?}");

@@ -291,7 +291,8 @@ fn streams_spread_over_two_cards_and_a_user_on_both_gets_no_more_than_others() {
     assert_alike(class.iter().map(Client::seconds), 0.15);
 
     let [a, b, both] = [(); 3].map(|()| Share::new(None));
-    let mut tracers = [&a, &b, &both, &both].map(Client::path_tracer);
+    let mut tracers =
+        [&a, &b, &both, &both].map(|share| Client { urgency: Urgency::Background, ..Client::path_tracer(share) });
     assert!(simulate(2, LANES, &mut tracers).iter().all(|busy| *busy >= 0.9));
-    assert_alike(tracers.iter().map(Client::seconds), 0.15);
+    assert_alike(tracers.iter().map(Client::seconds), 0.05);
 }

@@ -27,14 +27,15 @@ def loaded(hog: Server, scene: str, connections: int, request: Json) -> Iterator
     """Stops by having the server cancel all of that user's work."""
     stopping = threading.Event()
 
-    def ask() -> None:
+    def ask(seed: int) -> None:
         while not stopping.is_set():
             try:
-                hog.render(scene, request)
+                # Equal requests would be rendered once.
+                hog.render(scene, request | {"seed": seed})
             except RefusedError:
                 stopping.wait(0.1)
 
-    threads = [threading.Thread(target=ask, daemon=True) for _ in range(connections)]
+    threads = [threading.Thread(target=ask, args=[seed], daemon=True) for seed in range(connections)]
     for thread in threads:
         thread.start()
     # Shaders are compiled and targets allocated once, and that is not what is measured.

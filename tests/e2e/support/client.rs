@@ -104,6 +104,10 @@ impl Client {
     }
 
     pub fn metric(&self, name: &str) -> u64 {
+        self.measure(name) as u64
+    }
+
+    pub fn measure(&self, name: &str) -> f64 {
         let text = String::from_utf8(self.get("/metrics").body).unwrap();
         text.lines().find_map(|line| line.strip_prefix(&format!("farlight_{name} "))).unwrap().parse().unwrap()
     }

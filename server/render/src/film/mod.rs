@@ -10,6 +10,8 @@ use farlight_scenes::{View, srgb_from_linear};
 use glam::{Vec3, Vec4};
 use wgpu::TextureFormat;
 
+#[cfg(test)]
+pub use self::accumulator::ACCUMULATE;
 pub use self::accumulator::{Accumulator, Exposure};
 pub use self::read_back::ReadBack;
 use crate::Result;

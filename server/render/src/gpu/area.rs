@@ -2,9 +2,6 @@
 
 use glam::IVec2;
 
-/// Drivers shade blocks of pixels, so thinner or narrower parts would cost more and take no less time.
-const SMALLEST_PART: IVec2 = IVec2::new(64, 4);
-
 /// The pixels from `first` up to, but without, `end`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Area {
@@ -16,6 +13,8 @@ pub struct Area {
 #[derive(Clone, Copy)]
 pub struct Sweep {
     whole: Area,
+    /// Parts are multiples of this.
+    grain: IVec2,
     next: IVec2,
 }
 
@@ -53,29 +52,31 @@ impl Area {
 }
 
 impl Sweep {
-    pub fn new(whole: Area) -> Self {
-        Self { whole, next: if whole.is_empty() { whole.end } else { whole.first } }
+    pub fn new(whole: Area, grain: IVec2) -> Self {
+        Self { whole, grain, next: if whole.is_empty() { whole.end } else { whole.first } }
     }
 
     pub fn is_done(&self) -> bool {
         self.next.y >= self.whole.end.y
     }
 
-    /// The share of the rows that are done.
-    pub fn progress(&self) -> f32 {
-        (self.next.y - self.whole.first.y) as f32 / self.whole.size().y.max(1) as f32
+    /// The share of the pixels that are done, if `part` is done by the share `of_part`.
+    pub fn progress(&self, part: Area, of_part: f32) -> f32 {
+        let (passed, rows_left) = (self.next - self.whole.first, self.whole.end.y - self.next.y);
+        let pixels = passed.y * self.whole.size().x + passed.x * rows_left.min(self.grain.y);
+        (pixels as f32 + part.pixels() as f32 * of_part) / self.whole.pixels().max(1) as f32
     }
 
     /// What could be done next: the largest part first, and then each about half of the one before.
     pub fn choices(&self) -> impl Iterator<Item = Area> + use<> {
-        let mut largest = Area { first: self.next, end: self.whole.end };
+        let (mut largest, grain) = (Area { first: self.next, end: self.whole.end }, self.grain);
         if self.next.x > self.whole.first.x {
-            largest.end.y = largest.end.y.min(self.next.y + SMALLEST_PART.y);
+            largest.end.y = largest.end.y.min(self.next.y + grain.y);
         }
-        std::iter::successors(Some(largest), |part| {
-            let axis = [1, 0].into_iter().find(|axis| part.size()[*axis] > SMALLEST_PART[*axis])?;
+        std::iter::successors(Some(largest), move |part| {
+            let axis = [1, 0].into_iter().find(|axis| part.size()[*axis] > grain[*axis])?;
             let mut end = part.end;
-            end[axis] = part.first[axis] + (part.size()[axis] / 2 / SMALLEST_PART[axis]).max(1) * SMALLEST_PART[axis];
+            end[axis] = part.first[axis] + (part.size()[axis] / 2 / grain[axis]).max(1) * grain[axis];
             Some(Area { first: part.first, end })
         })
     }
@@ -97,7 +98,7 @@ mod tests {
         for _ in 0..200 {
             let first = IVec2::new(random.i32(0..9), random.i32(0..9));
             let whole = Area { first, end: first + IVec2::new(random.i32(1..300), random.i32(1..40)) };
-            let (mut sweep, mut visits) = (Sweep::new(whole), vec![0; 310 * 50]);
+            let (mut sweep, mut visits) = (Sweep::new(whole, IVec2::new(64, 4)), vec![0; 310 * 50]);
             while !sweep.is_done() {
                 let part = random.choice(Vec::from_iter(sweep.choices())).unwrap();
                 assert_eq!(part.within(whole), part);

@@ -13,8 +13,9 @@ use super::lock;
 
 /// Short enough not to hold up other viewers; long enough that waiting for the GPU is a small part of it.
 pub const USUAL_STEP: Duration = Duration::from_millis(25);
-/// A driver's watchdog resets the card after 2 s, which leaves room for an estimate that is 20 times too low.
-pub const LONGEST_STEP: Duration = Duration::from_millis(100);
+/// With what cannot be cut, such as a read-back, a step stays under 100 ms. A driver's watchdog resets the card after
+/// 2 s, which leaves room for an estimate that is 20 times too low.
+pub const LONGEST_STEP: Duration = Duration::from_millis(80);
 
 /// Nanoseconds on a mid-range card, by kind of work, since devices differ more in one kind than in another.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -188,7 +189,7 @@ mod tests {
     /// The milliseconds of one step after another, on a card where a piece really takes `piece`.
     fn steps(pace: &Pace, time: Duration, piece: Duration) -> [u128; 12] {
         [(); 12].map(|()| {
-            let mut allowance = pace.allowance(time, 1e8);
+            let mut allowance = pace.allowance(time, nanoseconds(LONGEST_STEP));
             let took = piece * allowance.take(Cost::shading(1e4), u64::MAX, 1) as u32;
             pace.learn(allowance.spent(), took);
             took.as_millis()
@@ -214,6 +215,6 @@ mod tests {
     fn work_that_has_been_free_so_far_is_still_bounded_by_its_cost() {
         let pace = Pace::new(1.0);
         steps(&pace, LONGEST_STEP, Duration::ZERO);
-        assert!((99..=100).contains(&steps(&pace, Duration::from_secs(9), Duration::from_micros(10))[0]));
+        assert!((79..=80).contains(&steps(&pace, Duration::from_secs(9), Duration::from_micros(10))[0]));
     }
 }

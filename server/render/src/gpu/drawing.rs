@@ -6,7 +6,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use glam::Vec4;
+use glam::{IVec2, Vec4};
 
 use super::area::{Area, Sweep};
 use super::cost::{Allowance, Cost};
@@ -14,9 +14,14 @@ use super::step::Step;
 
 /// Nanoseconds, as for a [`Cost`].
 const CALL: f32 = 200.0;
-const CLEARED_PIXEL: f32 = 0.01;
+const CLEARED_SAMPLE: f32 = 0.005;
 /// Fewer are not worth a call of their own.
 const FEWEST_TRIANGLES: u64 = 4096;
+
+/// Drivers shade blocks of pixels, so thinner or narrower parts would cost more and take no less time.
+const SMALLEST_PART: IVec2 = IVec2::new(64, 4);
+/// With multisampling, lavapipe draws half a pixel past a scissor's edge unless that is the edge of one of its tiles.
+pub const TILE: IVec2 = IVec2::splat(64);
 
 /// One draw call.
 #[derive(Clone)]
@@ -110,11 +115,15 @@ impl Call {
 
 impl Drawing {
     pub fn new(canvas: Canvas, area: Area, calls: impl Into<Arc<[Call]>>) -> Self {
-        Self { canvas, calls: calls.into(), sweep: Sweep::new(area), unfinished: None }
+        let is_multisampled = canvas.color.as_ref().is_some_and(|color| color.texture().sample_count() > 1);
+        let sweep = Sweep::new(area, if is_multisampled { TILE } else { SMALLEST_PART });
+        Self { canvas, calls: calls.into(), sweep, unfinished: None }
     }
 
     pub fn progress(&self) -> f32 {
-        self.sweep.progress()
+        let Some(Strip { area, call, triangle }) = self.unfinished else { return self.sweep.progress(Area::NONE, 0.0) };
+        let before_call = |end: usize| self.calls[..end].iter().map(|call| call.count(area)).sum::<u64>();
+        self.sweep.progress(area, (before_call(call) + triangle) as f32 / before_call(self.calls.len()) as f32)
     }
 
     /// Records some more. Says whether that was the last.
@@ -141,7 +150,8 @@ impl Drawing {
     }
 
     fn start_strip(&self, allowance: &mut Allowance) -> Start {
-        let geometry = |area: Area| self.calls.iter().map(|call| call.geometry_cost(area)).sum::<Cost>();
+        let clearing = self.canvas.clear.map_or(Cost::default(), |_| self.canvas.cost_of_all_samples());
+        let geometry = |area: Area| clearing + self.calls.iter().map(|call| call.geometry_cost(area)).sum::<Cost>();
         let shading = |area: Area| self.calls.iter().map(|call| call.shading_cost(area)).sum::<Cost>();
         let rest = self.sweep.choices().next().unwrap_or(Area::NONE);
         if allowance.take_whole(geometry(rest) + shading(rest)) {
@@ -161,6 +171,7 @@ impl Drawing {
         if allowance.take_whole(geometry(area) + shading(area)) {
             return Start::Whole(area);
         }
+        allowance.spend(clearing);
         Start::Cut(Strip { area, call: 0, triangle: 0 })
     }
 }
@@ -217,6 +228,14 @@ impl Piece<'_> {
 }
 
 impl Canvas {
+    fn cost_of_all_samples(&self) -> Cost {
+        let samples =
+            |target: &wgpu::Texture| target.width() as f32 * target.height() as f32 * target.sample_count() as f32;
+        Cost::filtering(
+            CLEARED_SAMPLE * self.color.iter().chain(&self.depth).map(|view| samples(view.texture())).sum::<f32>(),
+        )
+    }
+
     fn begin<'a>(&mut self, step: &'a mut Step<'_>, is_last: bool) -> wgpu::RenderPass<'a> {
         fn operations<Value>(clear: Option<Value>) -> wgpu::Operations<Value> {
             let load = clear.map_or(wgpu::LoadOp::Load, wgpu::LoadOp::Clear);
@@ -227,11 +246,7 @@ impl Canvas {
             wgpu::Color { r, g, b, a }
         };
         let (clear, resolve_target) = (self.clear.take(), self.resolved.as_ref().filter(|_| is_last));
-        for target in self.color.iter().chain(&self.depth).map(wgpu::TextureView::texture) {
-            let samples = target.width() as f32 * target.height() as f32 * target.sample_count() as f32;
-            let times = u8::from(clear.is_some()) + u8::from(resolve_target.is_some());
-            step.allowance.spend(Cost::filtering(CLEARED_PIXEL * samples * f32::from(times)));
-        }
+        resolve_target.iter().for_each(|_| step.allowance.spend(self.cost_of_all_samples() * 0.5));
         self.uniform.iter().for_each(|(buffer, contents)| step.write(buffer, contents));
         let color = self.color.as_ref().map(|view| {
             let ops = operations(clear.map(widened));

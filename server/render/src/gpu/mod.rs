@@ -24,8 +24,10 @@ pub use adapter::{AdapterDescription, NO_ADAPTER_ADVICE, adapters, select_adapte
 pub use area::Area;
 pub use bindings::{Binding, Layout, Resource};
 pub use cost::{Cost, Pace, USUAL_STEP};
-pub use drawing::{Call, Canvas, Drawing, MeshBuffers};
+pub use drawing::{Call, Canvas, Drawing, MeshBuffers, TILE};
 pub use memory::{Key, Memory, MemoryUse};
+#[cfg(test)]
+pub use passes::DOWNSAMPLE;
 pub use passes::{Fill, Pass, Passes, TEXEL, mipmaps};
 pub use pipelines::{Constants, Depth, Recipe};
 pub use profile::DriverProfile;
@@ -59,7 +61,7 @@ pub struct Gpu {
     /// Of the work that belongs to no frame.
     own_pace: Pace,
     /// Held while a step is recorded, by the `recorder`.
-    uploads: Mutex<wgpu::util::StagingBelt>,
+    uploads: Mutex<step::Uploads>,
     recorder: Mutex<Option<ThreadId>>,
     receipts: Mutex<Vec<step::Receipt>>,
     latest_end: Mutex<Instant>,
@@ -109,7 +111,7 @@ impl Gpu {
             .map_err(|error| RenderError::NoAdapter(format!("{} cannot be used: {error}", found.description.name)))?;
         Ok(Self {
             health: Health::watch(&device, &queue),
-            uploads: Mutex::new(wgpu::util::StagingBelt::new(device.clone(), 64 << 10)),
+            uploads: Mutex::new(step::Uploads::new(&device)),
             device,
             queue,
             profile,

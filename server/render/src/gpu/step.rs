@@ -5,7 +5,6 @@ use std::time::{Duration, Instant};
 
 use bytemuck::Pod;
 use wgpu::BufferUsages;
-use wgpu::util::StagingBelt;
 
 use super::cost::{Allowance, Cost, Pace};
 use super::{Gpu, lock};
@@ -16,7 +15,7 @@ pub struct Step<'a> {
     pub gpu: &'a Gpu,
     pub encoder: wgpu::CommandEncoder,
     pub allowance: Allowance,
-    uploads: MutexGuard<'a, StagingBelt>,
+    uploads: MutexGuard<'a, Uploads>,
     receipt: Receipt,
     has_alarm: bool,
     started: Instant,
@@ -46,7 +45,23 @@ pub(super) struct Receipt {
     stopwatch: Option<(wgpu::QuerySet, wgpu::Buffer)>,
 }
 
+/// The uniforms of the step that is being recorded. They go to the device in one piece, and are copied from there to
+/// their places between the passes. wgpu's own staging belt does the like, but panics on a lost device.
+pub(super) struct Uploads {
+    buffer: wgpu::Buffer,
+    bytes: Vec<u8>,
+}
+
 const TIMESTAMP_BYTES: u64 = 16;
+const UPLOAD_BYTES: u64 = 256 << 10;
+
+impl Uploads {
+    pub fn new(device: &wgpu::Device) -> Self {
+        let (label, usage) = (Some("uploads"), BufferUsages::COPY_SRC | BufferUsages::COPY_DST);
+        let descriptor = wgpu::BufferDescriptor { label, size: UPLOAD_BYTES, usage, mapped_at_creation: false };
+        Self { buffer: device.create_buffer(&descriptor), bytes: Vec::new() }
+    }
+}
 
 impl Receipt {
     fn new(gpu: &Gpu) -> Self {
@@ -87,18 +102,20 @@ impl Step<'_> {
     /// The contents change at this point of the step.
     pub fn write<T: Pod>(&mut self, buffer: &wgpu::Buffer, contents: &[T]) {
         let bytes: &[u8] = bytemuck::cast_slice(contents);
-        if let Some(size) = wgpu::BufferSize::new(bytes.len() as u64) {
-            self.uploads.write_buffer(&mut self.encoder, buffer, 0, size).copy_from_slice(bytes);
+        if (self.uploads.bytes.len() + bytes.len()) as u64 > UPLOAD_BYTES {
+            self.flush();
         }
+        let offset = self.uploads.bytes.len() as u64;
+        self.encoder.copy_buffer_to_buffer(&self.uploads.buffer, offset, buffer, 0, bytes.len() as u64);
+        self.uploads.bytes.extend_from_slice(bytes);
     }
 
     /// Sends off what has been recorded, so that the device's own writes come after it.
     pub fn flush(&mut self) -> Option<wgpu::SubmissionIndex> {
         let encoder = std::mem::replace(&mut self.encoder, self.gpu.device.create_command_encoder(&Default::default()));
-        self.uploads.finish();
-        let index = self.gpu.submit([encoder.finish()]);
-        self.uploads.recall();
-        index
+        self.gpu.write(&self.uploads.buffer, &self.uploads.bytes);
+        self.uploads.bytes.clear();
+        self.gpu.submit([encoder.finish()])
     }
 
     /// The outcome will say whether a shader has set the first word of `alarm`.

@@ -191,9 +191,21 @@ impl Struct {
 
     /// Its declaration, after those of the structs within it.
     pub fn in_wgsl(&self, prefix: &str) -> String {
-        let inner = self.data().filter_map(|member| member.kind.inner_struct()).map(|inner| inner.in_wgsl(prefix));
-        let members = self.data().map(|member| format!("    {}: {},\n", member.name, member.kind.in_wgsl(prefix)));
-        format!("{}struct {prefix}{} {{\n{}}}\n", String::from_iter(inner), self.name, String::from_iter(members))
+        let declare = |own: &Self| {
+            let members = own.data().map(|member| format!("    {}: {},\n", member.name, member.kind.in_wgsl(prefix)));
+            format!("struct {prefix}{} {{\n{}}}\n", own.name, String::from_iter(members))
+        };
+        let mut all = Vec::new();
+        self.gather(&mut all);
+        all.into_iter().map(declare).collect()
+    }
+
+    /// Itself, after the structs within it, each once.
+    fn gather<'a>(&'a self, all: &mut Vec<&'a Self>) {
+        self.data().filter_map(|member| member.kind.inner_struct()).for_each(|inner| inner.gather(all));
+        if all.iter().all(|known| known.name != self.name) {
+            all.push(self);
+        }
     }
 
     /// The braces of a GLSL struct or block, with each member under the name that `rename` gives it.

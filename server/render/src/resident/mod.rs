@@ -11,6 +11,8 @@ use std::collections::HashSet;
 
 use farlight_scenes::{Identity, Model};
 
+#[cfg(test)]
+pub use environment::{LOBE_ALBEDOS, PREFILTER};
 pub use environment::{ResidentEnvironment, lobe_albedos};
 pub use material::{Material, TexturePlacement, flags, image_spec, texture_slots, upload_image};
 pub use mesh::{Extras, ResidentMesh};

@@ -16,6 +16,8 @@ use farlight_protocol::Shader;
 use farlight_scenes::View;
 
 pub use self::compiler::check_shader;
+#[cfg(test)]
+pub use self::compiler::compile;
 use self::painter::Painter;
 use crate::Result;
 use crate::band::Band;

@@ -10,6 +10,8 @@ mod tracer;
 use farlight_protocol::{Pathtrace, Raytrace};
 use farlight_scenes::View;
 
+#[cfg(test)]
+pub use self::denoise::DENOISE;
 pub use self::tracer::{Extension, Options, TRACE, Tracer, Transport};
 use crate::Result;
 use crate::band::Band;

@@ -13,7 +13,7 @@ use super::placing::{self, FEWEST_TRIANGLES, place};
 use super::sieve::{Sieve, pixel_from_clip};
 use crate::Result;
 use crate::band::Band;
-use crate::gpu::{Call, Cost, Gpu, MeshBuffers, Recipe, Step};
+use crate::gpu::{Call, Cost, Gpu, MeshBuffers, Recipe, Step, TILE};
 use crate::techniques::raster::draws::{Draws, Meshes, Part, Style};
 use crate::techniques::raster::variant::{Stage, Variant};
 
@@ -104,7 +104,7 @@ impl PreparedMeshes {
 
 impl Meshes for PreparedMeshes {
     fn rows_at_once(&self) -> u32 {
-        PIXELS_AT_ONCE / self.band.width
+        (PIXELS_AT_ONCE / self.band.width / TILE.y as u32).max(1) * TILE.y as u32
     }
 
     fn group(&self) -> Option<wgpu::BindGroup> {
