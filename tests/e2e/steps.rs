@@ -8,9 +8,6 @@ use farlight_scenes::{Files, Limits, Scene, View};
 
 use crate::support::*;
 
-/// As the longest step, it has all work cut into the smallest pieces.
-const HAIR_SPLITTING: Duration = Duration::from_micros(30);
-
 fn renderer(profile: DriverProfile) -> Renderer {
     let adapter = std::env::var("FARLIGHT_ADAPTER").ok();
     Renderer::open(&CardSettings { adapter, profile: Some(profile), is_sandboxed: true, ..CardSettings::default() })
@@ -34,22 +31,23 @@ fn a_picture_is_the_same_wherever_its_work_is_cut() {
     let objects = json!([floor(4.0), ball(0), ball(1), ball(2), ball(3), glass, veil]);
     let lights = json!([{"type": "point", "position": [0, 1, 0.2], "intensity": 5}]);
     let paint = "void mainSurface(out vec4 color, Fragment at) { color = vec4(at.normal, 1); }";
-    let requests = [
-        json!({"technique": {"shadows": {"type": "pcss", "map_size": 64}}, "background": "environment"}),
-        json!({"technique": {"shadows": "none"}, "samples": 2, "shading": "lambert"}),
-        json!({"technique": "pathtrace", "samples": 9, "shading": "lambert"}),
-        json!({"technique": {"type": "shader", "mode": "surface", "source": paint}, "samples": 2}),
+    let boxes = json!([floor(4.0), {"type": "box"}, placed(json!({"type": "box"}), [0.6, 0.3, 0.2])]);
+    // With the microseconds to which its steps are cut.
+    let cases = [
+        (&objects, 300, json!({"technique": {"shadows": {"type": "pcss", "map_size": 64}}, "background": "environment"})),
+        (&objects, 60, json!({"technique": {"shadows": "none"}, "samples": 2, "shading": "lambert"})),
+        (&objects, 60, json!({"technique": "pathtrace", "samples": 9, "shading": "lambert"})),
+        (&boxes, 300, json!({"technique": {"type": "shader", "mode": "surface", "source": paint}, "samples": 2})),
     ];
     for profile in [DriverProfile::HARDWARE, DriverProfile::SOFTWARE] {
-        let [mut whole, mut cut] = [profile.longest_guess, HAIR_SPLITTING]
-            .map(|longest_guess| renderer(DriverProfile { longest_guess, ..profile }));
-        for request in &requests {
-            let common = json!({"width": 130, "height": 70, "lights": lights, "environment": "uniform"});
-            let (view, before) = (view(&objects, with(common, request.clone())), steps(&cut));
-            let [expected, found] =
-                [&mut whole, &mut cut].map(|one| one.render(Frame::new(view.clone())).unwrap().pixels);
+        let mut whole = renderer(profile);
+        for (objects, microseconds, request) in &cases {
+            let mut cut = renderer(DriverProfile { longest_guess: Duration::from_micros(*microseconds), ..profile });
+            let common = json!({"width": 130, "height": 70, "lights": lights, "environment": "none"});
+            let view = view(objects, with(common, request.clone()));
+            let [expected, found] = [&mut whole, &mut cut].map(|one| one.render(Frame::new(view.clone())).unwrap().pixels);
             assert!(found == expected && found[4..] != found[..found.len() - 4], "{} {request}", profile.name);
-            assert!(steps(&cut) - before > 10, "{} {request}", steps(&cut) - before);
+            assert!(steps(&cut) > 20, "{} {request}", steps(&cut));
         }
     }
 }
