@@ -34,7 +34,11 @@ fn a_picture_is_the_same_wherever_its_work_is_cut() {
     let boxes = json!([floor(4.0), {"type": "box"}, placed(json!({"type": "box"}), [0.6, 0.3, 0.2])]);
     // With the microseconds to which its steps are cut.
     let cases = [
-        (&objects, 300, json!({"technique": {"shadows": {"type": "pcss", "map_size": 64}}, "background": "environment"})),
+        (
+            &objects,
+            300,
+            json!({"technique": {"shadows": {"type": "pcss", "map_size": 64}}, "background": "environment"}),
+        ),
         (&objects, 60, json!({"technique": {"shadows": "none"}, "samples": 2, "shading": "lambert"})),
         (&objects, 60, json!({"technique": "pathtrace", "samples": 9, "shading": "lambert"})),
         (&boxes, 300, json!({"technique": {"type": "shader", "mode": "surface", "source": paint}, "samples": 2})),
@@ -45,7 +49,8 @@ fn a_picture_is_the_same_wherever_its_work_is_cut() {
             let mut cut = renderer(DriverProfile { longest_guess: Duration::from_micros(*microseconds), ..profile });
             let common = json!({"width": 130, "height": 70, "lights": lights, "environment": "none"});
             let view = view(objects, with(common, request.clone()));
-            let [expected, found] = [&mut whole, &mut cut].map(|one| one.render(Frame::new(view.clone())).unwrap().pixels);
+            let [expected, found] =
+                [&mut whole, &mut cut].map(|one| one.render(Frame::new(view.clone())).unwrap().pixels);
             assert!(found == expected && found[4..] != found[..found.len() - 4], "{} {request}", profile.name);
             assert!(steps(&cut) > 20, "{} {request}", steps(&cut));
         }
@@ -83,7 +88,7 @@ fn no_step_of_the_heaviest_requests_is_estimated_at_more_than_100_ms() {
 
 #[test]
 fn a_frames_first_step_is_sized_by_what_its_scene_and_technique_took_before() {
-    let request = json!({"width": 64, "height": 16, "technique": "raytrace", "shading": "flat", "samples": 60_000});
+    let request = json!({"width": 64, "height": 16, "shading": "flat", "samples": 60_000});
     let [known, other] = [(); 2].map(|()| view(&json!([{"type": "box"}]), request.clone()));
     let mut renderer = renderer(DriverProfile { longest_guess: Duration::from_secs(1000), ..DriverProfile::HARDWARE });
     let mut samples_after = |view: &View, steps: u32| {
@@ -172,4 +177,12 @@ fn a_shader_whose_loops_are_long_only_in_its_last_rows_is_drawn_whole() {
         json!({"width": 32, "height": 64, "format": "exr", "technique": {"type": "shader", "source": source}});
     let picture = shared().render("ice", &request);
     assert_eq!([picture.at(0, 0).x, picture.at(31, 63).x], [2.0, 20_000.0]);
+}
+
+#[test]
+fn a_long_loop_before_a_discard_is_run_to_its_end() {
+    let source = "fn mainImage(at: vec2f) -> vec4f {
+        var sum = 0.0; for (var i = 0; i < 400; i++) { sum += 1.0; } if sum < 400.0 { discard; } return vec4f(1.0); }";
+    let technique = json!({"type": "shader", "language": "wgsl", "source": source});
+    assert_eq!(shared().render("ice", &json!({"width": 16, "format": "exr", "technique": technique})).least(), 1.0);
 }

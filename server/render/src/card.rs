@@ -2,7 +2,7 @@
 
 use std::any::Any;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use farlight_scenes::{Identity, Model};
@@ -13,6 +13,8 @@ use crate::{AdapterDescription, CardSettings, DriverProfile, Frame, MemoryUse, R
 
 /// A stall is reported for this long after the device was rebuilt, so that a monitor gets to see it.
 const STALL_REPORTED_FOR: Duration = Duration::from_secs(5);
+/// For another thread to open a device, which a wedged driver may never let it.
+const LONGEST_REBUILD: Duration = Duration::from_secs(20);
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Statistics {
@@ -39,8 +41,7 @@ pub struct Card {
     /// They select this adapter and no other.
     pub settings: CardSettings,
     state: Mutex<State>,
-    /// Held while a device is opened, which can take long.
-    opening: Mutex<()>,
+    rebuilt: Condvar,
     devices_lost: AtomicU64,
 }
 
@@ -48,6 +49,7 @@ struct State {
     /// Or why there is none.
     gpu: Result<Arc<Gpu>>,
     latest_stall: Option<(Instant, RenderError)>,
+    is_being_rebuilt: bool,
 }
 
 impl Card {
@@ -60,8 +62,8 @@ impl Card {
             has_timestamps: gpu.has_timestamps(),
             memory_budget: gpu.memory.full_budget,
             settings: CardSettings { adapter: Some(gpu.adapter_id.clone()), ..settings.clone() },
-            state: Mutex::new(State { gpu: Ok(Arc::new(gpu)), latest_stall: None }),
-            opening: Mutex::default(),
+            state: Mutex::new(State { gpu: Ok(Arc::new(gpu)), latest_stall: None, is_being_rebuilt: false }),
+            rebuilt: Condvar::new(),
             devices_lost: AtomicU64::new(0),
         })
     }
@@ -82,7 +84,7 @@ impl Card {
         self.gpu()?.memory.recount(&Key::of("the shader's picture", owner, ()), bytes, holder)
     }
 
-    /// Whether it has a device, or can be expected to have one in a moment.
+    /// Whether it has a device.
     pub fn is_up(&self) -> bool {
         self.gpu().is_ok()
     }
@@ -126,16 +128,34 @@ impl Card {
     }
 
     fn working_gpu(&self) -> Result<Arc<Gpu>> {
-        let checked = || self.gpu().and_then(|gpu| gpu.check().map(|()| gpu));
-        checked().or_else(|_| {
-            let _alone = lock(&self.opening);
-            checked().or_else(|_| self.reopen())
-        })
+        self.gpu().iter().for_each(|gpu| drop(gpu.check()));
+        let mut state = lock(&self.state);
+        if state.is_being_rebuilt {
+            let waited = self.rebuilt.wait_timeout_while(state, LONGEST_REBUILD, |state| state.is_being_rebuilt);
+            return waited.unwrap_or_else(PoisonError::into_inner).0.gpu.clone();
+        }
+        let fault = match &state.gpu {
+            Ok(gpu) if gpu.fault().is_none() => return Ok(gpu.clone()),
+            failed => failed.as_ref().ok().and_then(|gpu| gpu.fault().cloned()),
+        };
+        // Until there is a new device, the fault stands in its place.
+        let failed = fault.as_ref().and_then(|fault| std::mem::replace(&mut state.gpu, Err(fault.into())).ok());
+        state.is_being_rebuilt = true;
+        drop(state);
+
+        let opened = self.reopen(fault.as_ref().zip(failed.map(|gpu| gpu.memory.usage().bytes)));
+        let mut state = lock(&self.state);
+        if let Some(fault @ Fault::Stalled(_)) = &fault {
+            state.latest_stall = Some((Instant::now(), fault.into()));
+        }
+        (state.gpu, state.is_being_rebuilt) = (opened.clone(), false);
+        self.rebuilt.notify_all();
+        opened
     }
 
-    fn reopen(&self) -> Result<Arc<Gpu>> {
-        let lost = self.gpu().ok().and_then(|gpu| Some((gpu.fault()?.clone(), gpu.memory.usage().bytes)));
-        if let Some((fault, _)) = &lost {
+    /// `lost` is what has just happened to the device before, and the bytes that it held. Else this is a further try.
+    fn reopen(&self, lost: Option<(&Fault, u64)>) -> Result<Arc<Gpu>> {
+        if let Some((fault, _)) = lost {
             tracing::warn!("{} is being rebuilt: {}", self.adapter, RenderError::from(fault));
             self.devices_lost.fetch_add(1, Ordering::Relaxed);
         }
@@ -143,18 +163,14 @@ impl Card {
             let advice = "no other adapter takes its place. Check the driver, and restart the server if this stays";
             RenderError::Device(format!("{} was lost and has not come back; {advice}", self.adapter))
         });
-        match (&opened, &lost) {
+        match (&opened, lost) {
             (Err(error), Some(_)) => tracing::error!("{error}"),
             (Ok(_), None) => tracing::warn!("{} has come back", self.adapter),
-            (Ok(gpu), Some((Fault::OutOfMemory, bytes))) => gpu.memory.limit_to(bytes / 4 * 3),
+            (Ok(gpu), Some((Fault::OutOfMemory, bytes))) => {
+                gpu.memory.limit_to((bytes / 4 * 3).max(self.memory_budget / 8))
+            }
             _ => {}
         }
-        let mut state = lock(&self.state);
-        if let Some((fault @ Fault::Stalled(_), _)) = &lost {
-            state.latest_stall = Some((Instant::now(), fault.into()));
-        }
-        let _dropped_after_the_lock = std::mem::replace(&mut state.gpu, opened.clone());
-        drop(state);
         opened
     }
 }

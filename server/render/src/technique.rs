@@ -1,6 +1,7 @@
 //! What a technique has to do.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use farlight_scenes::{Model, View};
 
@@ -59,6 +60,11 @@ pub trait Work: Send {
         None
     }
 
+    /// How many times too low its costs may be for an awkward scene. The first steps of a new one allow for that.
+    fn uncertainty(&self) -> f32 {
+        1.0
+    }
+
     /// In place of the one that is remembered for its scene and technique.
     fn own_pace(&self) -> Option<Arc<Pace>> {
         None
@@ -69,8 +75,9 @@ pub trait Work: Send {
         None
     }
 
-    /// After an alarm: forgets all samples and takes more care, or says why that would not help.
-    fn start_again(&mut self) -> Result<()> {
+    /// After an alarm in a step that took so long: forgets all samples and takes more care, or says why that would
+    /// not help.
+    fn start_again(&mut self, _took: Duration) -> Result<()> {
         Ok(())
     }
 }

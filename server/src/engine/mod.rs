@@ -91,7 +91,10 @@ impl Engine {
     pub async fn render(self: &Arc<Self>, order: Order, account: &Arc<Account>) -> Result<Rendered> {
         let (_place, urgency) = (self.place(account)?, order.urgency);
         let make = |demand| self.clone().make(demand, account.clone(), urgency).boxed();
-        let rendered = account.unless_cancelled(self.under_way.join(order, account.share.clone(), make)).await?;
+        // Others must not wait with this user for their earlier shader to end.
+        let may_be_joined = order.view.technique().shader().is_none() || account.shader_turns.available_permits() > 0;
+        let joined = self.under_way.join(order, account.share.clone(), may_be_joined, make);
+        let rendered = account.unless_cancelled(joined).await?;
         account.share.update(|ledger| ledger.frames += 1);
         self.waiting_times.observe(rendered.waited.as_secs_f64());
         self.rendering_times.observe(rendered.worked.as_secs_f64());

@@ -20,6 +20,7 @@ impl UnderWay {
         &self,
         order: Order,
         share: Arc<Share>,
+        may_be_joined: bool,
         make: impl FnOnce(Arc<Demand>) -> Rendering,
     ) -> Result<Rendered> {
         let (placed_at, (demand, waiter)) = (Instant::now(), order.split(share)?);
@@ -31,7 +32,12 @@ impl UnderWay {
             });
             let (demand, rendering) = equal.unwrap_or_else(|| {
                 let rendering = make(demand.clone()).shared();
-                all.extend(rendering.downgrade().map(|rendering| (Arc::downgrade(&demand), rendering)));
+                all.extend(
+                    rendering
+                        .downgrade()
+                        .filter(|_| may_be_joined)
+                        .map(|rendering| (Arc::downgrade(&demand), rendering)),
+                );
                 (demand, rendering)
             });
             (demand.join(waiter), rendering)

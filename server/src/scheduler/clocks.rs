@@ -86,8 +86,9 @@ impl Clocks {
         Charge { share: share.clone(), weight, expected }
     }
 
-    pub fn settle(&mut self, Charge { share, weight, expected }: Charge, took: Duration) {
-        share.update(|ledger| ledger.used += took);
+    /// The device `used` so much time, of which the clock counts `took`.
+    pub fn settle(&mut self, Charge { share, weight, expected }: Charge, used: Duration, took: Duration) {
+        share.update(|ledger| ledger.used += used);
         if let Some(User { clock, frames, .. }) = self.users.get_mut(&address(&share)) {
             clock.time = (clock.time + took * weight).saturating_sub(expected * weight);
             clock.own_time += took / (*frames).max(1);

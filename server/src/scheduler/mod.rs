@@ -58,12 +58,13 @@ impl Scheduler {
 
     /// Dropping the future cancels the frame.
     pub async fn render(&self, demand: Arc<Demand>) -> Result<Rendered> {
+        let mut other_cards = 1..self.cards.len();
         loop {
             let card = self.choose_card(&demand).filter(|_| Frame::needs_gpu(&demand.view));
             let station = card.map_or(&self.cpu, |number| &self.cards[number]);
             let work = station.device.open(demand.view.clone(), demand.rows.clone());
             match station.render(demand.clone(), work, false).await {
-                Err(_) if !station.device.is_up() && self.cards.iter().any(|card| card.device.is_up()) => {}
+                Err(_) if !station.device.is_up() && other_cards.next().is_some() => {}
                 outcome => return outcome,
             }
         }

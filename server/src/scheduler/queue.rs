@@ -16,6 +16,8 @@ use crate::problem::{Problem, Result};
 
 /// A first step's time, if nothing is known of its user.
 const UNKNOWN_STEP: Duration = Duration::from_millis(1);
+/// A first step that takes longer has had the driver compile, which should not cost its user their next turns.
+const LONGEST_FIRST_STEP: Duration = Duration::from_millis(100);
 
 #[derive(Default)]
 pub struct Queue {
@@ -95,7 +97,8 @@ impl Queue {
                 let Running { charge, had_company, .. } = self.running.remove(index);
                 match charge {
                     Some(charge) => {
-                        self.clocks.settle(charge, took);
+                        let is_first = task.is_some_and(|task| self.tasks[task].latest_step.is_none());
+                        self.clocks.settle(charge, took, if is_first { took.min(LONGEST_FIRST_STEP) } else { took });
                         self.busy += took;
                         task.into_iter().for_each(|task| self.tasks[task].count_step(took));
                     }
@@ -121,7 +124,9 @@ impl Queue {
         self.clocks.attend(waiters.iter().flatten().map(|waiter| &waiter.share));
         for (task, waiters) in self.tasks.iter_mut().zip(waiters) {
             let first = waiters.into_iter().min_by_key(|waiter| self.clocks.of(&waiter.share).time);
-            first.into_iter().for_each(|first| task.payer = first);
+            if let Some(first) = first.filter(|first| !Arc::ptr_eq(first, &task.payer)) {
+                (task.standing, task.payer) = (self.clocks.of(&first.share).own_time, first);
+            }
         }
         if self.running.is_empty() && self.tasks.iter().all(|task| task.status.need == Need::Beginning) {
             self.renew_hopes();
@@ -188,7 +193,8 @@ impl Queue {
                     None => {}
                 }
             }
-            Err(Refusal { may_fit_later: true, .. }) if had_company => {
+            Err(Refusal { may_fit_later: true, .. }) if had_company || !task.has_failed_alone => {
+                task.has_failed_alone |= !had_company;
                 (task.status.need, task.room) = (Need::Beginning, Room::Awaited);
             }
             Err(refusal) => self.finish(index, Err(refusal.problem)),

@@ -38,6 +38,8 @@ pub struct Task {
     pub standing: Duration,
     pub status: Status,
     pub room: Room,
+    /// It has once failed to fit with no other frame under way. One that had just ended may still have held memory.
+    pub has_failed_alone: bool,
     /// Its steps' time, and the time that beginning it took.
     pub worked: Duration,
     pub beginning: Duration,
@@ -68,6 +70,7 @@ impl Task {
             standing,
             status: Status { need: Need::Beginning, progress: 0.0, samples: 0 },
             room: Room::Untried,
+            has_failed_alone: false,
             worked: Duration::ZERO,
             beginning: Duration::ZERO,
             latest_step: None,

@@ -17,7 +17,8 @@ use super::task::{Room, Task};
 
 /// A frame that takes longer to begin is compiling or uploading, and others are begun past it.
 const USUAL_BEGINNING: Duration = Duration::from_millis(4);
-/// Each takes a thread, which one user must not have all of.
+/// Each takes one of the device's threads. Some must be left for steps, and for other users.
+const MOST_BEGINNINGS: usize = 48;
 const MOST_BEGINNINGS_A_USER: usize = 4;
 /// With one more lane than this, a long render leaves room for others.
 const MOST_STEPS_A_FRAME: usize = 2;
@@ -115,7 +116,8 @@ fn may_begin(queue: &Queue, task: &Task) -> bool {
         Room::Hoped => beginning.all(|other| other.room != Room::Hoped),
         Room::Awaited => false,
     };
-    is_allowed && fits_quota(queue, task)
+    let has_thread = queue.running.iter().filter(|turn| turn.kind == Kind::Beginning).count() < MOST_BEGINNINGS;
+    is_allowed && has_thread && fits_quota(queue, task)
 }
 
 /// Whether a frame may begin beside those of its user that have. Frames of one scene share its bytes.

@@ -33,8 +33,8 @@ def times_of(server: Server, model: Path, rounds: int) -> list[Times]:
     request["environment"] = {"type": "hdr", "source": panorama}
     with f3d_viewer(model, stage.data_path(PANORAMA)) as frame:
 
-        def theirs(number: int) -> float:
-            seconds, request["camera"] = frame(number)
+        def theirs(_: int) -> float:
+            seconds, request["camera"] = frame()
             return seconds
 
         contenders = [

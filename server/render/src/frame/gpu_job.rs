@@ -33,11 +33,20 @@ enum Stage {
 }
 
 impl GpuJob {
-    /// `novelties` is the device's count from before `work` was made.
-    pub fn new(gpu: Arc<Gpu>, view: &View, band: Band, work: Box<dyn Work>, novelties: u64) -> Result<Self> {
+    /// `novelties` is the device's count from before `work` was made. `faults` is how often the frame has lost a
+    /// device, which its own steps may have caused.
+    pub fn new(
+        gpu: Arc<Gpu>,
+        view: &View,
+        band: Band,
+        work: Box<dyn Work>,
+        novelties: u64,
+        faults: u32,
+    ) -> Result<Self> {
         let film = Film::new(&gpu, view, band, work.finished_picture())?;
         let key = Key::of("a pace", identity_of_scene(&view.model), (view.technique().name(), view.request.shading));
-        let remembered = || gpu.memory.shared(&key, 0, || Ok(Pace::new(gpu.slowness)));
+        let guess = gpu.slowness * work.uncertainty() * 32f32.powi(faults as i32);
+        let remembered = || gpu.memory.shared(&key, 0, || Ok(Pace::new(guess)));
         let pace = work.own_pace().map_or_else(remembered, Ok)?;
         let has_novelties = gpu.counts.novelties.load(Ordering::Relaxed) != novelties;
         if has_novelties {
@@ -93,8 +102,8 @@ impl GpuJob {
     }
 
     /// What has been drawn is wrong. It starts again more carefully, or says why it cannot.
-    pub fn heed_alarm(&mut self) -> Result<()> {
-        self.work.start_again()?;
+    pub fn heed_alarm(&mut self, took: Duration) -> Result<()> {
+        self.work.start_again(took)?;
         self.stage = Stage::Sampling;
         self.film.renew(&self.gpu)
     }

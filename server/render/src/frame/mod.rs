@@ -153,7 +153,9 @@ impl Frame {
         let novelties = gpu.as_ref().map_or(0, |gpu| gpu.counts.novelties.load(Ordering::Relaxed));
         let begun = technique_of(view).begin(gpu.as_deref().map_err(RenderError::clone), view, band);
         let job = begun.and_then(|begun| match begun {
-            Begun::Gpu(work) => Ok(Job::Gpu(Box::new(GpuJob::new(gpu.clone()?, view, band, work, novelties)?))),
+            Begun::Gpu(work) => {
+                Ok(Job::Gpu(Box::new(GpuJob::new(gpu.clone()?, view, band, work, novelties, self.device_faults)?)))
+            }
             Begun::Cpu(work) => Ok(Job::Cpu(CpuJob::new(work))),
         });
         self.attempt += 1;
@@ -187,9 +189,9 @@ impl Frame {
         let band = *band;
         match (landing, job) {
             (Landing { fault: Some(fault), .. }, _) => self.abandon(fault).map(|()| None),
-            (Landing { raised_alarm: true, .. }, Job::Gpu(job)) => {
+            (Landing { raised_alarm: true, took, .. }, Job::Gpu(job)) => {
                 (self.attempt, self.preview) = (self.attempt + 1, None);
-                job.heed_alarm().or_else(|fault| self.abandon(fault)).map(|()| None)
+                job.heed_alarm(took).or_else(|fault| self.abandon(fault)).map(|()| None)
             }
             (Landing { rows: Some(rows), .. }, job) if rows.samples < self.view.request.sample_count() => {
                 if let Job::Gpu(job) = job {

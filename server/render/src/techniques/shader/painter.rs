@@ -1,6 +1,7 @@
 //! Draws with a user's shader, a strip of rows at a time.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use farlight_protocol::{Language, Shader, ShaderMode};
 use farlight_scenes::{Image, View, Wrap};
@@ -130,7 +131,7 @@ impl Painter {
     }
 
     fn calls(&self) -> Vec<Call> {
-        let (pixel_cost, vertex_cost) = (self.program.pixel_cost(), self.program.vertex_cost());
+        let pixel_cost = self.program.pixel_cost();
         let Some((batches, _)) = &self.surface else {
             return vec![Call::whole_target(self.pipelines[0].clone(), pixel_cost)];
         };
@@ -138,7 +139,11 @@ impl Painter {
         let share = (batches.all.len() as f32).sqrt().recip();
         let call = |(batch, pipeline): (&Batch, &wgpu::RenderPipeline)| {
             let call = batch.call(pipeline.clone(), pixel_cost * share, None);
-            Call { triangle_cost: call.triangle_cost + vertex_cost, ..call }
+            Call {
+                triangle_cost: call.triangle_cost
+                    + self.program.triangle_cost(Area::of_size(self.band.size()).pixels()),
+                ..call
+            }
         };
         batches.all.iter().zip(&self.pipelines).map(call).collect()
     }
@@ -176,9 +181,9 @@ impl Work for Painter {
         Some(&self.is_stopped)
     }
 
-    fn start_again(&mut self) -> Result<()> {
+    fn start_again(&mut self, took: Duration) -> Result<()> {
         (self.samples, self.passes) = (0, Passes::default());
-        self.program.allow_more_iterations()
+        self.program.allow_more_iterations(took)
     }
 }
 

@@ -3,6 +3,7 @@
 use std::collections::{HashMap, VecDeque};
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Arc, Mutex};
+use std::time::Duration;
 
 use farlight_protocol::{Diagnostic, Language, Shader, ShaderMode, Uniform};
 use naga::ShaderStage;
@@ -17,6 +18,13 @@ const PROGRAMS_KEPT: usize = 16;
 /// Steps are sized for the case that every pixel uses all the iterations that it may. So it may use few at first, and
 /// more if they run out.
 const FIRST_ITERATIONS: u32 = 256;
+/// One pixel cannot be cut. If it may work out this many expressions, and has been this slow with a quarter of them,
+/// it would come near a watchdog's limit.
+const MOST_EXPRESSIONS: f32 = 5e8;
+const SLOW_PIXEL: Duration = Duration::from_millis(200);
+/// A vertex function can make every triangle large. So each is taken to cover this much of the picture, which with
+/// the room that steps leave to a watchdog allows for triangles that fill it.
+const MOVED_TRIANGLE: f32 = 0.02;
 
 pub struct Program {
     pub uniforms: Vec<Uniform>,
@@ -52,15 +60,17 @@ impl Program {
                 gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some("user"), source })
             })
         };
+        let pixel_weight = Weight::of(&modules, ShaderStage::Fragment);
         Ok(Self {
             uniforms,
             pace: Arc::new(Pace::new(gpu.slowness)),
             text,
             vertex_weight: Weight::of(&modules, ShaderStage::Vertex),
-            pixel_weight: Weight::of(&modules, ShaderStage::Fragment),
+            pixel_weight,
             modules: modules.into_iter().map(load).collect::<Result<_>>()?,
             pipelines: Mutex::default(),
-            pixel_iterations: AtomicU32::new(FIRST_ITERATIONS),
+            // A pixel that is discarded cannot tell that its iterations ran out.
+            pixel_iterations: AtomicU32::new(if pixel_weight.discards { MOST_ITERATIONS } else { FIRST_ITERATIONS }),
         })
     }
 
@@ -78,14 +88,14 @@ impl Program {
         self.pixel_iterations.load(Ordering::Relaxed)
     }
 
-    /// After they ran out.
-    pub fn allow_more_iterations(&self) -> Result<()> {
-        if self.pixel_iterations() == MOST_ITERATIONS {
-            let fault =
-                format!("its loops ran more than {MOST_ITERATIONS} times for one pixel or vertex; does one never end?");
+    /// After they ran out, in a step that `took` so long.
+    pub fn allow_more_iterations(&self, took: Duration) -> Result<()> {
+        let (allowed, more) = (self.pixel_iterations(), (4 * self.pixel_iterations()).min(MOST_ITERATIONS));
+        if more == allowed || (took > SLOW_PIXEL && self.pixel_weight.expressions(more) > MOST_EXPRESSIONS) {
+            let fault = format!("its loops ran more than {allowed} times for one pixel or vertex; does one never end?");
             return Err(Diagnostic::unplaced(format!("the shader was stopped: {fault}")).into());
         }
-        self.pixel_iterations.store((4 * self.pixel_iterations()).min(MOST_ITERATIONS), Ordering::Relaxed);
+        self.pixel_iterations.store(more, Ordering::Relaxed);
         Ok(())
     }
 
@@ -93,9 +103,11 @@ impl Program {
         Cost::shading(self.pixel_weight.nanoseconds(self.pixel_iterations()))
     }
 
-    /// A vertex that is out of sight cannot tell that its iterations ran out, so it may always use all.
-    pub fn vertex_cost(&self) -> Cost {
-        Cost::geometry(self.vertex_weight.nanoseconds(MOST_ITERATIONS))
+    /// In a picture of so many pixels. A vertex that is out of sight cannot tell that its iterations ran out, so it
+    /// may always use all.
+    pub fn triangle_cost(&self, pixels: u64) -> Cost {
+        let covered = if self.text.2.contains("mainVertex") { MOVED_TRIANGLE * pixels as f32 } else { 0.0 };
+        Cost::geometry(self.vertex_weight.nanoseconds(MOST_ITERATIONS) + covered * self.pixel_weight.nanoseconds(1))
     }
 }
 

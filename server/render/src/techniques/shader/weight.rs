@@ -11,6 +11,7 @@ pub struct Weight {
     outside_loops: f32,
     /// One round of the heaviest loop, without the loops within it.
     round: f32,
+    pub discards: bool,
 }
 
 impl Weight {
@@ -30,13 +31,18 @@ impl Weight {
 
     /// If its loops may run so many times in all.
     pub fn nanoseconds(self, iterations: u32) -> f32 {
-        EXPRESSION * (self.outside_loops + self.round * iterations as f32).min(1e15)
+        EXPRESSION * self.expressions(iterations)
+    }
+
+    pub fn expressions(self, iterations: u32) -> f32 {
+        (self.outside_loops + self.round * iterations as f32).min(1e15)
     }
 
     fn of_block(block: &Block, functions: &[Self]) -> Self {
         let within = |block: &Block| Self::of_block(block, functions);
         let of_statement = |statement: &Statement| match statement {
-            Statement::Emit(range) => Self { outside_loops: range.clone().count() as f32, round: 0.0 },
+            Statement::Emit(range) => Self { outside_loops: range.clone().count() as f32, ..Self::default() },
+            Statement::Kill => Self { discards: true, ..Self::default() },
             Statement::Block(inner) => within(inner),
             Statement::If { accept, reject, .. } => within(accept).and(within(reject)),
             Statement::Switch { cases, .. } => {
@@ -45,7 +51,7 @@ impl Weight {
             Statement::Call { function, .. } => functions.get(function.index()).copied().unwrap_or_default(),
             Statement::Loop { body, continuing, .. } => {
                 let inner = within(body).and(within(continuing));
-                Self { outside_loops: 0.0, round: inner.round.max(inner.outside_loops) }
+                Self { outside_loops: 0.0, round: inner.round.max(inner.outside_loops), ..inner }
             }
             _ => Self::default(),
         };
@@ -53,7 +59,11 @@ impl Weight {
     }
 
     fn and(self, other: Self) -> Self {
-        Self { outside_loops: self.outside_loops + other.outside_loops, round: self.round.max(other.round) }
+        Self {
+            outside_loops: self.outside_loops + other.outside_loops,
+            round: self.round.max(other.round),
+            discards: self.discards || other.discards,
+        }
     }
 }
 
@@ -68,10 +78,10 @@ mod tests {
             let main = format!("@fragment fn main(@location(0) x: f32) -> @location(0) f32 {{ {body} }}");
             Weight::of(&[naga::front::wgsl::parse_str(&format!("{helpers} {main}")).unwrap()], ShaderStage::Fragment)
         };
-        assert_eq!(weight("return b(b(x));"), Weight { outside_loops: 16.0, round: 0.0 });
+        assert_eq!(weight("return b(b(x));"), Weight { outside_loops: 16.0, round: 0.0, discards: false });
         assert_eq!(
             weight("loop { _ = a(x); loop { _ = b(x); } } return a(x);"),
-            Weight { outside_loops: 2.0, round: 8.0 }
+            Weight { outside_loops: 2.0, round: 8.0, discards: false }
         );
     }
 }

@@ -1,6 +1,7 @@
 //! A compute shader that adds a few samples to a few tiles at a time.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use farlight_protocol::Shading;
 use farlight_scenes::{Model, View};
@@ -282,12 +283,17 @@ impl Work for Tracer {
         self.sums.expose(gpu, self.progress)
     }
 
+    /// A ray may pass thousands of overlapping triangles.
+    fn uncertainty(&self) -> f32 {
+        32.0
+    }
+
     fn alarm(&self) -> Option<&wgpu::Buffer> {
         Some(&self.was_cut_short)
     }
 
     /// With shorter invocations, since the driver ended some early.
-    fn start_again(&mut self) -> Result<()> {
+    fn start_again(&mut self, _took: Duration) -> Result<()> {
         if std::mem::replace(&mut self.samples_at_once, 1) == 1 {
             let reason = "a ray passes so many overlapping triangles that the software driver gave up on it";
             return Err(RenderError::Unsuitable(format!(
