@@ -7,9 +7,9 @@ use std::time::{Duration, Instant};
 
 use farlight_scenes::{Identity, Model};
 
-use crate::gpu::{Fault, Gpu, Key, lock};
+use crate::gpu::{Fault, Gpu, Key, lock, pipelines_built_here};
 use crate::resident::identity_of_scene;
-use crate::{AdapterDescription, CardSettings, DriverProfile, Frame, MemoryUse, RenderError, Result};
+use crate::{AdapterDescription, CardSettings, DriverProfile, Frame, MemoryUse, RenderError, Result, rehearsal};
 
 /// A stall is reported for this long after the device was rebuilt, so that a monitor gets to see it.
 const STALL_REPORTED_FOR: Duration = Duration::from_secs(5);
@@ -71,7 +71,16 @@ impl Card {
     /// Does what is slow about a frame's next band: uploading its scene, and compiling its pipelines. Other frames'
     /// steps go on meanwhile.
     pub fn begin(&self, frame: &mut Frame) -> Result<()> {
-        frame.begin(self.working_gpu())
+        let gpu = self.working_gpu();
+        let steps_of_others = || gpu.as_ref().map_or(0, |gpu| gpu.counts.frame_steps.load(Ordering::Relaxed));
+        let (built, steps) = (pipelines_built_here(), steps_of_others());
+        frame.begin(gpu.clone())?;
+        let would_hold_others_up = pipelines_built_here() > built && steps_of_others() > steps;
+        if would_hold_others_up && gpu.is_ok_and(|gpu| rehearsal::is_worthwhile(&gpu)) {
+            // The frame does not depend on it.
+            rehearsal::rehearse(&self.settings, frame).ok();
+        }
+        Ok(())
     }
 
     pub fn has_scene(&self, model: &Model) -> bool {

@@ -18,6 +18,7 @@ mod overlay;
 #[cfg(test)]
 mod portability;
 mod registry;
+mod rehearsal;
 mod renderer;
 mod resident;
 mod sampling;

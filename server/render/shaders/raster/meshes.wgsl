@@ -18,14 +18,14 @@ fn stored(color: vec4f) -> vec4f {
 // What the vertex stage hands to the fragment stage.
 struct Fragment {
     @builtin(position) pixel: vec4f,
-    // A pixel's centre may lie outside a triangle that covers some of its samples. The centroid is within.
-    @location(0) @interpolate(perspective, centroid) from_eye: vec3f,
+    @location(0) from_eye: vec3f,
+    // A pixel's centre may lie outside a triangle that covers some of its samples, where a sliver's normal is wild.
     @location(1) @interpolate(perspective, centroid) normal: vec3f,
     // The object's number, and the bits of its glass's thickness.
     @location(2) @interpolate(flat) instance: vec2u,
     @location(3) uvs: vec4f,
     @location(4) tangent: vec4f,
-    @location(5) @interpolate(perspective, centroid) color: vec4f,
+    @location(5) color: vec4f,
     // See carried.wgsl.
     @location(6) @interpolate(flat) carried_0: vec4f,
     @location(7) @interpolate(flat) carried_1: vec4f,
@@ -100,7 +100,8 @@ struct Seen {
 fn seen_in(fragment: Fragment, is_front: bool) -> Seen {
     var extras = NO_EXTRAS;
     if USES_EXTRAS {
-        extras = Extras(fragment.uvs, fragment.tangent, fragment.color);
+        // Colours too can overshoot outside their triangle.
+        extras = Extras(fragment.uvs, fragment.tangent, select(fragment.color, saturate(fragment.color), IS_MULTISAMPLED));
     }
     let steps = mat2x3f(dpdx(fragment.from_eye), dpdy(fragment.from_eye));
     // Measured by their own size, so that the products below stay in range at any scale.

@@ -72,6 +72,7 @@ impl GpuJob {
         // Even after an error, since other frames may rely on the shadow maps in it.
         let submission = step.submit(recorded.as_ref().ok().and_then(Option::as_ref).map(ReadBack::buffer));
         gpu.count_step(&submission);
+        gpu.counts.frame_steps.fetch_add(1, Ordering::Relaxed);
         let pace = (!std::mem::take(&mut self.is_untried)).then(|| self.pace.clone());
         Ok(InFlight { submission, read_back: recorded?, samples: self.work.samples(), pace, gpu }.into())
     }

@@ -141,6 +141,12 @@ impl Frame {
         self.preview.is_some()
     }
 
+    /// A copy that ends with a preview of its second sample, by when it has used all its pipelines.
+    pub(crate) fn for_rehearsal(&self) -> Self {
+        let preview = Some(self.view.request.sample_count().min(2));
+        Self { preview, ..Self::of_rows(self.view.clone(), self.rows_done..self.rows.end) }
+    }
+
     /// Begins the next band of one that needs no GPU.
     pub fn begin_on_cpu(&mut self) -> Result<()> {
         self.begin(Err(RenderError::NoAdapter(NO_ADAPTER_ADVICE.into())))

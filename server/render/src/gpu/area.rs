@@ -38,6 +38,12 @@ impl Area {
         self.size().as_u64vec2().element_product()
     }
 
+    /// Counted row by row.
+    #[inline(always)]
+    pub fn index_of(self, pixel: IVec2) -> usize {
+        ((pixel.y - self.first.y) * (self.end.x - self.first.x) + pixel.x - self.first.x) as usize
+    }
+
     pub fn is_empty(self) -> bool {
         self.end.cmple(self.first).any()
     }

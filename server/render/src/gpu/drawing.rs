@@ -129,6 +129,13 @@ impl Drawing {
     /// Records some more. Says whether that was the last.
     pub fn record(&mut self, step: &mut Step<'_>) -> bool {
         let (calls, mut pieces) = (self.calls.clone(), Vec::new());
+        if step.gpu.is_rehearsing {
+            let (mut pass, pixel) = (self.canvas.begin(step, true), Area::of_size([1, 1]));
+            for call in calls.iter().filter(|call| call.count(Area::ALL) > 0) {
+                Piece { call: &Call { reach: pixel, ..call.clone() }, triangles: 0..1 }.draw(&mut pass, pixel);
+            }
+            return true;
+        }
         let area = match self.unfinished.take().map_or_else(|| self.start_strip(&mut step.allowance), Start::Cut) {
             Start::Later => return false,
             Start::Whole(area) => {

@@ -29,7 +29,7 @@ pub use memory::{Key, Memory, MemoryUse};
 #[cfg(test)]
 pub use passes::DOWNSAMPLE;
 pub use passes::{Fill, Pass, Passes, TEXEL, mipmaps};
-pub use pipelines::{Constants, Depth, Recipe};
+pub use pipelines::{Constants, Depth, Recipe, pipelines_built_here};
 pub use profile::DriverProfile;
 pub use resources::{Target, TextureSpec, texel_bytes};
 pub use settings::{CardSettings, Settings};
@@ -56,6 +56,8 @@ pub struct Gpu {
     pub memory: Memory,
     pub counts: Counts,
     pub is_sandboxed: bool,
+    /// It is only to use each pipeline, and draws next to nothing.
+    pub is_rehearsing: bool,
     timeout: Duration,
     pipelines: pipelines::Cache,
     /// Of the work that belongs to no frame.
@@ -75,6 +77,8 @@ pub struct Counts {
     /// Layers of shadow maps.
     pub shadow_passes: AtomicU64,
     pub steps: AtomicU64,
+    /// Those of frames alone.
+    pub frame_steps: AtomicU64,
     /// Nanoseconds, as estimated.
     pub longest_step: AtomicU64,
     /// Pipelines built and scenes uploaded, whose first use may take longer than later ones.
@@ -119,6 +123,7 @@ impl Gpu {
             memory: Memory::new(settings.memory_budget.unwrap_or_else(|| found.usual_budget())),
             counts: Counts::default(),
             is_sandboxed: settings.is_sandboxed,
+            is_rehearsing: false,
             timeout: settings.timeout.unwrap_or(found.usual_timeout()),
             pipelines: Default::default(),
             own_pace: Pace::new(found.slowness()),

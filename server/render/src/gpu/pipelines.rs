@@ -1,5 +1,6 @@
 //! Pipelines, and the other long-lived objects that take no memory to speak of. Each is made once, when first needed.
 
+use std::cell::Cell;
 use std::collections::HashMap;
 use std::hash::Hash;
 use std::sync::{Arc, Mutex, OnceLock};
@@ -48,6 +49,15 @@ pub(super) struct Cache {
 }
 
 type Cached<Key, Value> = Mutex<HashMap<Key, Arc<OnceLock<Value>>>>;
+
+thread_local! {
+    static BUILT_HERE: Cell<u64> = const { Cell::new(0) };
+}
+
+/// How many pipelines this thread has built.
+pub fn pipelines_built_here() -> u64 {
+    BUILT_HERE.get()
+}
 
 /// While one value is being made, only those who want that one wait.
 fn cached<Key: Clone + Eq + Hash, Value: Clone>(
@@ -157,6 +167,7 @@ impl Gpu {
         let is_recording = *lock(&self.recorder) == Some(std::thread::current().id());
         debug_assert!(!is_recording, "build pipelines when a frame is prepared: here it holds up all other frames");
         self.count_novelty();
+        BUILT_HERE.set(BUILT_HERE.get() + 1);
     }
 
     pub fn sampler(&self, wrap: [Wrap; 2]) -> wgpu::Sampler {

@@ -23,6 +23,8 @@ pub struct DriverProfile {
     pub prepares_triangles: bool,
     /// After an edit, only the changed part of a shadow map is drawn again.
     pub patches_shadow_maps: bool,
+    /// While other frames are under way, new pipelines are first used on a second device. See `rehearsal.rs`.
+    pub rehearses_pipelines: bool,
     /// How long a moving view's frame may take to wait, render and encode.
     pub moving_frame_time: Duration,
 }
@@ -39,6 +41,7 @@ impl DriverProfile {
         carries_uniforms: false,
         prepares_triangles: false,
         patches_shadow_maps: false,
+        rehearses_pipelines: false,
         // Within one refresh of a display.
         moving_frame_time: Duration::from_millis(12),
     };
@@ -56,6 +59,7 @@ impl DriverProfile {
         carries_uniforms: true,
         prepares_triangles: true,
         patches_shadow_maps: true,
+        rehearses_pipelines: true,
         // The driver shares its cores with everything else, so its times vary twofold from frame to frame.
         moving_frame_time: Duration::from_millis(6),
     };

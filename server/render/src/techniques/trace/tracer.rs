@@ -198,7 +198,7 @@ impl Tracer {
                 &*was_cut_short,
             ],
         );
-        let [across, down] = band.size().map(|side| side.div_ceil(TILE_SIDE));
+        let [across, down] = band.size().map(|side| if gpu.is_rehearsing { 1 } else { side.div_ceil(TILE_SIDE) });
         let TracedScene { root, emitters, emitter_count, emitted_power, .. } = *scene;
         Ok(Self {
             bindings,

@@ -51,8 +51,8 @@ enum Verdict {
 }
 
 impl Occlusion {
-    pub fn new(width: u32, rows: u32) -> Self {
-        let window = Area::of_size([width, rows]);
+    /// Nothing is drawn outside `window`.
+    pub fn new(window: Area) -> Self {
         Self { window, depths: vec![[0.0; 4]; window.pixels() as usize], kept: Vec::new() }
     }
 
@@ -60,14 +60,15 @@ impl Occlusion {
     pub fn draw(&mut self, mesh: &Outline<'_>) {
         let threads =
             (mesh.triangles.len() / TRIANGLES_IN_TASK).clamp(1, rayon::current_num_threads().min(MOST_THREADS));
-        let (width, rows) = (self.window.end.x as usize, (self.window.end.y as usize).div_ceil(threads));
-        self.depths.par_chunks_mut(rows * width).enumerate().for_each(|(number, depths)| {
-            let top = number * rows;
-            let window = Area::of_rows(width as u32, top as u32..(top + depths.len() / width) as u32);
+        let (whole, size) = (self.window, self.window.size().max(IVec2::ONE));
+        let rows = (size.y as u32).div_ceil(threads as u32) as i32;
+        self.depths.par_chunks_mut((rows * size.x) as usize).enumerate().for_each(|(number, depths)| {
+            let first = whole.first + IVec2::new(0, number as i32 * rows);
+            let window = Area { first, end: first + size.with_y(rows) }.within(whole);
             for triangle in mesh.triangles {
                 let Verdict::Facing(triangle) = mesh.judge(triangle, window) else { continue };
                 triangle.draw(|pixel, depth| {
-                    let held = &mut depths[(pixel.y as usize - top) * width + pixel.x as usize];
+                    let held = &mut depths[window.index_of(pixel)];
                     *held = depth.max(Vec4::from(*held)).into();
                 });
             }
@@ -82,9 +83,8 @@ impl Occlusion {
             Verdict::Unseen => false,
             Verdict::Facing(triangle) => {
                 let nearest = Vec4::splat(triangle.nearest() * 1.00001);
-                triangle.any_pixel(|pixel, covered| {
-                    (covered & nearest.cmpgt(depths[(pixel.y * window.end.x + pixel.x) as usize].into())).any()
-                })
+                triangle
+                    .any_pixel(|pixel, covered| (covered & nearest.cmpgt(depths[window.index_of(pixel)].into())).any())
             }
         };
         self.kept.par_extend(mesh.triangles.par_iter().with_min_len(TRIANGLES_IN_TASK).filter(may_show));
@@ -181,7 +181,8 @@ mod tests {
                 || (center + Vec2::new(random.f32() - 0.5, random.f32() - 0.5) * 5.0).extend(0.9 - 2e-4 * layer as f32);
             positions.extend([corner(), corner(), corner()]);
         }
-        let (mut occlusion, indices) = (Occlusion::new(12, 12), Vec::from_iter(0..positions.len() as u32));
+        let (mut occlusion, indices) =
+            (Occlusion::new(Area::of_size([12, 12])), Vec::from_iter(0..positions.len() as u32));
         let mesh = Outline::new(&Mat4::IDENTITY, &positions, &indices, sides);
         occlusion.draw(&mesh);
         occlusion.sift(&mesh);

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use farlight_scenes::View;
-use glam::Mat4;
+use glam::{IVec2, Mat4};
 
 use super::fine_meshes::{self, FineMeshes, Subject};
 use super::occlusion::{Occlusion, Outline};
@@ -13,7 +13,7 @@ use super::placing::{self, FEWEST_TRIANGLES, place};
 use super::sieve::{Sieve, pixel_from_clip};
 use crate::Result;
 use crate::band::Band;
-use crate::gpu::{Call, Cost, Gpu, MeshBuffers, Recipe, Step, TILE};
+use crate::gpu::{Area, Call, Cost, Gpu, MeshBuffers, Recipe, Step, TILE};
 use crate::techniques::raster::draws::{Draws, Meshes, Part, Style};
 use crate::techniques::raster::variant::{Stage, Variant};
 
@@ -76,11 +76,14 @@ impl PreparedMeshes {
         Ok(Self { view: view.clone(), band, is_multisampled, draws, calls, fine, kept: None })
     }
 
-    fn filter(&self, pixel_from_offset: Mat4, rows: u32) -> Filter {
+    fn filter(&self, pixel_from_offset: Mat4, rows: &Range<u32>) -> Filter {
         if !self.is_multisampled || self.calls.iter().all(|(_, way)| *way == Way::Plain) {
-            return Filter::Sieve(Sieve::new(self.band.width, rows as usize));
+            return Filter::Sieve(Sieve::new(self.band.width, rows.len()));
         }
-        let mut occlusion = Occlusion::new(self.band.width, rows);
+        let reaches = self.calls.iter().filter(|(_, way)| *way == Way::Filtered).map(|(call, _)| call.reach);
+        let reach = reaches.fold(Area::NONE, Area::union).within(Area::of_rows(self.band.width, rows.clone()));
+        let top = IVec2::new(0, rows.start as i32);
+        let mut occlusion = Occlusion::new(Area { first: reach.first - top, end: reach.end - top });
         for draw in self.draws.list.iter().filter(|draw| placing::sides(draw.variant).is_solid) {
             place(&self.view, &self.draws, draw, pixel_from_offset).for_each(|one| occlusion.draw(&Outline::of(&one)));
         }
@@ -117,8 +120,7 @@ impl Meshes for PreparedMeshes {
         Part { stages, rows, clip_from_offset }: &Part<'_>,
     ) -> Result<Vec<(Stage, Call)>> {
         let pixel_from_offset = pixel_from_clip(self.band.size(), rows.start) * *clip_from_offset;
-        let (mut filter, mut subjects, mut prepared) =
-            (self.filter(pixel_from_offset, rows.len() as u32), Vec::new(), Vec::new());
+        let (mut filter, mut subjects, mut prepared) = (self.filter(pixel_from_offset, rows), Vec::new(), Vec::new());
         let wanted = self.draws.list.iter().zip(&self.calls).filter(|(draw, _)| stages.contains(&draw.variant.stage));
         for (draw, (call, way)) in wanted {
             let instances = place(&self.view, &self.draws, draw, pixel_from_offset);

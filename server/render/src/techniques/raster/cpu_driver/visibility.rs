@@ -139,7 +139,7 @@ impl Visibility {
 
     /// The depth and number of the nearest triangle at each pixel of a row, from column `first` on.
     pub fn row(&self, first: IVec2) -> impl Iterator<Item = Option<(f32, u32)>> {
-        self.cells[self.index(first)..].iter().map(|cell| {
+        self.cells[self.area.index_of(first)..].iter().map(|cell| {
             let cell = cell.load(Ordering::Relaxed);
             (cell != 0).then(|| (f32::from_bits((cell >> 32) as u32), cell as u32))
         })
@@ -155,7 +155,7 @@ impl Visibility {
         }
         let (weights, rises) = (Weights::new(corners, signed_area, area.first), Vec3A::new(a.z, b.z, c.z) - a.z);
         let [at_origin, across, down] = [weights.at_origin, weights.across, weights.down].map(|one| one.dot(rises));
-        let (start, stride) = (self.index(area.first), self.area.size().x);
+        let (start, stride) = (self.area.index_of(area.first), self.area.size().x);
         weights.cover(area.size(), |x, y| {
             // Just outside a sliver, its plane may be anywhere.
             let depth = (a.z + (at_origin + across * x as f32 + down * y as f32)).max(low.z).min(high.z);
@@ -166,11 +166,6 @@ impl Visibility {
             }
         });
         Some(area)
-    }
-
-    fn index(&self, pixel: IVec2) -> usize {
-        let offset = pixel - self.area.first;
-        (offset.y * self.area.size().x + offset.x) as usize
     }
 }
 
