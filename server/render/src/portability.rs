@@ -10,7 +10,7 @@ use crate::gpu::Shader;
 use crate::techniques::{ice, raster, shader, trace};
 use crate::{film, gpu, resident};
 
-static SHADERS: [&Shader; 11] = [
+static SHADERS: [&Shader; 12] = [
     &gpu::WHOLE_TARGET,
     &gpu::DOWNSAMPLE,
     &film::ACCUMULATE,
@@ -18,6 +18,7 @@ static SHADERS: [&Shader; 11] = [
     &resident::PREFILTER,
     &resident::LOBE_ALBEDOS,
     &raster::RASTER,
+    &raster::RESOLVE,
     &raster::SHADOW_PASS,
     &trace::TRACE,
     &trace::DENOISE,

@@ -8,9 +8,7 @@ override IS_DEVELOPED: bool = false;
 
 fn stored(color: vec4f) -> vec4f {
     if IS_DEVELOPED {
-        let mapped = tone_map(color.rgb);
-        // A multisampled target does the encoding itself.
-        return vec4f(select(srgb_from_linear(mapped), mapped, IS_MULTISAMPLED), color.a);
+        return vec4f(srgb_from_linear(tone_map(color.rgb)), color.a);
     }
     return select(color, min(color, vec4f(BRIGHTEST)), can_blend());
 }

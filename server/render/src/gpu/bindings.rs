@@ -17,6 +17,8 @@ pub enum Binding {
     /// Read texel by texel, so any float or depth format will do.
     Texels,
     TexelLayers,
+    /// Of a multisampled target.
+    Samples,
     Words,
     WordLayers,
     Storage,
@@ -34,7 +36,7 @@ impl Binding {
         let texture = |filterable, view_dimension| BindingType::Texture {
             sample_type: TextureSampleType::Float { filterable },
             view_dimension,
-            multisampled: false,
+            multisampled: self == Self::Samples,
         };
         let buffer = |ty| BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None };
         let ty = match self {
@@ -54,7 +56,7 @@ impl Binding {
             Self::Sampler | Self::VertexSampler => BindingType::Sampler(wgpu::SamplerBindingType::Filtering),
             Self::Texture | Self::VertexTexture => texture(true, TextureViewDimension::D2),
             Self::Cube => texture(true, TextureViewDimension::Cube),
-            Self::Texels => texture(false, TextureViewDimension::D2),
+            Self::Texels | Self::Samples => texture(false, TextureViewDimension::D2),
             Self::TexelLayers => texture(false, TextureViewDimension::D2Array),
         };
         let shading = ShaderStages::FRAGMENT | ShaderStages::COMPUTE;

@@ -45,9 +45,13 @@ impl TextureSpec {
         Self { levels: self.size[0].max(self.size[1]).ilog2() + 1, ..self }
     }
 
-    /// It can only be drawn into, and resolved.
+    /// It cannot be copied.
     pub fn multisampled(self, samples: u32) -> Self {
-        if samples == 1 { self } else { Self { samples, usage: TextureUsages::RENDER_ATTACHMENT, ..self } }
+        if samples == 1 {
+            self
+        } else {
+            Self { samples, usage: TextureUsages::RENDER_ATTACHMENT | TextureUsages::TEXTURE_BINDING, ..self }
+        }
     }
 
     pub fn layered(self, layers: u32) -> Self {

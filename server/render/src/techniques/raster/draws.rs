@@ -27,7 +27,7 @@ pub struct Draw {
     batch: usize,
     pub variant: Variant,
     depth: f32,
-    pub reach: Area,
+    reach: Area,
     /// Which of the mesh's simpler levels is drawn, with its indices.
     simplified: Option<(usize, Arc<wgpu::Buffer>)>,
 }
@@ -105,6 +105,11 @@ impl Draws {
 
     pub fn has(&self, stage: Stage) -> bool {
         self.list.iter().any(|draw| draw.variant.stage == stage)
+    }
+
+    /// Nothing is drawn outside this.
+    pub fn reach(&self) -> Area {
+        self.list.iter().map(|draw| draw.reach).fold(Area::NONE, Area::union)
     }
 
     pub fn batch(&self, draw: &Draw) -> &Batch {

@@ -50,6 +50,7 @@ pub struct Rasterizer {
     backdrops: Vec<Call>,
     /// If there is glass, the passes that make the picture that it shows.
     behind_glass: Option<Vec<Pass>>,
+    resolve: Option<Pass>,
     accumulator: Accumulator,
     /// One for each time that the scene is drawn.
     pixel_offsets: Vec<Vec2>,
@@ -85,6 +86,8 @@ impl Rasterizer {
         bindings.frame.debug_light = shadowing.shown_light.map_or(bindings.frame.debug_light, |index| index as i32);
 
         let style = style(gpu, &bindings, &shadowing, &targets);
+        let backdrops = backdrops(gpu, view, &style);
+        let resolve = targets.resolve(gpu, if backdrops.is_empty() { draws.reach() } else { Area::ALL });
         let behind_glass = draws.has(Stage::Glass).then(|| behind_glass(gpu, &targets));
         let meshes: Box<dyn Meshes> = match gpu.profile.prepares_triangles {
             true => Box::new(PreparedMeshes::new(gpu, view, band, draws, &style)?),
@@ -96,7 +99,8 @@ impl Rasterizer {
             view: view.clone(),
             band,
             groups: groups.into_iter().chain(meshes.group()).collect(),
-            backdrops: backdrops(gpu, view, &style),
+            backdrops,
+            resolve,
             accumulator: Accumulator::new(gpu, band, targets.drawn.clone(), times)?,
             pixel_offsets: sampling::pixel_offsets(times),
             passes: Passes::default(),
@@ -138,6 +142,7 @@ impl Rasterizer {
 
         self.passes.extend(self.behind_glass.iter().flatten().filter(|_| is_second_round && row == 0).cloned());
         self.passes.extend([Pass::Draw(Drawing::new(canvas, area, calls))]);
+        self.passes.extend(self.resolve.take_if(|_| self.next.row == 0));
         self.passes.extend(self.accumulator.add(step.gpu, time, area).filter(|_| is_last_round));
         Ok(())
     }

@@ -12,7 +12,13 @@ use super::variant::Stage;
 use crate::Result;
 use crate::band::Band;
 use crate::film::Developer;
-use crate::gpu::{Canvas, Constants, Gpu, Recipe, Target, TextureSpec};
+use crate::gpu::{
+    Area, Binding, Call, Canvas, Constants, Cost, Drawing, Gpu, Layout, Pass, Recipe, Shader, TEXEL, Target,
+    TextureSpec, shader,
+};
+
+pub static RESOLVE: Shader = shader!("resolve": "common/math", "common/whole_target", "raster/resolve");
+static LAYOUT: Layout = Layout { label: "resolve", bindings: &[Binding::Samples] };
 
 pub struct Targets {
     /// In each pixel of `color` and `depth`. With more than one, the scene is drawn once and shaded once a pixel.
@@ -41,8 +47,6 @@ impl Targets {
             && (samples == 1 || !developer.has_straight_alpha);
         let background = developer.background.min(Vec4::ONE);
         let (format, clear) = match is_developed {
-            // The samples of an sRGB target are averaged in linear light.
-            true if samples > 1 => (TextureFormat::Rgba8UnormSrgb, background),
             true => {
                 (TextureFormat::Rgba8Unorm, Vec3::map(background.truncate(), srgb_from_linear).extend(background.w))
             }
@@ -72,11 +76,27 @@ impl Targets {
         })
     }
 
+    /// For a multisampled picture that is developed: the pass that averages its samples. Outside `reach` there is
+    /// only background. Other targets hold linear light, and are resolved by the hardware.
+    pub fn resolve(&self, gpu: &Gpu, reach: Area) -> Option<Pass> {
+        (self.samples > 1 && self.is_developed).then(|| {
+            let canvas = Canvas {
+                color: Some(self.drawn.view.clone()),
+                clear: Some(self.clear),
+                groups: vec![gpu.bind(&LAYOUT, &[&self.color.view])],
+                ..Canvas::default()
+            };
+            let pipeline = gpu.pipeline(&Recipe::whole_target(&RESOLVE, "resolve", &[&LAYOUT], self.format));
+            let call = Call { reach, ..Call::whole_target(pipeline, Cost::filtering(5.0 * TEXEL)) };
+            Pass::Draw(Drawing::new(canvas, self.drawn.area(0), [call]))
+        })
+    }
+
     pub fn canvas(&self, starts_afresh: bool) -> Canvas {
         Canvas {
             color: Some(self.color.view.clone()),
             depth: Some(self.depth.view.clone()),
-            resolved: (self.samples > 1).then(|| self.drawn.view.clone()),
+            resolved: (self.samples > 1 && !self.is_developed).then(|| self.drawn.view.clone()),
             clear: starts_afresh.then_some(self.clear),
             ..Canvas::default()
         }

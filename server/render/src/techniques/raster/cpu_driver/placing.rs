@@ -55,8 +55,7 @@ pub fn is_fine(view: &View, band: Band, draws: &Draws, draw: &Draw) -> bool {
 /// Multisampling shades a block of pixels for each triangle. With this many, drawing fine meshes four times is faster.
 pub fn is_mostly_fine(view: &View, band: Band, draws: &Draws) -> bool {
     const PIXELS_A_TRIANGLE: u64 = 10;
-    let reach =
-        draws.list.iter().map(|draw| draw.reach).fold(Area::NONE, Area::union).within(Area::of_size(band.size()));
+    let reach = draws.reach().within(Area::of_size(band.size()));
     let fine = draws.list.iter().filter(|draw| is_fine(view, band, draws, draw));
     let count: usize = fine.map(|draw| triangles(view, draws, draw) * draws.batch(draw).members.len()).sum();
     count as u64 * PIXELS_A_TRIANGLE > reach.pixels()
