@@ -66,27 +66,42 @@ fn cut_outs_and_hard_shadows_have_smooth_edges_too() {
     assert_as_smooth_as_four_samples(&stage, &request);
 }
 
-#[test]
-fn normal_mapped_metal_does_not_sparkle() {
-    // They repeat every four pixels, so that all their highlights are hit or missed together.
-    let slope = |along: u32| (127.5 + 45.0 * (along as f32 / 16.0 * std::f32::consts::TAU).sin()) as u8;
-    let ripples = png([256; 2], |x, y| [slope(x), slope(y), 250, 255]);
+/// How much the light in blocks of 4 by 4 pixels varies as the camera moves through a pixel, as a share of its mean: with
+/// one sample, with four and by default. The ripples' periods are in pixels.
+fn flicker_of_rippled_metal(periods: [f32; 2]) -> [f32; 3] {
+    let slope =
+        |texel: u32, period: f32| (127.5 + 45.0 * (texel as f32 / 4.0 / period * std::f32::consts::TAU).sin()) as u8;
+    let ripples = png([256; 2], |x, y| [slope(x, periods[0]), slope(y, periods[1]), 250, 255]);
     let metal =
         json!({"normalTexture": {"index": 0}, "pbrMetallicRoughness": {"metallicFactor": 1, "roughnessFactor": 0.12}});
     let scene = shared().upload(gltf_square(metal, &[ripples], json!({})));
-    // The ratio of the brightest picture to the darkest, as the camera moves through a pixel.
-    let flicker = |changes: Value| {
-        let means = [0.0, 0.15, 0.3, 0.45, 0.6, 0.75, 0.9].map(|shift| {
-            let middle = 0.5 + shift / 64.0;
-            let camera = json!({"position": [middle, middle, 2], "target": [middle, middle, 0], "view_height": 0.5});
-            let sun = json!([{"type": "directional", "direction": [0.2, 0.1, -1]}]);
-            let request = with(by_default(bare(with(at_square(), camera), sun)), changes.clone());
-            shared().render(&scene, &with(request, json!({"shading": "pbr", "width": 32, "height": 32}))).mean().x
-        });
-        means.into_iter().fold(0.0, f32::max) / means.into_iter().fold(f32::MAX, f32::min)
+    let blocks = |shift: f32, changes: &Value| {
+        let middle = 0.5 + shift / 64.0;
+        let camera = json!({"position": [middle, middle, 2], "target": [middle, middle, 0], "view_height": 0.75});
+        let sun = json!([{"type": "directional", "direction": [0.2, 0.1, -1]}]);
+        let request = with(by_default(bare(with(at_square(), camera), sun)), changes.clone());
+        let picture = shared().render(&scene, &with(request, json!({"shading": "pbr", "width": 48, "height": 48})));
+        let block = |at: usize| {
+            (0..16).map(|within| picture.at(at % 12 * 4 + within % 4, at / 12 * 4 + within / 4).x).sum::<f32>()
+        };
+        Vec::from_iter((0..144).map(block))
     };
-    let [one, four, default] = [json!({"samples": 1}), json!({"samples": 4}), json!({})].map(flicker);
-    assert!(one > 50.0 && default < four / 2.0, "{one} {four} {default}");
+    [json!({"samples": 1}), json!({"samples": 4}), json!({})].map(|changes| {
+        let frames = [0.0, 0.2, 0.4, 0.6, 0.8, 1.0].map(|shift| blocks(shift, &changes));
+        let jumps = frames.windows(2).flat_map(|pair| pair[0].iter().zip(&pair[1]).map(|(a, b)| (a - b).abs()));
+        jumps.sum::<f32>() / frames[1..].iter().flatten().sum::<f32>()
+    })
+}
+
+#[test]
+fn normal_mapped_metal_does_not_sparkle() {
+    for periods in [[4.7, 5.9], [9.3, 7.1], [3.3, 13.0]] {
+        let [one, four, default] = flicker_of_rippled_metal(periods);
+        assert!(default < four && default < one / 2.0, "{one} {four} {default} with {periods:?}");
+    }
+    // The worst case: derivatives are taken within pairs of pixels, and these ripples can turn only between the pairs.
+    let [one, _, default] = flicker_of_rippled_metal([4.0; 2]);
+    assert!(default < one / 2.0, "{one} {default}");
 }
 
 #[test]
