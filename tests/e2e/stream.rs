@@ -133,3 +133,8 @@ fn frames_shrink_while_a_slow_view_moves() {
     }));
     assert!((500..2000).contains(&widths[7]), "{widths:?}");
 }
+
+#[test]
+fn a_clients_close_is_answered() {
+    assert_eq!(Viewer::open(shared(), "ice").close(1000), Some(1000));
+}

@@ -6,6 +6,7 @@ use std::time::Duration;
 use axum::extract::ws::{CloseFrame, Message as Packet, WebSocket, close_code};
 use farlight_protocol::stream::{ClientMessage, FrameHeader, ServerMessage};
 use farlight_protocol::{Message, schema};
+use futures_util::SinkExt;
 use tokio::sync::watch;
 use tokio::time::{Instant, sleep_until, timeout};
 
@@ -114,7 +115,12 @@ impl Line {
             .stopping
             .is_cancelled()
             .then(|| CloseFrame { code: close_code::AWAY, reason: "the server is stopping".into() });
-        timeout(Duration::from_secs(1), self.send(Packet::Close(reason))).await.ok();
+        let close = async {
+            // After the other end's close nothing can be sent, and the answer to it waits to be flushed.
+            self.socket.send(Packet::Close(reason)).await.ok();
+            self.socket.flush().await
+        };
+        timeout(Duration::from_secs(1), close).await.ok();
     }
 
     async fn send(&mut self, packet: Packet) -> Result<(), Ended> {

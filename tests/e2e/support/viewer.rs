@@ -92,6 +92,13 @@ impl Viewer {
         assert_eq!(self.error()["type"], "error");
     }
 
+    /// Gives the code with which the server answers.
+    pub fn close(&mut self, code: u16) -> Option<u16> {
+        self.0.close(Some(tungstenite::protocol::CloseFrame { code: code.into(), reason: "".into() })).unwrap();
+        let Ok(Message::Close(answer)) = self.read() else { return None };
+        answer.map(|answer| answer.code.into())
+    }
+
     pub fn is_closed(&mut self) -> bool {
         matches!(self.read(), Ok(Message::Close(_)))
     }
