@@ -44,6 +44,7 @@ fn main() -> ExitCode {
             Command::User(options) => commands::user(options),
             Command::Backup(options) => commands::backup(&options),
             Command::Restore(options) => commands::restore(&options),
+            Command::Check(data) => commands::check(&data),
             Command::Doctor(options) => commands::doctor(&options),
             Command::Completions { shell } => commands::completions(shell),
             Command::ShaderProcess(options) => sandbox::run_child(&options),

@@ -9,6 +9,7 @@ mod api;
 mod cards;
 mod command_line;
 mod cpu;
+mod damage;
 mod editing;
 mod environment;
 mod fine_meshes;

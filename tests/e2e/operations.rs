@@ -74,15 +74,17 @@ fn a_backup_of_a_running_server_restores_whole() {
     let (folder, restored) = (tempfile::tempdir().unwrap(), Arc::new(tempfile::tempdir().unwrap()));
     let file = folder.path().join("backup.zip");
     server.command(&["backup", file.to_str().unwrap()]);
-    let restore = |file: &std::path::Path| {
-        program().arg("restore").arg(file).arg("--data").arg(restored.path()).output().unwrap()
+    let restore_into = |file: &std::path::Path, data: &std::path::Path| {
+        program().arg("restore").arg(file).arg("--data").arg(data).output().unwrap()
     };
+    let restore = |file: &std::path::Path| restore_into(file, restored.path());
 
     let mut bytes = std::fs::read(&file).unwrap();
     let within_model = bytes.windows(SQUARE_OBJ.len()).position(|part| part == SQUARE_OBJ.as_bytes()).unwrap();
     bytes[within_model] ^= 1;
     std::fs::write(folder.path().join("damaged.zip"), bytes).unwrap();
-    assert!(printed(&restore(&folder.path().join("damaged.zip"))).contains("missing or damaged"));
+    let partly = printed(&restore_into(&folder.path().join("damaged.zip"), &folder.path().join("partly")));
+    assert!(partly.contains("missing or damaged") && partly.contains(&id) && partly.contains(&job), "{partly}");
     assert!(restore(&file).status.success());
     assert!(printed(&restore(&file)).contains("holds data already"));
 

@@ -11,7 +11,7 @@ use std::process::ExitCode;
 use anyhow::Result;
 use clap::CommandFactory;
 
-pub use self::backup::{backup, restore};
+pub use self::backup::{backup, check, restore};
 pub use self::doctor::doctor;
 pub use self::render::render;
 pub use self::serve::serve;

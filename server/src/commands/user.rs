@@ -5,15 +5,15 @@ use anyhow::{Context, Result};
 use super::{Failure, announce};
 use crate::accounts::enrolment;
 use crate::options::{UserAction, UserOptions};
-use crate::store::{Role, Store, TokenKind, User, word};
+use crate::store::{self, Role, Store, TokenKind, User, word};
 
 pub fn user(UserOptions { action, data, public_url }: UserOptions) -> Result<()> {
     let folder = data.folder()?;
     if !matches!(action, UserAction::Add { .. } | UserAction::Import { .. }) {
-        Store::expect_in(&folder)?;
+        store::expect_data(&folder)?;
     }
-    let store =
-        Store::open_beside_server(&folder).with_context(|| format!("cannot use the data in {}", folder.display()))?;
+    let open = if matches!(action, UserAction::List) { Store::open_to_read } else { Store::open_beside_server };
+    let store = open(&folder).with_context(|| format!("cannot use the data in {}", folder.display()))?;
     match action {
         UserAction::Add { name, teacher } => {
             let name = enrolment::checked_name(&name).map_err(Failure::of)?;

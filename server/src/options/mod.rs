@@ -31,6 +31,8 @@ pub enum Command {
     Backup(BackupOptions),
     /// Unpack a backup into an empty data folder
     Restore(BackupOptions),
+    /// Verify the database and every stored file, and list what any damage affects. It works while the server runs
+    Check(DataOptions),
     /// List the graphics adapters, and render a test frame on the one that would be used
     Doctor(DoctorOptions),
     /// Print a script that completes commands and flags in a shell

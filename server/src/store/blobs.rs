@@ -3,7 +3,8 @@
 use std::collections::HashSet;
 use std::fs::{self, File};
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, SystemTime};
 
 use anyhow::{Context, Result, ensure};
 use sha2::{Digest, Sha256};
@@ -15,6 +16,7 @@ pub struct Blobs {
 const PARTIAL: &str = "partial-";
 /// Left free on the disk, since even deleting a scene has to write to the database.
 const RESERVE_BYTES: u64 = 8 << 20;
+const UNCLAIMED_FOR: Duration = Duration::from_secs(30 * 24 * 60 * 60);
 
 pub fn hash_of(contents: &[u8]) -> String {
     hex::encode(Sha256::digest(contents))
@@ -24,17 +26,22 @@ pub(super) fn is_hash(name: &str) -> bool {
     name.len() == 64 && hex::decode(name).is_ok()
 }
 
+pub(super) fn hashes_in(folder: &Path) -> Vec<String> {
+    let names = fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.file_name());
+    names.map(|name| name.to_string_lossy().into_owned()).filter(|name| is_hash(name)).collect()
+}
+
 impl Blobs {
     pub fn open(folder: PathBuf) -> Result<Self> {
         fs::create_dir_all(&folder)?;
         Ok(Self { folder })
     }
 
-    /// Gives the contents' hash once they are safely on disk.
+    /// Gives the contents' hash once they are safely on disk. A damaged copy is replaced.
     pub fn write(&self, contents: &[u8]) -> Result<String> {
         let hash = hash_of(contents);
         let path = self.folder.join(&hash);
-        if !path.exists() {
+        if !fs::read(&path).is_ok_and(|stored| stored == contents) {
             let mut file = tempfile::Builder::new().prefix(PARTIAL).tempfile_in(&self.folder)?;
             file.as_file_mut().write_all(contents)?;
             file.as_file().sync_all()?;
@@ -85,8 +92,36 @@ impl Blobs {
         Ok(())
     }
 
+    /// It never gives other contents than were written.
     pub fn read(&self, hash: &str) -> Result<Vec<u8>> {
-        fs::read(self.path(hash)?).with_context(|| format!("the stored file {hash} cannot be read"))
+        let damaged = || format!("the stored file {hash} is missing or damaged; upload it again, or restore a backup");
+        let contents = fs::read(self.path(hash)?).with_context(damaged)?;
+        ensure!(hash_of(&contents) == hash, damaged());
+        Ok(contents)
+    }
+
+    /// Like [`Self::keep_only`], but the others wait in `unclaimed` for a month, and come back if they are named again.
+    pub fn sort_out(&self, hashes: &HashSet<String>, unclaimed: &Path) -> Result<()> {
+        for hash in hashes_in(unclaimed) {
+            let (waiting, own) = (unclaimed.join(&hash), self.folder.join(&hash));
+            if hashes.contains(&hash) && !own.exists() {
+                fs::rename(waiting, own)?;
+            } else if waiting.metadata()?.modified()?.elapsed().is_ok_and(|age| age > UNCLAIMED_FOR) {
+                fs::remove_file(waiting)?;
+            }
+        }
+        for hash in hashes_in(&self.folder).into_iter().filter(|hash| !hashes.contains(hash)) {
+            // On a full disk there may be no room for the folder. The file is then removed.
+            let set_aside = || {
+                fs::create_dir_all(unclaimed)?;
+                File::options().write(true).open(self.folder.join(&hash))?.set_modified(SystemTime::now())?;
+                fs::rename(self.folder.join(&hash), unclaimed.join(&hash))
+            };
+            if set_aside().is_ok() {
+                tracing::warn!("no row names the stored file {hash}, so it was moved to {}", unclaimed.display());
+            }
+        }
+        self.keep_only(hashes)
     }
 
     /// Leaves alone whatever this program cannot have written.

@@ -1,6 +1,6 @@
 //! The database's schema. Its version is SQLite's `user_version`: the number of steps applied.
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result};
 use rusqlite::Connection;
 
 /// Add steps at the end. A released step never changes.
@@ -87,23 +87,32 @@ pub fn apply(database: &mut Connection) -> Result<()> {
     apply_steps(database, STEPS)
 }
 
+pub fn version(database: &Connection) -> Result<u32> {
+    Ok(database.pragma_query_value(None, "user_version", |row| row.get(0))?)
+}
+
+/// Fails if the data is from a newer Farlight.
+pub fn are_due(database: &Connection) -> Result<bool> {
+    Ok(!missing(database, STEPS)?.is_empty())
+}
+
+fn missing<'a>(database: &Connection, steps: &'a [&'a str]) -> Result<&'a [&'a str]> {
+    let (version, known) = (version(database)?, steps.len());
+    steps.get(version as usize..).with_context(|| {
+        format!("the data has schema version {version}, from a newer Farlight; this one knows up to {known}. Upgrade Farlight")
+    })
+}
+
 /// All missing steps are applied, or none.
 fn apply_steps(database: &mut Connection, steps: &[&str]) -> Result<()> {
     let transaction = database.transaction()?;
-    let version: u32 = transaction.pragma_query_value(None, "user_version", |row| row.get(0))?;
-    let known = steps.len() as u32;
-    ensure!(
-        version <= known,
-        "the data has schema version {version}, from a newer Farlight; this one knows up to {known}. Upgrade Farlight"
-    );
+    let missing = missing(&transaction, steps)?;
     // Starting must not write, or a full disk could never be cleared.
-    if version == known {
+    if missing.is_empty() {
         return Ok(());
     }
-    for step in &steps[version as usize..] {
-        transaction.execute_batch(step)?;
-    }
-    transaction.pragma_update(None, "user_version", known)?;
+    missing.iter().try_for_each(|step| transaction.execute_batch(step))?;
+    transaction.pragma_update(None, "user_version", steps.len() as u32)?;
     Ok(transaction.commit()?)
 }
 

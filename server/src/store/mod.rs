@@ -1,11 +1,13 @@
 //! What users have uploaded: rows in SQLite, and files named by their content.
 //!
 //! Files reach the disk before the row that names them is committed, and a row goes before its files do. Whenever the
-//! process dies, the worst that is left is a file that no row names, which the next start removes.
+//! process dies, the worst that is left is a file that no row names, which the next start sets aside.
 
 mod assets;
 pub mod backup;
 mod blobs;
+mod damage;
+mod folder;
 mod jobs;
 mod migrations;
 mod scenes;
@@ -13,27 +15,28 @@ mod usage;
 mod users;
 
 use std::collections::HashSet;
-use std::fs::{self, File};
+use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, RwLock};
 
 use anyhow::{Context, Result, ensure};
-use rusqlite::{Connection, Row, Transaction, TransactionBehavior};
+use rusqlite::{Connection, Row, Transaction};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 pub use self::assets::{Asset, AssetKind};
 pub use self::blobs::{Blobs, hash_of};
+pub use self::damage::{Findings, check};
+pub use self::folder::expect_data;
+use self::folder::{BACKUP_LOCK, FILES};
 pub use self::jobs::{Job, JobFrame};
 pub use self::scenes::{Facts, History, HistoryChange, Owner, SceneRecord, Sharing, Summary};
 pub use self::usage::OverQuota;
 pub use self::users::{Role, TokenKind, User};
 use crate::lock;
 
-const DATABASE: &str = "farlight.db";
-const FILES: &str = "files";
-/// Held by a backup, so that no file goes while it is being copied.
-const BACKUP_LOCK: &str = "backup.lock";
+/// Where a start puts the files that no row names.
+const UNCLAIMED: &str = "unclaimed";
 const NAMED_FILES: &str = "SELECT hash FROM scene_files UNION SELECT hash FROM assets UNION SELECT hash FROM job_files
     UNION SELECT hash FROM job_frames WHERE hash IS NOT NULL";
 
@@ -52,25 +55,29 @@ pub struct Store {
 impl Store {
     /// For the one server that uses the folder.
     pub fn open(folder: &Path) -> Result<Self> {
-        create_private(folder)?;
-        let server_lock = File::create(folder.join("lock"))?;
-        server_lock
-            .try_lock()
-            .ok()
+        folder::create_private(folder)?;
+        let server_lock = folder::take_server_lock(folder)?
             .context("another Farlight server is using this folder; stop it, or give another with --data")?;
-        let store = Self { server_lock: Some(server_lock), ..Self::open_beside_server(folder)? };
-        store.collect_files()?;
+        let database = folder::open_to_write(folder, true)?;
+        ensure!(folder::faults_of(&database).is_empty(), folder::unreadable(folder));
+        let store = Self { server_lock: Some(server_lock), ..Self::with(folder, database)? };
+        // The database may be older than the files, or have lost its log.
+        store.with_named_files(|named| store.blobs.sort_out(named, &folder.join(UNCLAIMED)))?;
         Ok(store)
     }
 
     /// For a command that touches only rows, and so can run while the server does.
     pub fn open_beside_server(folder: &Path) -> Result<Self> {
-        create_private(folder)?;
-        let mut database = Connection::open(folder.join(DATABASE))?;
-        // In WAL mode only FULL makes a commit survive a power cut.
-        database.execute_batch("PRAGMA busy_timeout = 5000; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON")?;
-        database.set_transaction_behavior(TransactionBehavior::Immediate);
-        migrations::apply(&mut database)?;
+        folder::create_private(folder)?;
+        Self::with(folder, folder::open_to_write(folder, false)?)
+    }
+
+    /// For a command that changes nothing.
+    pub fn open_to_read(folder: &Path) -> Result<Self> {
+        Self::with(folder, folder::open_to_read(folder)?)
+    }
+
+    fn with(folder: &Path, database: Connection) -> Result<Self> {
         let (database, blobs) = (Mutex::new(database), Blobs::open(folder.join(FILES))?);
         Ok(Self {
             blobs,
@@ -82,14 +89,10 @@ impl Store {
         })
     }
 
-    /// A command that only reads must not make a mistyped folder into a new store.
-    pub fn expect_in(folder: &Path) -> Result<()> {
-        ensure!(
-            folder.join(DATABASE).exists(),
-            "{} holds no Farlight data; give the folder with --data or --config",
-            folder.display()
-        );
-        Ok(())
+    /// Tells this data from another server's on the same machine.
+    pub fn tag(&self) -> String {
+        let place = self.folder.canonicalize().unwrap_or_else(|_| self.folder.clone());
+        hash_of(place.as_os_str().as_encoded_bytes())[..8].to_owned()
     }
 
     /// It changes when another process has written to the database.
@@ -99,13 +102,18 @@ impl Store {
 
     /// Removes the files that no row names, unless a backup is being made.
     pub fn collect_files(&self) -> Result<()> {
+        self.with_named_files(|named| self.blobs.keep_only(named))
+    }
+
+    /// Nobody else writes or copies files meanwhile.
+    fn with_named_files(&self, tidy: impl FnOnce(&HashSet<String>) -> Result<()>) -> Result<()> {
         let backup_lock = File::create(self.folder.join(BACKUP_LOCK))?;
         if self.server_lock.is_none() || backup_lock.try_lock().is_err() {
             return Ok(());
         }
         let _guard = self.collecting.write();
         let named = self.select(NAMED_FILES, [], |(hash,): (String,)| Ok(hash))?;
-        self.blobs.keep_only(&HashSet::from_iter(named))
+        tidy(&HashSet::from_iter(named))
     }
 
     fn database(&self) -> MutexGuard<'_, Connection> {
@@ -144,14 +152,6 @@ impl Store {
         // The first error says more than one from cleaning up after it would.
         attempt().inspect_err(|_| drop(self.collect_files()))
     }
-}
-
-/// Students' work is no business of the machine's other users.
-fn create_private(folder: &Path) -> std::io::Result<()> {
-    let mut builder = fs::DirBuilder::new();
-    #[cfg(unix)]
-    std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
-    builder.recursive(true).create(folder)
 }
 
 /// A plain enum is stored under the name that it has in the API.
