@@ -145,3 +145,22 @@ fn a_copy_is_ones_own_and_a_removed_users_scenes_go_to_the_teacher() {
     );
     assert_eq!(second.post(&format!("scenes/{copy}/undo"), "").json()["bounds"]["min"][0], 0.0);
 }
+
+#[test]
+fn two_servers_on_one_host_keep_their_own_cookies() {
+    let servers = [(); 2].map(|()| Server::start(&["--auth", "required"]));
+    let cookie_for = |server: &Server, name| cookie_of(&sign_in(server, server.student(name).token.as_ref().unwrap()));
+    let cookies = [cookie_for(&servers[0], "A"), cookie_for(&servers[1], "B")];
+    let who = |server: &Server, jar: &str| {
+        server.send("GET", "session", &[("cookie", jar)], &[]).json()["user"]["name"].clone()
+    };
+    assert_ne!(cookies[0].split_once('=').unwrap().0, cookies[1].split_once('=').unwrap().0);
+    assert_eq!(servers.each_ref().map(|server| who(server, &cookies.join("; "))), ["A", "B"]);
+
+    // Under the name that was released.
+    let earlier = format!("farlight_session={}", cookie_for(&servers[0], "C").split_once('=').unwrap().1);
+    let jar = format!("{earlier}; {}", cookies[0]);
+    assert_eq!([who(&servers[0], &earlier), who(&servers[0], &jar)], ["C", "A"]);
+    servers[0].send("DELETE", "session", &[("cookie", &jar)], &[]).expect(204);
+    assert!(who(&servers[0], &earlier).is_null());
+}

@@ -20,8 +20,13 @@ use crate::options::Quotas;
 use crate::problem::{Problem, Result};
 use crate::store::{Role, Store, TokenKind, User};
 
+/// The start of the cookie's name. A cookie of just this name is accepted too.
+pub const COOKIE: &str = "farlight_session";
+
 pub struct Accounts {
     pub are_required: bool,
+    /// Browsers send a host's cookies to all its ports, so each server there needs a name of its own for it.
+    pub cookie_name: String,
     /// Signals that somebody may have lost access, so that open streams check theirs.
     pub changed: watch::Sender<()>,
     /// For the server's own work, and for everybody while nobody signs in.
@@ -38,6 +43,7 @@ impl Accounts {
         let (local, guests) = (Account::new(None), Account::new(Some(quotas)));
         Self {
             are_required,
+            cookie_name: format!("{COOKIE}_{}", store.tag()),
             changed: watch::Sender::default(),
             local,
             store,

@@ -11,12 +11,11 @@ use axum::response::Response;
 use cookie::Cookie;
 
 use super::{API_PREFIX, AppState};
-use crate::accounts::Caller;
+use crate::accounts::{COOKIE, Caller};
 use crate::app::App;
 use crate::problem::{Problem, Result};
 use crate::store::SceneRecord;
 
-pub const COOKIE: &str = "farlight_session";
 /// They cost next to nothing, and must answer even when others have used up the guests' quota.
 const UNCOUNTED: [&str; 4] = ["/session", "/info", "/techniques", "/openapi.json"];
 /// A longer body is held in memory only when it is its sender's turn.
@@ -52,8 +51,10 @@ pub async fn identify(
     let is_large =
         headers.contains_key(header::TRANSFER_ENCODING) || super::body::declared_length(headers) > Some(SMALL_BODY);
 
-    let token =
-        bearer.clone().or_else(|| session_token(headers)).filter(|_| app.accounts.are_required && route.is_some());
+    let token = bearer
+        .clone()
+        .or_else(|| session_tokens(&app, headers).next())
+        .filter(|_| app.accounts.are_required && route.is_some());
     let caller = match token {
         Some(token) => match app.blocking(move |app| app.accounts.caller_with(&token)).await? {
             None if bearer.is_some() => return Err(app.accounts.refuse(peer.ip())),
@@ -76,14 +77,14 @@ pub async fn identify(
     Ok(next.run(request).await)
 }
 
-fn session_token(headers: &HeaderMap) -> Option<String> {
+/// The one in this server's own cookie first.
+pub fn session_tokens(app: &App, headers: &HeaderMap) -> impl Iterator<Item = String> + use<> {
     let lines =
         headers.get_all(header::COOKIE).iter().map(|line| String::from_utf8_lossy(line.as_bytes()).into_owned());
-    lines
-        .flat_map(Cookie::split_parse)
-        .flatten()
-        .find(|cookie| cookie.name() == COOKIE)
-        .map(|cookie| cookie.value().to_owned())
+    let cookies = Vec::from_iter(lines.flat_map(Cookie::split_parse).flatten());
+    let named =
+        |name: &str| cookies.iter().find(|cookie| cookie.name() == name).map(|cookie| cookie.value().to_owned());
+    [named(&app.accounts.cookie_name), named(COOKIE)].into_iter().flatten()
 }
 
 impl<State: Sync> FromRequestParts<State> for Caller {

@@ -4,7 +4,7 @@ use std::net::SocketAddr;
 
 use axum::Json;
 use axum::extract::{ConnectInfo, State};
-use axum::http::{StatusCode, header};
+use axum::http::{HeaderMap, StatusCode, header};
 use axum::response::IntoResponse;
 use cookie::time::Duration;
 use cookie::{Cookie, SameSite};
@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::AppState;
-use super::access::COOKIE;
+use super::access::session_tokens;
 use super::body::Checked;
 use super::links::{self, Base};
 use crate::accounts::{Caller, Identity};
@@ -71,13 +71,20 @@ pub async fn sign_in(
 
 /// Sign this browser out
 #[utoipa::path(delete, path = "/session", tag = "Accounts", responses((status = 204, description = "The cookie no longer works")))]
-pub async fn sign_out(State(app): AppState, caller: Caller, base: Base) -> Result<impl IntoResponse> {
+pub async fn sign_out(
+    State(app): AppState,
+    caller: Caller,
+    base: Base,
+    headers: HeaderMap,
+) -> Result<impl IntoResponse> {
     let work = move |app: &App| {
-        if let Identity::User(_, token) = &caller.identity
-            && let Some((_, TokenKind::Session)) = app.store.user_with_token(token)?
-        {
-            app.store.revoke_token(token)?;
-            app.accounts.changed.send_replace(());
+        let own = if let Identity::User(_, token) = &caller.identity { Some(token.to_string()) } else { None };
+        // A second cookie would sign whoever used this browser before in again.
+        for token in own.into_iter().chain(session_tokens(app, &headers)) {
+            if let Some((_, TokenKind::Session)) = app.store.user_with_token(&token)? {
+                app.store.revoke_token(&token)?;
+                app.accounts.changed.send_replace(());
+            }
         }
         Ok((StatusCode::NO_CONTENT, cookie(app, &base, String::new(), Duration::ZERO)))
     };
@@ -95,7 +102,9 @@ fn describe(app: &App, caller: &Caller) -> Result<Session> {
 }
 
 fn cookie(app: &App, Base(base): &Base, token: String, lifetime: Duration) -> [(header::HeaderName, String); 1] {
-    let cookie =
-        Cookie::build((COOKIE, token)).http_only(true).same_site(SameSite::Strict).secure(base.starts_with("https:"));
+    let cookie = Cookie::build((&app.accounts.cookie_name, token))
+        .http_only(true)
+        .same_site(SameSite::Strict)
+        .secure(base.starts_with("https:"));
     [(header::SET_COOKIE, cookie.path(format!("{}/", links::prefix(app))).max_age(lifetime).to_string())]
 }
