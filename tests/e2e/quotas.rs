@@ -136,3 +136,24 @@ fn silent_and_stalled_connections_are_dropped() {
         assert!(received.starts_with(answer.as_bytes()), "{}", String::from_utf8_lossy(&received));
     }
 }
+
+#[test]
+fn a_shared_panorama_is_handed_only_to_somebody_with_room_for_it() {
+    let noise = std::cell::RefCell::new(fastrand::Rng::with_seed(1));
+    let panorama = hdr(|_, _| [(); 3].map(|()| noise.borrow_mut().f32()));
+    let quota = (panorama.len() + 10_000).to_string();
+    let server = Server::start(&["--auth", "required", "--user-storage", &quota]);
+    let (giver, full, teacher) = (server.student("Giver"), server.student("Full"), server.teacher());
+    let (asset, scene) = (giver.post("environments", &panorama).id(), giver.scene(json!([{"type": "box"}])));
+    giver.patch(&scene, &json!({"environment": {"type": "hdr", "source": asset}, "sharing": "class"})).expect(200);
+    full.upload(format!("{SQUARE_OBJ}\n#{}", " ".repeat(20_000)));
+    let copy = full.post(&format!("scenes/{scene}/copy"), "").id();
+    let stored = |name| member(&teacher, name)["storage_bytes"].as_u64().unwrap();
+    let before = stored("Full");
+    assert_eq!(full.get("session").json()["storage_bytes"], before);
+
+    giver.delete(&format!("scenes/{scene}")).expect(204);
+    giver.delete(&format!("environments/{asset}")).expect(204);
+    assert_eq!(["Giver", "Full", "The teacher"].map(stored), [0, before, panorama.len() as u64]);
+    full.render(&copy, &json!({"width": 16, "technique": "software"}));
+}

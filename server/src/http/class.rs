@@ -1,5 +1,7 @@
 //! What a teacher sees of the class at work.
 
+use std::collections::HashMap;
+
 use axum::Json;
 use axum::extract::{Path, State};
 use axum::http::{StatusCode, header};
@@ -47,17 +49,23 @@ struct Classmate {
 #[utoipa::path(get, path = "/class", tag = "Class", responses((status = 200, description = "The class now", body = Class)))]
 pub async fn get_class(State(app): AppState, _: Teacher) -> Result<Json<Class>> {
     let work = |app: &App| {
-        let (mut streams, able, mut members) = (app.audience.connected(), app.store.users_with_tokens()?, Vec::new());
+        let (able, stored, jobs) =
+            (app.store.users_with_tokens()?, app.store.usage_of_all()?, app.jobs.unfinished_of_all());
+        let (mut streams, mut members) = (HashMap::<_, Vec<_>>::new(), Vec::new());
+        app.audience
+            .connected()
+            .into_iter()
+            .for_each(|stream| streams.entry(stream.user.clone()).or_default().push(stream));
         for user in app.store.users()? {
             let ledger = app.accounts.of(&user).share.ledger();
             members.push(Classmate {
                 can_sign_in: able.contains(&user.id),
-                streams: streams.extract_if(.., |stream| stream.user.as_ref() == Some(&user.id)).collect(),
+                streams: streams.remove(&Some(user.id.clone())).unwrap_or_default(),
                 queued_frames: ledger.queued,
-                unfinished_jobs: app.jobs.unfinished_of(Some(&user.id)).len(),
+                unfinished_jobs: jobs.get(&user.id).copied().unwrap_or(0),
                 frames: ledger.frames,
                 render_seconds: ledger.used.as_secs_f64(),
-                storage_bytes: app.store.usage(&user.id)?,
+                storage_bytes: stored.get(&user.id).copied().unwrap_or(0),
                 user,
             });
         }
@@ -65,7 +73,7 @@ pub async fn get_class(State(app): AppState, _: Teacher) -> Result<Json<Class>> 
             (app.engine.cards.statistics().memory, app.engine.queued(), app.accounts.quotas);
         Ok(Class {
             members,
-            guests: streams,
+            guests: streams.remove(&None).unwrap_or_default(),
             queued_frames,
             gpu_memory_bytes: memory.bytes,
             gpu_budget_bytes: memory.budget,

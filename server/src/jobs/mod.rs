@@ -72,6 +72,16 @@ impl Jobs {
         lock(&self.active).iter().filter(|(_, (owner, _))| owner.as_deref() == user).map(|(id, _)| id.clone()).collect()
     }
 
+    /// How many each user has, by their ids.
+    pub fn unfinished_of_all(&self) -> HashMap<String, usize> {
+        let mut counts = HashMap::new();
+        lock(&self.active)
+            .values()
+            .filter_map(|(owner, _)| owner.clone())
+            .for_each(|owner| *counts.entry(owner).or_default() += 1);
+        counts
+    }
+
     pub fn unfinished(&self) -> usize {
         lock(&self.active).len()
     }

@@ -67,8 +67,8 @@ impl Library {
             )));
         }
         // Somebody has copied a scene with it, and now it is theirs.
-        if let Some(scene) = users.first() {
-            return Ok(self.store.give_asset(id, scene.summary.owner_id())?);
+        if !users.is_empty() {
+            return Ok(self.store.give_asset(id, users.iter().map(|scene| scene.summary.owner_id()))?);
         }
         self.store.delete_asset(id)?;
         self.panoramas.remove(id);

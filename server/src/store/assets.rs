@@ -1,11 +1,12 @@
 //! Files that were uploaded apart from any scene.
 
 use anyhow::Result;
-use rusqlite::params;
+use rusqlite::{Transaction, params};
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::{Store, word};
+use super::users::HEIR;
+use super::{OverQuota, Store, word};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[serde(rename_all = "snake_case")]
@@ -54,8 +55,19 @@ impl Store {
         self.asset(kind, id)?.map(|asset| self.blobs.read(&asset.hash)).transpose()
     }
 
-    pub fn give_asset(&self, id: &str, owner: Option<&str>) -> Result<()> {
-        Ok(self.database().execute("UPDATE assets SET owner = ?2 WHERE id = ?1", params![id, owner]).map(drop)?)
+    /// To the first of `takers` whose quota has room for it, or else to a teacher.
+    pub fn give_asset<'a>(&self, id: &str, takers: impl IntoIterator<Item = Option<&'a str>>) -> Result<()> {
+        for taker in takers {
+            let give = |transaction: &Transaction<'_>, _: &[String]| {
+                Ok(transaction.execute("UPDATE assets SET owner = ?2 WHERE id = ?1", params![id, taker]).map(drop)?)
+            };
+            match self.writing(taker, &[], give) {
+                Err(error) if error.is::<OverQuota>() => {}
+                outcome => return outcome,
+            }
+        }
+        let to_teacher = format!("UPDATE assets SET owner = {HEIR} WHERE id = ?2");
+        Ok(self.database().execute(&to_teacher, params![None::<&str>, id]).map(drop)?)
     }
 
     pub fn delete_asset(&self, id: &str) -> Result<()> {

@@ -1,5 +1,6 @@
 //! How much each user has stored. A file counts for everyone and everything that has it, though the disk holds one copy.
 
+use std::collections::HashMap;
 use std::fmt;
 
 use anyhow::Result;
@@ -13,23 +14,33 @@ pub struct OverQuota {
     quota: u64,
 }
 
-const USAGE: &str = "SELECT
-    (SELECT coalesce(sum(octet_length(document) + octet_length(facts)), 0) FROM scenes WHERE owner = ?1)
-    + (SELECT coalesce(sum(bytes), 0) FROM scene_files WHERE scene_id IN (SELECT id FROM scenes WHERE owner = ?1))
-    + (SELECT coalesce(sum(octet_length(batch)), 0) FROM edit_batches WHERE scene_id IN (SELECT id FROM scenes WHERE owner = ?1))
-    + (SELECT coalesce(sum(bytes), 0) FROM assets WHERE owner = ?1)
-    + (SELECT coalesce(sum(bytes + octet_length(request)), 0) FROM job_frames WHERE job_id IN (SELECT id FROM jobs WHERE owner = ?1))
-    + (SELECT coalesce(sum(bytes), 0) FROM (SELECT DISTINCT hash, bytes FROM job_files
-        WHERE job_id IN (SELECT id FROM jobs WHERE owner = ?1)
-        AND hash NOT IN (SELECT hash FROM scene_files UNION SELECT hash FROM assets)))";
+/// Each user's bytes, in one pass over each table. `?1` narrows it to one user, unless it is null.
+const USAGE: &str = "WITH
+    own_scenes AS (SELECT id, owner, octet_length(document) + octet_length(facts) AS bytes FROM scenes WHERE owner = coalesce(?1, owner)),
+    own_jobs AS (SELECT id, owner FROM jobs WHERE owner = coalesce(?1, owner))
+    SELECT owner, sum(bytes) FROM (
+        SELECT owner, bytes FROM own_scenes
+        UNION ALL SELECT owner, scene_files.bytes FROM own_scenes CROSS JOIN scene_files ON id = scene_id
+        UNION ALL SELECT owner, octet_length(batch) FROM own_scenes CROSS JOIN edit_batches ON id = scene_id
+        UNION ALL SELECT owner, bytes FROM assets WHERE owner = coalesce(?1, owner)
+        UNION ALL SELECT owner, bytes + octet_length(request) FROM own_jobs CROSS JOIN job_frames ON id = job_id
+        UNION ALL SELECT owner, bytes FROM (SELECT DISTINCT owner, hash, bytes FROM own_jobs CROSS JOIN job_files ON id = job_id
+            WHERE hash NOT IN (SELECT hash FROM scene_files UNION SELECT hash FROM assets))
+    ) GROUP BY owner";
 
 fn usage(database: &Connection, user: &str) -> Result<u64> {
-    Ok(database.prepare_cached(USAGE)?.query_row([user], |row| row.get::<_, i64>(0))? as u64)
+    Ok(database.prepare_cached(USAGE)?.query_row([user], |row| row.get::<_, i64>(1)).optional()?.unwrap_or(0) as u64)
 }
 
 impl Store {
     pub fn usage(&self, user: &str) -> Result<u64> {
         usage(&self.database(), user)
+    }
+
+    /// By users' ids. Those who have stored nothing are left out.
+    pub fn usage_of_all(&self) -> Result<HashMap<String, u64>> {
+        let rows = self.select(USAGE, [None::<&str>], |(owner, bytes): (String, i64)| Ok((owner, bytes as u64)))?;
+        Ok(HashMap::from_iter(rows))
     }
 
     /// Refuses an upload before any work goes into it.

@@ -1,5 +1,7 @@
 //! Users and their tokens. Only a token's hash is kept; being long and random, it needs no salt.
 
+use std::collections::HashSet;
+
 use anyhow::Result;
 use rusqlite::{Connection, params};
 use serde::{Deserialize, Serialize};
@@ -8,7 +10,7 @@ use utoipa::ToSchema;
 use super::{Store, from_word, hash_of, new_id, random_hex, word};
 
 /// The earliest teacher other than `?1`.
-const HEIR: &str = "(SELECT id FROM users WHERE role = 'teacher' AND id IS NOT ?1 ORDER BY rowid LIMIT 1)";
+pub(super) const HEIR: &str = "(SELECT id FROM users WHERE role = 'teacher' AND id IS NOT ?1 ORDER BY rowid LIMIT 1)";
 /// Of each kind, for one user. The oldest make room.
 const MOST_TOKENS: u32 = 50;
 
@@ -81,9 +83,9 @@ impl Store {
     }
 
     /// The ids of the users who have a way to sign in, an unused invitation aside.
-    pub fn users_with_tokens(&self) -> Result<Vec<String>> {
+    pub fn users_with_tokens(&self) -> Result<HashSet<String>> {
         let query = "SELECT DISTINCT user_id FROM tokens WHERE kind = 'personal' OR (kind = 'session' AND created_at > unixepoch() - ?1 * 86400)";
-        self.select(query, [TokenKind::SESSION_DAYS], |(id,)| Ok(id))
+        self.select(query, [TokenKind::SESSION_DAYS], |(id,)| Ok(id)).map(HashSet::from_iter)
     }
 
     pub fn add_token(&self, user: &str, kind: TokenKind) -> Result<String> {
