@@ -58,7 +58,11 @@ fn cut_outs_and_hard_shadows_have_smooth_edges_too() {
         png([256; 2], |x, y| [255, 255, 255, if (x as f32 - 128.0).hypot(y as f32 - 128.0) < 100.0 { 255 } else { 0 }]);
     let material = json!({"alphaMode": "MASK", "pbrMetallicRoughness": {"baseColorTexture": {"index": 0}}});
     let request = json!({"width": 96, "height": 96, "camera": at_square(), "shading": "flat", "background": [0, 0, 0]});
-    assert_as_smooth_as_four_samples(&shared().upload(gltf_square(material, &[disc], json!({}))), &request);
+    let cut_out = shared().upload(gltf_square(material, &[disc], json!({})));
+    assert_as_smooth_as_four_samples(&cut_out, &request);
+    // It is white, so its light is its coverage.
+    let clear = shared().render(&cut_out, &with(request, json!({"format": "exr", "background": "transparent"})));
+    assert!(clear.pixels.iter().all(|pixel| (pixel.x - pixel.w).abs() < 1e-3) && clear.reds().any(|red| red == 0.5));
 
     let stage = shared().scene(json!([floor(6.0), placed(json!({"type": "sphere"}), [0.0, 2.0, 0.0])]));
     let sun = json!([{"type": "directional", "direction": [0, -1, 0], "intensity": 3}]);

@@ -154,6 +154,6 @@ fn a_shared_panorama_is_handed_only_to_somebody_with_room_for_it() {
 
     giver.delete(&format!("scenes/{scene}")).expect(204);
     giver.delete(&format!("environments/{asset}")).expect(204);
-    assert_eq!(["Giver", "Full", "The teacher"].map(stored), [0, before, panorama.len() as u64]);
+    assert_eq!(["Giver", "Full", "Teacher"].map(stored), [0, before, panorama.len() as u64]);
     full.render(&copy, &json!({"width": 16, "technique": "software"}));
 }

@@ -121,18 +121,14 @@ fn mesh_fragment(fragment: Fragment, @builtin(front_facing) is_front: bool) -> @
     return shade(material, seen_in(fragment, is_front));
 }
 
-struct ColorOfSamples {
-    @location(0) color: vec4f,
-    @builtin(sample_mask) samples: u32,
-}
-
+// The hardware turns its alpha into coverage. A `sample_mask` would be exact, but naga's SPIR-V for that is invalid.
 @fragment
-fn multisampled_cutout_fragment(fragment: Fragment, @builtin(front_facing) is_front: bool) -> ColorOfSamples {
+fn multisampled_cutout_fragment(fragment: Fragment, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
     var material = carried_material(fragment);
     let seen = seen_in(fragment, is_front);
-    let samples = solid_samples(material, seen.point);
+    let share = solid_share(material, seen.point);
     material.alpha_cutoff = -1.0;
-    return ColorOfSamples(shade(material, seen), samples);
+    return vec4f(shade(material, seen).rgb, share);
 }
 
 fn shade(material: Material, seen: Seen) -> vec4f {

@@ -12,20 +12,25 @@ fn sample_offset(index: u32) -> vec2f {
     return vec2f(f32(column), f32(index)) * 0.25 - 0.375;
 }
 
-// A bit for each sample that a cut-out's texture leaves solid.
-fn solid_samples(material: Material, point: MeshPoint) -> u32 {
+// The share of the pixel's samples that a cut-out's texture leaves solid.
+fn solid_share(material: Material, point: MeshPoint) -> f32 {
     let steps = mat2x4f(dpdx(point.uvs), dpdy(point.uvs));
-    var mask = 0u;
-    var at = point;
     // Written out, since FXC refuses to sample a texture within a loop that it has not unrolled.
-    at.uvs = point.uvs + steps * sample_offset(0u);
-    mask |= u32(base_color_at(material, at).a >= material.alpha_cutoff);
-    at.uvs = point.uvs + steps * sample_offset(1u);
-    mask |= u32(base_color_at(material, at).a >= material.alpha_cutoff) << 1u;
-    at.uvs = point.uvs + steps * sample_offset(2u);
-    mask |= u32(base_color_at(material, at).a >= material.alpha_cutoff) << 2u;
-    at.uvs = point.uvs + steps * sample_offset(3u);
-    return mask | (u32(base_color_at(material, at).a >= material.alpha_cutoff) << 3u);
+    let upper = is_solid_at(material, point, steps * sample_offset(0u)) + is_solid_at(material, point, steps * sample_offset(1u));
+    let lower = is_solid_at(material, point, steps * sample_offset(2u)) + is_solid_at(material, point, steps * sample_offset(3u));
+    return (upper + lower) / f32(MULTISAMPLES);
+}
+
+fn is_solid_at(material: Material, point: MeshPoint, shift: vec4f) -> f32 {
+    var shifted = point;
+    shifted.uvs += shift;
+    return f32(base_color_at(material, shifted).a >= material.alpha_cutoff);
+}
+
+// Alpha to coverage leaves that share in the alpha of the samples that it keeps. This makes all drawn ones opaque again.
+@fragment
+fn opaque_fragment() -> @location(0) vec4f {
+    return vec4f(0.0, 0.0, 0.0, 1.0);
 }
 
 // Normals that vary within a pixel spread its highlight as a rougher surface would. Without this, the one normal that

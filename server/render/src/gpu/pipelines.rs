@@ -28,6 +28,7 @@ pub struct Recipe {
     pub primitive: wgpu::PrimitiveState,
     /// In each pixel of the targets.
     pub samples: u32,
+    pub has_alpha_to_coverage: bool,
 }
 
 /// Depth is reversed throughout: 1 is nearest, and 0 is infinitely far.
@@ -37,6 +38,8 @@ pub enum Depth {
     Test,
     /// Writes without testing.
     Replace,
+    /// Passes only behind what has been drawn, and does not write.
+    Behind,
 }
 
 #[derive(Default)]
@@ -92,6 +95,7 @@ impl Recipe {
             depth: None,
             primitive: wgpu::PrimitiveState::default(),
             samples: 1,
+            has_alpha_to_coverage: false,
         }
     }
 }
@@ -127,15 +131,20 @@ impl Gpu {
             primitive: recipe.primitive,
             depth_stencil: recipe.depth.map(|depth| wgpu::DepthStencilState {
                 format: Recipe::DEPTH_FORMAT,
-                depth_write_enabled: Some(depth != Depth::Test),
+                depth_write_enabled: Some(matches!(depth, Depth::Write | Depth::Replace)),
                 depth_compare: Some(match depth {
                     Depth::Replace => wgpu::CompareFunction::Always,
+                    Depth::Behind => wgpu::CompareFunction::Less,
                     _ => wgpu::CompareFunction::GreaterEqual,
                 }),
                 stencil: Default::default(),
                 bias: Default::default(),
             }),
-            multisample: wgpu::MultisampleState { count: recipe.samples, ..Default::default() },
+            multisample: wgpu::MultisampleState {
+                count: recipe.samples,
+                alpha_to_coverage_enabled: recipe.has_alpha_to_coverage,
+                ..Default::default()
+            },
             multiview_mask: None,
             cache: None,
         })

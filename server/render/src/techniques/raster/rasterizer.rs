@@ -14,7 +14,7 @@ use super::variant::Stage;
 use crate::band::Band;
 use crate::film::{Accumulator, Exposure};
 use crate::gpu::{
-    Area, Binding, Call, Canvas, Cost, Depth, Drawing, Gpu, Layout, Pass, Passes, Recipe, Shader, Step, Target,
+    Area, Binding, Call, Canvas, Cost, Depth, Drawing, Gpu, Layout, Pass, Passes, Recipe, Shader, Step, TEXEL, Target,
     mipmaps, shader,
 };
 use crate::resident::batches::Batches;
@@ -86,7 +86,8 @@ impl Rasterizer {
         bindings.frame.debug_light = shadowing.shown_light.map_or(bindings.frame.debug_light, |index| index as i32);
 
         let style = style(gpu, &bindings, &shadowing, &targets);
-        let backdrops = backdrops(gpu, view, &style);
+        let backdrops =
+            Vec::from_iter(alpha_repair(gpu, &draws, &targets, &style).into_iter().chain(backdrops(gpu, view, &style)));
         let resolve = targets.resolve(gpu, if backdrops.is_empty() { draws.reach() } else { Area::ALL });
         let behind_glass = draws.has(Stage::Glass).then(|| behind_glass(gpu, &targets));
         let meshes: Box<dyn Meshes> = match gpu.profile.prepares_triangles {
@@ -225,6 +226,20 @@ fn backdrops(gpu: &Gpu, view: &View, Style { recipe, pixel_cost }: &Style) -> Ve
         calls.push(call("ground_fragment", Some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING), *pixel_cost));
     }
     calls
+}
+
+/// See `opaque_fragment`. A developed picture's alpha is not read.
+fn alpha_repair(gpu: &Gpu, draws: &Draws, targets: &Targets, style: &Style) -> Option<Call> {
+    use wgpu::BlendFactor::{One, Zero};
+    let is_needed =
+        targets.samples > 1 && !targets.is_developed && draws.list.iter().any(|draw| draw.variant.is_cut_out());
+    is_needed.then(|| {
+        let color = wgpu::BlendComponent { src_factor: Zero, dst_factor: One, ..Default::default() };
+        let blend = Some(wgpu::BlendState { color, alpha: wgpu::BlendComponent::REPLACE });
+        let recipe =
+            Recipe { fragment: Some("opaque_fragment"), blend, depth: Some(Depth::Behind), ..style.recipe.clone() };
+        Call { reach: draws.reach(), ..Call::whole_target(gpu.pipeline(&recipe), Cost::filtering(TEXEL)) }
+    })
 }
 
 fn behind_glass(gpu: &Gpu, Targets { drawn, opaque_copy, .. }: &Targets) -> Vec<Pass> {

@@ -57,6 +57,10 @@ impl Variant {
         })
     }
 
+    pub fn is_cut_out(self) -> bool {
+        self.stage == Stage::Opaque && self.features & flags::IS_MASKED != 0
+    }
+
     pub fn recipe(self, base: &Recipe) -> Recipe {
         let own = [
             ("FEATURES", self.features as i32),
@@ -65,7 +69,7 @@ impl Variant {
             ("HANDEDNESS", if self.primitive.front_face == FrontFace::Cw { -1 } else { 1 }),
         ];
         let blends = self.stage != Stage::Opaque && self.features & flags::IS_BLENDED != 0;
-        let cuts_out_samples = base.samples > 1 && self.features & flags::IS_MASKED != 0;
+        let cuts_out_samples = base.samples > 1 && self.is_cut_out();
         Recipe {
             vertex: if self.has_extras { "full_vertex" } else { "plain_vertex" },
             fragment: Some(if cuts_out_samples { "multisampled_cutout_fragment" } else { "mesh_fragment" }),
@@ -74,6 +78,7 @@ impl Variant {
             blend: blends.then_some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING),
             depth: Some(if self.stage == Stage::Blended { Depth::Test } else { Depth::Write }),
             primitive: self.primitive,
+            has_alpha_to_coverage: cuts_out_samples,
             ..base.clone()
         }
     }
