@@ -130,6 +130,47 @@ test('a scene shared with the class is read-only for others, who edit a copy, an
   assert.ok(listed.includes('Secret') && listed.includes((await ownScene()).name), listed.join());
 });
 
+test('a private scene is shared without its history, unless its owner says that copies can undo', async () => {
+  const [owner, other] = [await suite.enrol('Kim'), await suite.enrol('Lou')];
+  const { id } = await suite.sceneOf(owner, 'Exercise');
+  const edits = [{ op: 'translate', object: 0, by: [1, 0, 0] }];
+  await suite.server.post(`scenes/${id}/edits`, { edits }, { token: owner.token });
+  const viewer = await suite.openAs(owner, `#scene=${id}&samples=1`, PHONE);
+  await viewer.openPanel('Scenes');
+  const canUndo = viewer.field('Copies can undo my edits');
+  const undosInCopy = async () => (await suite.server.api(`scenes/${id}/copy`, { method: 'POST', token: other.token })).history.undo;
+  async function shareWith(audience) {
+    await viewer.button('Share').click();
+    await viewer.page.getByRole('radio', { name: audience }).check();
+  }
+  async function save() {
+    const saving = viewer.page.waitForResponse((response) => response.request().method() === 'PATCH');
+    await viewer.button('Save').click();
+    return (await saving).request().postDataJSON();
+  }
+
+  await shareWith('The class');
+  assert.equal(await canUndo.isChecked(), false);
+  await assertSound(viewer.page);
+  assert.deepEqual(await save(), { sharing: 'class', share_history: false });
+  assert.equal(await undosInCopy(), 0);
+
+  await shareWith('The class');
+  assert.equal(await canUndo.isChecked(), false);
+  await canUndo.check();
+  await save();
+  assert.equal(await undosInCopy(), 1);
+
+  await shareWith('The class');
+  assert.equal(await canUndo.isChecked(), true);
+  await viewer.page.getByRole('radio', { name: 'Private' }).check();
+  assert.equal(await canUndo.count(), 0);
+  await save();
+
+  await shareWith('Anybody with the link');
+  assert.deepEqual(await save(), { sharing: 'link', share_history: false });
+});
+
 test('a guest views a scene that is shared by link, in every panel, until the link is withdrawn', async () => {
   const { id } = await suite.sceneOf(await suite.enrol('Ivy'), 'Open', 'link');
   const refused = [];

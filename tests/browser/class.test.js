@@ -22,6 +22,9 @@ test('a Windows-1251 roster gives working links, its warnings and a CSV file', a
   const choosing = teacher.page.waitForEvent('filechooser');
   await teacher.button('Import a roster').click();
   await (await choosing).setFiles({ name: 'group.csv', mimeType: 'text/csv', buffer });
+  await teacher.page.getByText('windows-1251 is a guess').waitFor();
+  await assertSound(teacher.page);
+  await teacher.button('Import').click();
   await teacher.page.getByRole('dialog', { name: '4 students added' }).getByText('taken for a title').waitFor();
   await teacher.page.getByText('works only on the server’s own machine').waitFor();
   await assertSound(teacher.page);

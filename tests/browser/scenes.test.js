@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { panorama, pyramid, sample, saved } from './support/models.js';
-import { browserSuite } from './support/suite.js';
+import { PHONE, browserSuite } from './support/suite.js';
 import { until } from './support/viewer.js';
 
 const suite = browserSuite();
@@ -93,6 +93,15 @@ test('an upload shows its progress, and then its warnings', async () => {
   await (await held).continue();
   assert.match(await viewer.page.locator('.notice.warning').innerText(), /missing\.mtl/);
   assert.equal(await viewer.page.getByRole('progressbar').count(), 0);
+});
+
+test("a scene's warnings show when it is opened with every panel closed, and go when it is left", async () => {
+  const { id } = await suite.server.addScene('Bare', `mtllib missing.mtl\nusemtl stone\n${pyramid()}`);
+  const viewer = await suite.open(`#scene=${id}&samples=1`, PHONE);
+  const notice = viewer.page.locator('.notice.warning');
+  assert.match(await notice.innerText(), /Bare has.*missing\.mtl/s);
+  await viewer.page.evaluate(() => (location.hash = 'scene=shadow-study&samples=1'));
+  await notice.waitFor({ state: 'detached' });
 });
 
 test("a broken file shows the server's reason and leaves the picture alone", async () => {

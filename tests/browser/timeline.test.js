@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { readFile } from 'node:fs/promises';
 import { test } from 'node:test';
+import { Editor } from './support/editor.js';
 import { sample, slidingTriangle } from './support/models.js';
 import { browserSuite } from './support/suite.js';
 import { until } from './support/viewer.js';
@@ -71,6 +72,47 @@ test('time, animation and variant are in the URL and in the curl command', async
   const linked = await suite.open(viewer.page.url());
   assert.equal(await linked.field('Animation').inputValue(), '7');
   assert.equal(await linked.settled(), blue);
+});
+
+async function editTriangle() {
+  const { id } = await suite.server.addScene('Moving', slidingTriangle(['Sideways', '7']), 'model.gltf');
+  // Far enough for the triangle and its handles to stay in the picture.
+  const camera = { position: [0.5, 1, 9], target: [0.5, 1, 0], fov_y: 40 };
+  return Editor.open(suite, id, { address: `&camera=${JSON.stringify(camera)}` });
+}
+
+test('an object that is moved as a whole keeps its animations and variants', async () => {
+  const editor = await editTriangle();
+  const { viewer, page } = editor;
+  await editor.click([0, 0.7, 0]);
+  await viewer.button('Move along X').waitFor();
+  await editor.changed(() => viewer.type('Move by X', 0.25));
+  const start = await viewer.after(() => viewer.button('Select nothing').click());
+  const end = await viewer.after(() => page.getByRole('slider', { name: 'Time' }).press('End'));
+  const blue = await viewer.after(() => viewer.field('Variant').selectOption('Blue & <b>'));
+  assert.equal(new Set([start, end, blue]).size, 3);
+  assert.equal(await page.locator('.notice.warning').count(), 0);
+});
+
+test("dragging an animated object's vertex warns once that it stands still, and the scene does not keep that", async () => {
+  const editor = await editTriangle();
+  const { viewer, page } = editor;
+  await editor.choose('Vertex');
+  await editor.click([-1, 0, 0]);
+  const { x, y } = await editor.gripOf('Move along Y');
+  await editor.changed(async () => {
+    await page.mouse.move(x, y);
+    await page.mouse.down();
+    for (const rise of [10, 20, 30]) await Promise.all([page.waitForResponse('**/edits'), page.mouse.move(x, y - rise)]);
+    await page.mouse.up();
+  });
+  const notices = await page.locator('.notice.warning').allInnerTexts();
+  assert.equal(notices.length, 1);
+  assert.match(notices[0], /now stands still/);
+
+  await viewer.button('Dismiss').click();
+  await viewer.openPanel('Scenes');
+  assert.equal(await page.getByText('now stands still').count(), 0);
 });
 
 test("each of the Fox's animations has its own length and pose", { skip: fox.skip }, async () => {

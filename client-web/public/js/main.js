@@ -5,6 +5,7 @@ import { followAddress } from './scenes/address.js';
 import { acceptDrops } from './scenes/drop.js';
 import { followRevisions } from './scenes/revisions.js';
 import { refreshScenes } from './scenes/session.js';
+import { announceWarnings } from './scenes/warnings.js';
 import { getJson, getScene } from './server/api.js';
 import { startHeader } from './shell/header.js';
 import { attempt } from './shell/notices.js';
@@ -30,6 +31,7 @@ startSidebar();
 startViewport();
 acceptDrops();
 followRevisions();
+announceWarnings();
 
 await attempt('The server did not answer', async () => {
   const [info, catalogue] = await Promise.all([

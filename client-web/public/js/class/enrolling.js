@@ -8,7 +8,8 @@ import { download } from '../scenes/share.js';
 import { postJson } from '../server/api.js';
 import { copyBox } from '../shell/clipboard.js';
 import { ask } from '../shell/dialog.js';
-import { attempt, bullets, whileBusy } from '../shell/notices.js';
+import { attempt, whileBusy } from '../shell/notices.js';
+import { askEncoding, rosterWarnings, sendRoster } from './roster.js';
 import { refreshClass } from './state.js';
 
 /** @type {(label: string, control: HTMLElement) => HTMLElement} */
@@ -47,21 +48,24 @@ function showEnrolment({ users, warnings, csv }) {
     added > 0 && el('p', {}, 'These links are shown only now. Send each student their own, and no other.'),
     added > 0 && reachWarning(links[0]),
     added > 0 && save,
-    warnings.length > 0 && el('div', {}, el('strong', {}, counted(warnings.length, 'warning')), bullets(warnings)),
+    rosterWarnings(warnings),
     el('ul', { class: 'links', 'aria-label': 'Sign-in links', tabindex: 0 }, ...rows),
   );
   return ask(`${counted(added, 'student')} added`, content);
 }
 
-/** @param {File} file It goes as bytes, since the server works out its encoding. */
+/** @param {File} file */
 async function importRoster(file) {
-  const enrolment = await whileBusy(`Reading ${file.name}…`, postJson('users/import', file));
+  const preview = await whileBusy(`Reading ${file.name}…`, sendRoster(file, { preview: 'true' }));
+  const encoding = preview.encoding && (await askEncoding(file, preview, preview.encoding));
+  if (preview.encoding && !encoding) return;
+  const enrolment = await whileBusy(`Importing ${file.name}…`, sendRoster(file, encoding ? { encoding } : {}));
   refreshClass();
   await showEnrolment(enrolment);
 }
 
 export function pickRoster() {
-  const input = el('input', { type: 'file', accept: '.csv,.tsv,.txt,text/csv,text/plain' });
+  const input = el('input', { type: 'file', accept: '.xlsx,.xls,.ods,.csv,.tsv,.txt,text/csv,text/plain' });
   input.onchange = () => {
     const file = input.files?.[0];
     if (file) attempt(`${file.name} could not be imported`, () => importRoster(file));

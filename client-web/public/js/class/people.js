@@ -11,6 +11,8 @@ import { addUser, pickRoster } from './enrolling.js';
 import { cancelWork, manageMember } from './member.js';
 import { classNow } from './state.js';
 
+const NO_STUDENTS = 'No students yet. Import a spreadsheet (.xlsx, .xls or .ods) or a CSV file with one name on each row.';
+
 /** @param {Member} member */
 function stateOf({ can_sign_in, streams }) {
   if (streams.length > 0) return streams.every(({ scene }) => !scene) ? 'Following' : 'Connected';
@@ -62,8 +64,7 @@ export function peopleSection() {
     const found = members.filter(({ name, email = '' }) => `${name} ${email}`.toLowerCase().includes(wanted));
     show(found.sort(byRoleAndName));
     hint.hidden = found.length > 0 && members.some(({ role }) => role === 'student');
-    hint.textContent =
-      found.length > 0 ? 'No students yet. Import a CSV file with one name on each row.' : 'Nobody is called that.';
+    hint.textContent = found.length > 0 ? NO_STUDENTS : 'Nobody is called that.';
   }
   watch([classNow], refresh);
 

@@ -5,6 +5,7 @@ import { refreshScenes, updateScene } from '../scenes/session.js';
 import { ApiError, getScene, postJson, sceneRoute } from '../server/api.js';
 import { attempt, notify } from '../shell/notices.js';
 import { scene } from '../state.js';
+import { takeEditWarnings } from './warnings.js';
 
 let queue = Promise.resolve();
 
@@ -29,15 +30,17 @@ export function inTurn(failure, action) {
  * @param {string} id
  * @param {'edits' | 'undo' | 'redo'} route
  * @param {EditBatch | {revision?: number}} message
+ * @param {Set<string>} shownWarnings A drag's batches share them, so that each is shown once.
  * @returns {Promise<Edited>}
  */
-async function change(id, route, message) {
+async function change(id, route, message, shownWarnings = new Set()) {
   /** @type {Edited} */
-  const changed = await postJson(sceneRoute(id, route), message).catch(async (error) => {
+  const answer = await postJson(sceneRoute(id, route), message).catch(async (error) => {
     if (!(error instanceof ApiError && error.status === 409)) throw error;
     updateScene(await getScene(id));
     throw new Error('Someone else has just changed the scene. Look at it again, and then repeat this.');
   });
+  const changed = await takeEditWarnings(answer, shownWarnings);
   if (changed.id === id) updateScene(changed);
   else if (scene.get()?.id === id) {
     originals.set(changed.id, id);
@@ -79,6 +82,8 @@ export class Gesture {
   /** @type {Edit[] | undefined} */
   #waiting;
   #isOver = false;
+  /** @type {Set<string>} */
+  #shownWarnings = new Set();
   /** @type {number | undefined} The revision that its latest batch made. */
   revision;
 
@@ -108,7 +113,8 @@ export class Gesture {
     if (this.#isOver || !edits?.length) return;
     try {
       // After another viewer's edit the total would be applied a second time, which the revision prevents.
-      this.revision = (await change(id, 'edits', { edits, gesture: this.#name, revision: this.revision })).revision;
+      const batch = { edits, gesture: this.#name, revision: this.revision };
+      this.revision = (await change(id, 'edits', batch, this.#shownWarnings)).revision;
     } catch (error) {
       this.#isOver = true;
       throw error;

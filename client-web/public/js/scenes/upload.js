@@ -3,7 +3,7 @@ import { isGuest } from '../accounts/session.js';
 import { button, el } from '../dom.js';
 import { byteSize, counted } from '../format.js';
 import { apiUrl, postFiles } from '../server/api.js';
-import { attempt, bullets, notify } from '../shell/notices.js';
+import { attempt, notify } from '../shell/notices.js';
 import { changeView, paused, serverInfo } from '../state.js';
 import { openScene, refreshScenes } from './session.js';
 
@@ -53,10 +53,6 @@ async function uploadModel(name, files, zIsUp) {
   const url = apiUrl('scenes', zIsUp ? { up: 'z' } : {});
   /** @type {Scene} */
   const created = await postWithProgress(name, url, parts);
-  const { warnings } = created;
-  if (warnings.length > 0) {
-    notify('warning', `${created.name} loaded with ${counted(warnings.length, 'warning')}`, bullets(warnings));
-  }
   await Promise.all([refreshScenes(), openScene(created.id)]);
   paused.set(false);
 }

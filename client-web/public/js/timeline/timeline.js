@@ -91,6 +91,16 @@ function chooser(field, label, namesNow) {
   return element;
 }
 
+/**
+ * An edit can take away the chosen animation or variant, and the server would refuse a view that still named it.
+ * @param {'animation' | 'variant'} field
+ * @param {string[]} names
+ */
+function dropIfGone(field, names) {
+  const chosen = view.get()[field];
+  if (chosen && !(indexOfChoice(names, chosen) in names)) changeView({ [field]: undefined });
+}
+
 /** @param {HTMLElement} bar */
 export function fillTimeline(bar) {
   const animations = () => scene.get()?.animations.map(({ name }) => name) ?? [];
@@ -101,6 +111,10 @@ export function fillTimeline(bar) {
     chooser('variant', 'Variant', () => scene.get()?.variants ?? []),
   );
   watch([scene, view], () => (transport.hidden = animations().length === 0 && !isTimed()));
+  watch([scene], () => {
+    dropIfGone('animation', animations());
+    dropIfGone('variant', scene.get()?.variants ?? []);
+  });
   byId('surface').addEventListener('keydown', (event) => {
     if (bar.hidden || transport.hidden || event.ctrlKey || event.metaKey || event.altKey) return;
     KEYS[event.key.toLowerCase()]?.();
