@@ -7,7 +7,26 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1251, WINDOWS_1252};
 
 /// Decodes UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, or else the likeliest legacy code page.
 pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
-    let text = match bytes {
+    trimmed(unicode(bytes).unwrap_or_else(|| guess_code_page(bytes).decode_without_bom_handling(bytes).0))
+}
+
+/// The name of the code page that [`decode`] would guess. None if the bytes are Unicode.
+pub fn guessed_code_page(bytes: &[u8]) -> Option<&'static str> {
+    unicode(bytes).is_none().then(|| guess_code_page(bytes).name())
+}
+
+/// The usual name of the encoding that has this name or alias in browsers.
+pub fn encoding_named(label: &str) -> Option<&'static str> {
+    Encoding::for_label_no_replacement(label.as_bytes()).map(Encoding::name)
+}
+
+/// A byte-order mark overrules `encoding`. None if there is no such encoding.
+pub fn decode_as<'a>(bytes: &'a [u8], encoding: &str) -> Option<Cow<'a, str>> {
+    Some(trimmed(Encoding::for_label_no_replacement(encoding.as_bytes())?.decode(bytes).0))
+}
+
+fn unicode(bytes: &[u8]) -> Option<Cow<'_, str>> {
+    Some(match bytes {
         [0xff, 0xfe, 0, 0, ..] | [1..=255, 0, 0, 0, ..] => utf32(bytes, u32::from_le_bytes),
         [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..=255, ..] => utf32(bytes, u32::from_be_bytes),
         [0xff, 0xfe, ..] | [1..=255, 0, ..] => UTF_16LE.decode_without_bom_handling(bytes).0,
@@ -16,9 +35,12 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
         _ => match str::from_utf8(bytes) {
             Ok(text) => Cow::Borrowed(text),
             Err(_) if is_damaged_utf8(bytes) => String::from_utf8_lossy(bytes),
-            Err(_) => guess_code_page(bytes).decode_without_bom_handling(bytes).0,
+            Err(_) => return None,
         },
-    };
+    })
+}
+
+fn trimmed(text: Cow<'_, str>) -> Cow<'_, str> {
     // DOS editors end a file with Ctrl-Z, and some exporters pad with zeros.
     fn trim(text: &str) -> &str {
         text.trim_start_matches('\u{feff}').trim_end_matches(['\0', '\u{1a}'])

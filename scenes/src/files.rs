@@ -1,6 +1,7 @@
 //! The files of one upload. References are resolved here and nowhere else, so none can reach the disk or network.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use bytes::Bytes;
 use farlight_protocol::text;
@@ -11,6 +12,8 @@ pub struct Files {
     by_path: BTreeMap<String, Bytes>,
     /// Paths by their last part in lower case, since most references that miss have the wrong folder or case.
     by_name: BTreeMap<String, Vec<String>>,
+    /// The paths that references have led to.
+    found: Arc<Mutex<BTreeSet<String>>>,
 }
 
 impl Files {
@@ -35,6 +38,30 @@ impl Files {
         self.by_path.iter().map(|(path, bytes)| (path.as_str(), bytes))
     }
 
+    /// Those whose paths are `wanted`.
+    pub fn only(&self, wanted: impl Fn(&str) -> bool) -> Self {
+        let mut files = Self::default();
+        self.iter().filter(|(path, _)| wanted(path)).for_each(|(path, bytes)| files.insert(path, bytes.clone()));
+        files
+    }
+
+    /// Less the copies of stored scenes of which no file is among `used`.
+    pub fn without_unplaced_scenes(&self, used: &BTreeSet<String>) -> Self {
+        let placed = BTreeSet::from_iter(used.iter().filter_map(|path| scene_folder_of(path)));
+        let is_unplaced =
+            |folder: &str| !placed.contains(folder) && self.contains(&format!("{folder}/{}", Self::DOCUMENT));
+        self.only(|path| !scene_folder_of(path).is_some_and(is_unplaced))
+    }
+
+    /// The same files, of which none has been [found](Self::found) yet.
+    pub(crate) fn afresh(&self) -> Self {
+        Self { found: Arc::default(), ..self.clone() }
+    }
+
+    pub(crate) fn found(&self) -> BTreeSet<String> {
+        self.found.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
     /// The folder that holds a copy of the stored scene `id`, for a document that places it.
     pub fn folder_of_scene(id: &str) -> String {
         format!("scenes/{id}")
@@ -52,6 +79,7 @@ impl Files {
         let mut spellings = literal.into_iter().chain(text::misreadings(reference));
         let path =
             spellings.find_map(|spelling| self.closest(&tidy(&format!("{folder}/{}", spelling.trim_matches('"')))))?;
+        self.found.lock().unwrap_or_else(PoisonError::into_inner).insert(path.to_owned());
         self.by_path.get_key_value(path).map(|(path, bytes)| (path.as_str(), bytes))
     }
 
@@ -76,6 +104,11 @@ impl Files {
         };
         self.by_name.get(file_name(&wanted))?.iter().max_by_key(likeness).map(String::as_str)
     }
+}
+
+fn scene_folder_of(path: &str) -> Option<&str> {
+    let (_, within) = path.strip_prefix(&Files::folder_of_scene(""))?.split_once('/')?;
+    Some(&path[..path.len() - within.len() - 1])
 }
 
 pub(crate) fn file_name(path: &str) -> &str {

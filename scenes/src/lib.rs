@@ -16,6 +16,7 @@ mod panorama;
 mod polygon;
 mod scene;
 mod shapes;
+pub mod stored;
 mod view;
 mod workpiece;
 

@@ -6,11 +6,13 @@ use farlight_protocol::{Environment, Light, LightKind, Projection, RenderRequest
 use glam::{Affine3A, Mat3, Quat, Vec3, Vec4};
 use serde_json::{Map, Value, json};
 
+use super::glb_motion::Skeleton;
 use crate::workpiece::Object;
-use crate::{Eye, Mesh, Scene, Topology, View};
+use crate::{Bounds, Eye, Mesh, Scene, Topology, View};
 
-const VERTEX_DATA: u32 = 34962;
+pub(super) const VERTEX_DATA: u32 = 34962;
 const INDEX_DATA: u32 = 34963;
+const VARIANTS: &str = "KHR_materials_variants";
 
 #[derive(Default)]
 pub(super) struct Writer {
@@ -21,13 +23,21 @@ pub(super) struct Writer {
     pub written: HashMap<usize, usize>,
     /// And for a set of meshes with their materials, by all their keys.
     meshes: HashMap<Vec<usize>, usize>,
+    /// The nodes that have no parent.
+    roots: Vec<usize>,
+    variants: Vec<String>,
+    pub skeletons: Vec<Skeleton>,
 }
 
 pub fn write(scene: &Scene) -> Vec<u8> {
-    let mut writer = Writer::default();
-    for (_, object) in scene.workpiece().objects() {
-        writer.object(object);
+    let mut writer = Writer { variants: scene.variants(), ..Writer::default() };
+    for (_, object) in scene.workpiece().cast() {
+        match &object.motion {
+            Some(motion) => writer.moving_object(object, motion),
+            None => writer.still_object(object),
+        }
     }
+    writer.animations();
     let mut staging =
         SceneDocument { name: None, objects: Vec::new(), ..scene.staging_for("", scene.document.clone()) };
     staging.environment.take_if(|environment| matches!(environment, Environment::Hdr { .. }));
@@ -50,15 +60,18 @@ pub fn write(scene: &Scene) -> Vec<u8> {
         writer.camera(&view);
     }
 
-    let node_count = writer.lists.get("nodes").and_then(Value::as_array).map_or(0, Vec::len);
     let mut root = Value::Object(std::mem::take(&mut writer.lists));
     root["asset"] = json!({"version": "2.0", "generator": "Farlight"});
     root["scene"] = json!(0);
-    root["scenes"] = if node_count > 0 { json!([{"nodes": Vec::from_iter(0..node_count)}]) } else { json!([{}]) };
+    root["scenes"] = if writer.roots.is_empty() { json!([{}]) } else { json!([{"nodes": writer.roots}]) };
     // glTF cannot say a light's radius or falloff, nor the environment; Farlight finds them here again.
     root["extras"] = json!({"farlight": staging});
     if !lights.is_empty() {
         root["extensions"] = json!({"KHR_lights_punctual": {"lights": lights}});
+    }
+    if writer.extensions.contains(VARIANTS) {
+        let variants = Value::from_iter(writer.variants.iter().map(|name| json!({"name": name})));
+        root["extensions"][VARIANTS] = json!({"variants": variants});
     }
     if !writer.extensions.is_empty() {
         root["extensionsUsed"] = json!(writer.extensions);
@@ -73,6 +86,12 @@ pub fn write(scene: &Scene) -> Vec<u8> {
         .expect("writing to memory cannot fail")
 }
 
+/// The transform must have no shear.
+pub(super) fn node_at(transform: Affine3A) -> Value {
+    let (scale, rotation, translation) = transform.to_scale_rotation_translation();
+    json!({"translation": translation, "rotation": rotation.normalize(), "scale": scale})
+}
+
 fn is_punctual(light: &Light) -> bool {
     matches!(light.kind, LightKind::Point | LightKind::Spot | LightKind::Directional)
 }
@@ -85,6 +104,17 @@ impl Writer {
         items.len() - 1
     }
 
+    /// Gives the node's index.
+    pub fn node(&mut self, node: Value, parent: Option<usize>) -> usize {
+        let index = self.push("nodes", node);
+        match parent.map(|parent| &mut self.lists["nodes"][parent]["children"]) {
+            Some(Value::Array(children)) => children.push(json!(index)),
+            Some(children) => *children = json!([index]),
+            None => self.roots.push(index),
+        }
+        index
+    }
+
     pub fn view(&mut self, bytes: &[u8], target: Option<u32>) -> usize {
         let mut view = json!({"buffer": 0, "byteOffset": self.binary.len(), "byteLength": bytes.len()});
         target.into_iter().for_each(|target| view["target"] = json!(target));
@@ -93,45 +123,60 @@ impl Writer {
         self.push("bufferViews", view)
     }
 
-    fn attribute<T: bytemuck::Pod>(&mut self, values: &[T], extra: Value) -> usize {
+    pub fn positions(&mut self, positions: &[Vec3]) -> usize {
+        let bounds: Bounds = positions.iter().copied().collect();
+        self.attribute(positions, json!({"min": bounds.min.to_array(), "max": bounds.max.to_array()}))
+    }
+
+    pub fn attribute<T: bytemuck::Pod>(&mut self, values: &[T], extra: Value) -> usize {
         let kind = format!("VEC{}", size_of::<T>() / 4);
         let mut accessor = json!({"bufferView": self.view(bytemuck::cast_slice(values), Some(VERTEX_DATA)), "componentType": 5126, "count": values.len(), "type": kind});
         extra.as_object().into_iter().flatten().for_each(|(key, value)| accessor[key] = value.clone());
         self.push("accessors", accessor)
     }
 
-    fn object(&mut self, object: &Object) {
+    fn still_object(&mut self, object: &Object) {
+        if object.parts().is_empty() {
+            return;
+        }
         // A node's transform must be a scale, a turn and a move. One with a shear goes into the vertices instead.
         let (scale, rotation, translation) = object.world_from_local.to_scale_rotation_translation();
         let rebuilt = Affine3A::from_scale_rotation_translation(scale, rotation.normalize(), translation);
         let is_sheared =
             !rebuilt.matrix3.abs_diff_eq(object.world_from_local.matrix3, 1e-4 * scale.abs().max_element());
-        let parts = || object.parts().iter().map(|part| (&part.mesh, object.material(part.material)));
-        if object.parts().is_empty() {
-            return;
-        }
-        let key: Vec<usize> =
-            parts().flat_map(|(mesh, material)| [mesh.identity.key(), material.identity.key()]).collect();
-        let mesh = self.meshes.get(&key).copied().filter(|_| !is_sheared).unwrap_or_else(|| {
-            let primitives = Value::from_iter(parts().map(|(mesh, material)| {
-                let baked = is_sheared.then(|| mesh.transformed(object.world_from_local));
-                self.primitive(baked.as_ref().unwrap_or(mesh), &material)
-            }));
-            self.push("meshes", json!({"primitives": primitives}))
+        let key = object.parts().iter().map(|part| part.mesh.identity.key()).collect();
+        let mesh = self.mesh(object, Some(key).filter(|_| !is_sheared), |writer| {
+            Value::from_iter(object.parts().iter().map(|part| {
+                let baked = is_sheared.then(|| part.mesh.transformed(object.world_from_local));
+                writer.primitive(baked.as_ref().unwrap_or(&part.mesh), object, part.material)
+            }))
         });
-        let mut node = json!({"name": &*object.name, "mesh": mesh});
-        if !is_sheared {
-            self.meshes.insert(key, mesh);
-            (node["translation"], node["rotation"], node["scale"]) =
-                (json!(translation.to_array()), json!(rotation.normalize().to_array()), json!(scale.to_array()));
-        }
-        self.push("nodes", node);
+        let mut node = if is_sheared { json!({}) } else { node_at(object.world_from_local) };
+        (node["name"], node["mesh"]) = (json!(&*object.name), json!(mesh));
+        self.node(node, None);
     }
 
-    fn primitive(&mut self, mesh: &Mesh, material: &crate::Material) -> Value {
-        let mesh = mesh.as_authored();
-        let bounds: crate::Bounds = mesh.positions.iter().copied().collect();
-        let mut attributes = json!({"POSITION": self.attribute(&mesh.positions, json!({"min": bounds.min.to_array(), "max": bounds.max.to_array()}))});
+    /// Objects with the same `key` and materials share one.
+    pub fn mesh(
+        &mut self,
+        object: &Object,
+        key: Option<Vec<usize>>,
+        primitives: impl FnOnce(&mut Self) -> Value,
+    ) -> usize {
+        let materials = object.all_materials().map(|material| material.identity.key());
+        let key = key.map(|key| Vec::from_iter(key.into_iter().chain(materials)));
+        key.as_ref().and_then(|key| self.meshes.get(key).copied()).unwrap_or_else(|| {
+            let primitives = primitives(self);
+            let mesh = self.push("meshes", json!({"primitives": primitives}));
+            self.meshes.extend(key.zip(Some(mesh)));
+            mesh
+        })
+    }
+
+    /// With the object's material of this number.
+    pub fn primitive(&mut self, mesh: &Mesh, object: &Object, number: u32) -> Value {
+        let (mesh, material) = (mesh.as_authored(), &object.material(number));
+        let mut attributes = json!({"POSITION": self.positions(&mesh.positions)});
         if let Some(normals) = unit_normals(&mesh) {
             attributes["NORMAL"] = json!(self.attribute(&normals, Value::Null));
             if !mesh.tangents.is_empty() && material.tangent_uv_set().is_some() {
@@ -169,7 +214,17 @@ impl Writer {
             Topology::Lines => 1,
             Topology::Triangles => 4,
         };
-        json!({"attributes": attributes, "indices": indices, "mode": mode, "material": self.material(material)})
+        let mut primitive =
+            json!({"attributes": attributes, "indices": indices, "mode": mode, "material": self.material(material)});
+        if !object.variants.is_empty() {
+            self.extensions.insert(VARIANTS);
+            let mappings = Value::from_iter((0..self.variants.len()).map(|variant| {
+                let material = object.material_in(number, Some(&self.variants[variant]));
+                json!({"material": self.material(&material), "variants": [variant]})
+            }));
+            primitive["extensions"][VARIANTS] = json!({"mappings": mappings});
+        }
+        primitive
     }
 
     /// Writes the light's node, and gives its definition.
@@ -177,7 +232,7 @@ impl Writer {
         self.extensions.insert("KHR_lights_punctual");
         let rotation = Quat::from_rotation_arc(Vec3::NEG_Z, View::direction_of(light)).normalize();
         let extensions = json!({"KHR_lights_punctual": {"light": number}});
-        self.push("nodes", json!({"translation": light.position.unwrap_or_default(), "rotation": rotation.to_array(), "extensions": extensions}));
+        self.node(json!({"translation": light.position.unwrap_or_default(), "rotation": rotation.to_array(), "extensions": extensions}), None);
         let brightest = Vec3::from(light.color.0).max_element().max(1.0);
         let mut definition = json!({"type": light.kind, "color": light.color.0.map(|channel| channel / brightest), "intensity": light.intensity * brightest});
         if light.kind == LightKind::Spot {
@@ -206,10 +261,7 @@ impl Writer {
         };
         let (camera, rotation) =
             (self.push("cameras", camera), Quat::from_mat3(&Mat3::from_cols(right, up, -forward)).normalize());
-        self.push(
-            "nodes",
-            json!({"camera": camera, "translation": position.to_array(), "rotation": rotation.to_array()}),
-        );
+        self.node(json!({"camera": camera, "translation": position.to_array(), "rotation": rotation.to_array()}), None);
     }
 }
 

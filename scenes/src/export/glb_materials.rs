@@ -4,7 +4,7 @@ use glam::{Affine2, Vec3};
 use serde_json::{Value, json};
 
 use super::glb::Writer;
-use super::png;
+use crate::model::png;
 use crate::{AlphaMode, Material, Pixels, Slot, Texture, Wrap};
 
 impl Writer {
@@ -52,7 +52,7 @@ impl Writer {
 
     fn texture(&mut self, texture: &Texture, pixels: &Pixels) -> Value {
         let source = self.written.get(&texture.image.identity.key()).copied().unwrap_or_else(|| {
-            let (view, media_type) = match &texture.image.jpeg {
+            let (view, media_type) = match texture.image.jpeg() {
                 Some(file) => (self.view(file, None), "image/jpeg"),
                 None => (self.view(&png(pixels), None), "image/png"),
             };

@@ -1,14 +1,15 @@
-//! Writes a scene, as it stands at time 0, to files that other programs and Farlight itself can open.
+//! Writes a scene to files that other programs and Farlight itself can open.
 
 mod glb;
 mod glb_materials;
+mod glb_motion;
 mod obj;
 
 use std::io::{Cursor, Write};
 
 use farlight_protocol::{Environment, ExportFormat, Geometry, SceneDocument, SceneObject};
 
-use crate::{Files, Pixels, Scene};
+use crate::{Files, Scene};
 
 pub struct Exported {
     pub bytes: Vec<u8>,
@@ -19,6 +20,31 @@ pub struct Exported {
 type NamedFile = (String, Vec<u8>);
 
 const DOCUMENT: &str = "scene.json";
+
+impl Exported {
+    /// A document with its files as they were uploaded, whether or not they can be imported.
+    pub fn of_upload(document: &SceneDocument, files: &Files) -> Self {
+        Self::of_document(document, files, Vec::new())
+    }
+
+    fn of_document(document: &SceneDocument, files: &Files, mut bundle: Vec<NamedFile>) -> Self {
+        let places_files = document.objects.iter().any(|object| matches!(object.geometry, Geometry::Mesh { .. }));
+        if !places_files && bundle.is_empty() {
+            return Self { bytes: json(document), extension: "json", media_type: "application/json" };
+        }
+        bundle.push((DOCUMENT.into(), json(document)));
+        bundle.extend(files.iter().map(|(path, bytes)| (format!("files/{path}"), bytes.to_vec())));
+        Self::zip(&bundle)
+    }
+
+    fn zip(files: &[NamedFile]) -> Self {
+        Self {
+            bytes: zip(files).expect("writing to memory cannot fail"),
+            extension: "zip",
+            media_type: "application/zip",
+        }
+    }
+}
 
 impl Scene {
     /// `files` are those that the scene was loaded from. `panorama` is the file of its environment, if that is
@@ -53,31 +79,24 @@ impl Scene {
                 bundle.extend(is_staged.then(|| (DOCUMENT.into(), json(&document))));
             }
             ExportFormat::Document if self.is_edited() && !self.model().instances.is_empty() => {
-                // Polygons survive only in OBJ, and the richer materials only in glTF.
-                let is_plain = self.model().instances.iter().all(|instance| obj::can_hold(&instance.material));
+                // Polygons survive only in OBJ; the richer materials, animations and variants only in glTF.
+                let is_plain = self.model().instances.iter().all(|instance| obj::can_hold(&instance.material))
+                    && self.workpiece().cast().all(|(_, object)| object.motion.is_none() && object.variants.is_empty());
                 let mut written =
                     if is_plain { obj::write(self.workpiece()) } else { vec![("model.glb".into(), glb::write(self))] };
                 bundle.push((DOCUMENT.into(), json(&self.staging_for(&written[0].0, document))));
                 bundle.append(&mut written);
             }
-            ExportFormat::Document => {
-                if self.is_edited() {
-                    document.objects.clear();
-                }
-                let is_self_contained =
-                    !document.objects.iter().any(|object| matches!(object.geometry, Geometry::Mesh { .. }));
-                if is_self_contained && bundle.is_empty() {
-                    return Exported { bytes: json(&document), extension: "json", media_type: "application/json" };
-                }
-                bundle.push((DOCUMENT.into(), json(&document)));
-                bundle.extend(files.iter().map(|(path, bytes)| (format!("files/{path}"), bytes.to_vec())));
+            ExportFormat::Document if self.is_edited() => {
+                return Exported::of_document(
+                    &SceneDocument { objects: Vec::new(), ..document },
+                    &Files::default(),
+                    bundle,
+                );
             }
+            ExportFormat::Document => return Exported::of_document(&document, files, bundle),
         }
-        Exported {
-            bytes: zip(&bundle).expect("writing to memory cannot fail"),
-            extension: "zip",
-            media_type: "application/zip",
-        }
+        Exported::zip(&bundle)
     }
 
     /// A document that shows `file` as this scene is shown.
@@ -102,12 +121,6 @@ impl Scene {
 
 fn json(document: &SceneDocument) -> Vec<u8> {
     serde_json::to_vec_pretty(document).expect("a document is plain data")
-}
-
-fn png(pixels: &Pixels) -> Vec<u8> {
-    let mut file = Cursor::new(Vec::new());
-    pixels.write_to(&mut file, image::ImageFormat::Png).expect("writing to memory cannot fail");
-    file.into_inner()
 }
 
 fn zip(files: &[NamedFile]) -> zip::result::ZipResult<Vec<u8>> {

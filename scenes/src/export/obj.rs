@@ -7,7 +7,8 @@ use std::sync::Arc;
 
 use glam::{Vec2, Vec3};
 
-use super::{NamedFile, png};
+use super::NamedFile;
+use crate::model::png;
 use crate::workpiece::{Object, Workpiece};
 use crate::{AlphaMode, Material, Pixels, Slot, Texture, Wrap, srgb_from_linear};
 

@@ -4,17 +4,18 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use glam::{Quat, Vec3};
+use serde::{Deserialize, Serialize};
 
 use super::{NodePose, Pose};
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Animation {
     pub name: String,
     pub channels: Vec<Channel>,
 }
 
 /// How one property of one node changes. It has at least one key, and a whole number of values for each.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Channel {
     pub node: usize,
     pub property: Property,
@@ -23,7 +24,7 @@ pub struct Channel {
     pub values: Arc<[f32]>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Property {
     Translation,
     Rotation,
@@ -31,7 +32,7 @@ pub enum Property {
     MorphWeights,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Interpolation {
     Step,
     Linear,
@@ -82,9 +83,13 @@ impl Interpolation {
 }
 
 impl Channel {
+    /// The numbers in one value.
+    pub fn width(&self) -> usize {
+        self.values.len() / self.times.len() / self.interpolation.values_in_key()
+    }
+
     fn sample(&self, time: f32) -> Vec<f32> {
-        let parts = self.interpolation.values_in_key();
-        let width = self.values.len() / self.times.len() / parts;
+        let (parts, width) = (self.interpolation.values_in_key(), self.width());
         let part = |key: usize, part: usize| &self.values[(key * parts + part) * width..][..width];
         let value = |key: usize| part(key, parts / 2);
 

@@ -36,7 +36,7 @@ impl Skin {
 }
 
 impl Deformation {
-    pub(super) fn is_skinned(&self) -> bool {
+    pub fn is_skinned(&self) -> bool {
         !self.influences.is_empty()
     }
 

@@ -3,19 +3,21 @@
 mod animation;
 mod deformation;
 mod placed;
+mod rig;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use farlight_protocol::{Camera, Light, SceneDocument, Vector};
-use glam::{Affine3A, Quat, Vec3};
+use glam::{Affine3A, Vec3};
 
 pub use animation::{Animation, Channel, Interpolation, Property, unit_quaternion};
 pub use deformation::{Deformation, MorphTarget, Skin};
 pub use placed::Placed;
+pub use rig::{Liveliness, NodePose, Pose, Rig, Stance};
 
 use crate::model::Origin;
 use crate::model::polygons::PolygonSource;
-use crate::{Instance, Material, Mesh, Model};
+use crate::{Bounds, Instance, Material, Mesh, Model};
 
 #[derive(Debug, Default)]
 pub struct Graph {
@@ -26,6 +28,8 @@ pub struct Graph {
     pub variants: Vec<String>,
     /// The lights, camera and surroundings that Farlight saved with the file.
     pub staging: Option<SceneDocument>,
+    /// Made from the fields above once they are complete.
+    pub rig: OnceLock<Arc<Rig>>,
 }
 
 #[derive(Debug, Default)]
@@ -44,48 +48,23 @@ pub struct Node {
     pub camera: Option<(usize, Camera)>,
 }
 
-#[derive(Clone, Debug)]
-pub struct NodePose {
-    /// Takes the place of the three parts below; a node that has it is not animated.
-    pub matrix: Option<Affine3A>,
-    pub translation: Vec3,
-    pub rotation: Quat,
-    pub scale: Vec3,
-    pub morph_weights: Vec<f32>,
-}
-
 #[derive(Debug)]
 pub struct Primitive {
     pub mesh: Arc<Mesh>,
     pub material: Arc<Material>,
     /// Other materials, by the number of their variant.
     pub variants: Vec<(usize, Arc<Material>)>,
-    pub deformation: Deformation,
-}
-
-/// The choices that change what is drawn, as opposed to how.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Pose {
-    pub time: f32,
-    pub animation: Option<String>,
-    pub variant: Option<String>,
-}
-
-impl Default for NodePose {
-    fn default() -> Self {
-        Self {
-            matrix: None,
-            translation: Vec3::ZERO,
-            rotation: Quat::IDENTITY,
-            scale: Vec3::ONE,
-            morph_weights: Vec::new(),
-        }
-    }
+    pub deformation: Arc<Deformation>,
 }
 
 impl Primitive {
     pub fn rigid(mesh: Mesh, material: Arc<Material>) -> Self {
-        Self { mesh: Arc::new(mesh), material, variants: Vec::new(), deformation: Deformation::default() }
+        Self { mesh: Arc::new(mesh), material, variants: Vec::new(), deformation: Arc::default() }
+    }
+
+    pub fn material_in(&self, variant: Option<usize>) -> &Arc<Material> {
+        let chosen = self.variants.iter().find(|(number, _)| Some(*number) == variant);
+        chosen.map_or(&self.material, |(_, material)| material)
     }
 }
 
@@ -99,47 +78,47 @@ impl Graph {
         self.nodes.iter().flat_map(|node| node.primitives.iter())
     }
 
+    pub fn rig(&self) -> &Arc<Rig> {
+        self.rig.get_or_init(|| {
+            let (parents, rest) = self.nodes.iter().map(|node| (node.parent, node.rest.clone())).unzip();
+            Arc::new(Rig { parents, rest, order: self.order.clone(), animations: self.animations.clone() })
+        })
+    }
+
+    /// The nodes that hold cameras, with those, in the file's order of cameras.
+    pub fn cameras(&self) -> impl Iterator<Item = (usize, &Camera)> {
+        let nodes = self.nodes.iter().enumerate();
+        let mut held = Vec::from_iter(nodes.filter_map(|(index, node)| Some((index, node.camera.as_ref()?))));
+        held.sort_by_key(|(_, (number, _))| *number);
+        held.into_iter().map(|(node, (_, camera))| (node, camera))
+    }
+
     /// Adds the graph's instances, lights and cameras to `model`, as they are in `pose`.
     pub fn flatten(&self, world_from_graph: Affine3A, pose: &Pose, model: &mut Model) {
-        let mut poses: Vec<NodePose> = self.nodes.iter().map(|node| node.rest.clone()).collect();
-        animation::play(&self.animations, pose, &mut poses);
-        let mut graph_from_node = vec![Affine3A::IDENTITY; self.nodes.len()];
-        for &index in &self.order {
-            let NodePose { matrix, translation, rotation, scale, .. } = poses[index];
-            let local =
-                matrix.unwrap_or_else(|| Affine3A::from_scale_rotation_translation(scale, rotation, translation));
-            graph_from_node[index] = self.nodes[index].parent.map_or(local, |parent| graph_from_node[parent] * local);
-        }
+        let stance = self.rig().stance(pose);
+        let world_from_node = |node: usize| world_from_graph * stance.graph_from_node[node];
         let variant = self.variants.iter().position(|name| Some(name) == pose.variant.as_ref());
-        let mut cameras = Vec::new();
+        model.cameras.extend(self.cameras().map(|(node, camera)| place_camera(camera, world_from_node(node))));
         for (index, node) in self.nodes.iter().enumerate() {
-            let world_from_node = world_from_graph * graph_from_node[index];
-            model.lights.extend(node.light.iter().map(|light| place_light(light, world_from_node)));
-            cameras.extend(node.camera.iter().map(|(number, camera)| (*number, place_camera(camera, world_from_node))));
-            // A skin's joints say where its vertices go; the node that holds it does not.
-            let joints = node.skin.as_ref().map(|skin| skin.matrices(&graph_from_node));
+            model.lights.extend(node.light.iter().map(|light| place_light(light, world_from_node(index))));
+            let joints = node.skin.as_ref().map(|skin| stance.joints(skin));
             let first_object = model.origins.len() as u32;
             if !node.primitives.is_empty() {
                 let origin = Origin { name: node.name.clone().unwrap_or_default(), polygons: node.polygons.clone() };
                 model.origins.extend(std::iter::repeat_n(origin, node.copies.len().max(1)));
             }
             for primitive in node.primitives.iter() {
-                let joints = joints.as_deref().filter(|_| primitive.deformation.is_skinned());
-                let mesh = primitive.deformation.apply(&primitive.mesh, &poses[index].morph_weights, joints);
-                let chosen = primitive.variants.iter().find(|(number, _)| Some(*number) == variant);
-                let material = chosen.map_or(&primitive.material, |(_, material)| material);
-                let base = if joints.is_some() { world_from_graph } else { world_from_node };
+                let (mesh, base) =
+                    stance.bend(index, (&primitive.mesh, &primitive.deformation), joints.as_deref(), world_from_graph);
                 let copies = if node.copies.is_empty() { &[Affine3A::IDENTITY] } else { node.copies.as_slice() };
                 model.instances.extend(copies.iter().zip(first_object..).map(|(copy, object)| Instance {
                     mesh: mesh.clone(),
-                    material: material.clone(),
+                    material: primitive.material_in(variant).clone(),
                     world_from_local: base * *copy,
                     object,
                 }));
             }
         }
-        cameras.sort_by_key(|(number, _)| *number);
-        model.cameras.extend(cameras.into_iter().map(|(_, camera)| camera));
     }
 }
 
@@ -147,13 +126,20 @@ fn axis(world_from_node: Affine3A, local: Vec3) -> Vec3 {
     world_from_node.transform_vector3(local).normalize_or(local)
 }
 
-fn place_light(light: &Light, world_from_node: Affine3A) -> Light {
+pub fn place_light(light: &Light, world_from_node: Affine3A) -> Light {
     let position = Some(Vector(world_from_node.translation.into()));
     Light { position, direction: Some(Vector(axis(world_from_node, Vec3::NEG_Z).into())), ..light.clone() }
 }
 
 /// The target is left as a direction until the scene's size is known.
-fn place_camera(camera: &Camera, world_from_node: Affine3A) -> Camera {
+pub fn place_camera(camera: &Camera, world_from_node: Affine3A) -> Camera {
     let [target, up] = [Vec3::NEG_Z, Vec3::Y].map(|local| Some(Vector(axis(world_from_node, local).into())));
     Camera { position: Some(Vector(world_from_node.translation.into())), target, up, ..camera.clone() }
+}
+
+/// Turns a placed camera's direction into a target amid the scene.
+pub fn aim_camera(camera: &mut Camera, scene: Bounds) {
+    let [position, forward] = [camera.position, camera.target].map(|vector| Vec3::from(vector.unwrap_or_default().0));
+    let distance = (scene.center() - position).dot(forward).max(scene.radius() * 0.25);
+    camera.target = Some(Vector((position + forward * distance).into()));
 }

@@ -19,6 +19,11 @@ pub struct Placed {
 }
 
 impl Placed {
+    /// What is shown in place of one of the graph's materials.
+    pub fn material_for(&self, own: &Arc<Material>) -> Arc<Material> {
+        self.materials.get(&own.identity.key()).unwrap_or(own).clone()
+    }
+
     pub fn override_materials(&mut self, with: &MaterialOverride) {
         let mut replaced = HashMap::new();
         for primitive in self.graph.primitives() {

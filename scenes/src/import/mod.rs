@@ -13,13 +13,13 @@ mod polygons;
 mod stl;
 mod upload;
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
 pub(crate) use document::place_objects;
+pub(crate) use pictures::decode_all;
 pub use upload::{UploadOptions, describe_upload};
 
-use crate::files::file_name;
 use crate::{Files, Image, ImportError, Panorama};
 
 type Result<T, E = ImportError> = std::result::Result<T, E>;
@@ -113,13 +113,13 @@ impl<'a> Import<'a> {
         }
     }
 
-    /// The upload's panoramas by file name, in lower case.
-    pub(crate) fn panoramas(&mut self) -> Result<HashMap<String, Arc<Panorama>>> {
-        let mut panoramas = HashMap::new();
+    /// The upload's panoramas by path.
+    pub(crate) fn panoramas(&mut self) -> Result<BTreeMap<String, Arc<Panorama>>> {
+        let mut panoramas = BTreeMap::new();
         for (path, bytes) in self.files.iter().filter(|(_, bytes)| bytes.starts_with(b"#?R")).take(MAX_PANORAMAS) {
             let panorama = Panorama::decode(bytes).map_err(|error| error.at(path))?;
             self.kept_bytes += size_of_val(panorama.pixels.as_slice());
-            panoramas.insert(file_name(path).to_lowercase(), Arc::new(panorama));
+            panoramas.insert(path.to_owned(), Arc::new(panorama));
         }
         Ok(panoramas)
     }
@@ -127,7 +127,7 @@ impl<'a> Import<'a> {
     /// Decodes the textures. Gives the warnings, and the bytes that all but the meshes take.
     pub(crate) fn finish(mut self) -> (Vec<String>, usize) {
         let images = std::mem::take(&mut self.images);
-        pictures::decode_all(&images);
+        decode_all(&images);
         for image in &images {
             if let Err(reason) = image.pixels() {
                 self.warn(format!("texture `{}` cannot be decoded and is left out: {reason}", image.name));

@@ -42,10 +42,7 @@ impl Import<'_> {
             let reason = format!("has {}×{} pixels; the limit is {LONGEST_SIDE_READ} a side", size.0, size.1);
             return Err(ImportError::too_large(format!("texture `{name}` {reason}")));
         }
-        let jpeg = matches!(image::guess_format(&bytes), Ok(ImageFormat::Jpeg)).then(|| bytes.clone());
-        let mut image = Image::new(name, size.into(), move || decode(&bytes));
-        image.jpeg = jpeg;
-        let image = Arc::new(image);
+        let image = Arc::new(Image::of_file(name, size.into(), bytes));
         self.count_picture(&image)?;
         self.images.push(image.clone());
         Ok(Some(image))
@@ -96,6 +93,13 @@ impl Import<'_> {
 }
 
 impl Image {
+    pub(crate) fn of_file(name: &str, size: [u32; 2], file: Bytes) -> Self {
+        let source = file.clone();
+        let mut image = Self::new(name, size, move || decode(&source));
+        image.file = Some(file);
+        image
+    }
+
     /// A picture that was uploaded by itself.
     pub fn decode(name: &str, bytes: &[u8]) -> Result<Self> {
         let (width, height) = dimensions(bytes).map_err(|reason| ImportError::unsupported(reason).at(name))?;
@@ -107,7 +111,7 @@ impl Image {
     }
 }
 
-pub(super) fn decode_all(images: &[Arc<Image>]) {
+pub(crate) fn decode_all(images: &[Arc<Image>]) {
     let next = AtomicUsize::new(0);
     let threads = std::thread::available_parallelism().map_or(1, usize::from).min(images.len());
     std::thread::scope(|scope| {

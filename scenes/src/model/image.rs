@@ -1,7 +1,9 @@
 use std::fmt;
+use std::io::Cursor;
 use std::sync::{LazyLock, OnceLock};
 
 use bytes::Bytes;
+use image::ImageFormat;
 
 use super::Identity;
 
@@ -16,8 +18,8 @@ pub struct Image {
     pub name: String,
     /// Width and height as the file declares them.
     pub(crate) size: [u32; 2],
-    /// The file, if it is a JPEG, which is far smaller to save than its pixels.
-    pub(crate) jpeg: Option<Bytes>,
+    /// The file that it is decoded from, which is quicker and often smaller to save than its pixels.
+    pub(crate) file: Option<Bytes>,
     /// For the CPU techniques: the smaller levels, averaged as plain numbers and as sRGB.
     pub(super) mipmaps: [OnceLock<Vec<Pixels>>; 2],
     pixels: LazyLock<Result<Pixels, String>, Decoder>,
@@ -33,7 +35,7 @@ impl Image {
             identity: Identity::default(),
             name: name.into(),
             size,
-            jpeg: None,
+            file: None,
             mipmaps: Default::default(),
             pixels: LazyLock::new(Box::new(decode)),
         }
@@ -41,6 +43,10 @@ impl Image {
 
     pub fn from_pixels(name: impl Into<String>, pixels: Pixels) -> Self {
         Self::new(name, pixels.dimensions().into(), || Ok(pixels))
+    }
+
+    pub(crate) fn jpeg(&self) -> Option<&Bytes> {
+        self.file.as_ref().filter(|file| matches!(image::guess_format(file), Ok(ImageFormat::Jpeg)))
     }
 
     /// The pixels, or why the file could not be decoded.
@@ -53,6 +59,12 @@ impl fmt::Debug for Image {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(formatter, "Image({})", self.name)
     }
+}
+
+pub(crate) fn png(pixels: &Pixels) -> Vec<u8> {
+    let mut file = Cursor::new(Vec::new());
+    pixels.write_to(&mut file, ImageFormat::Png).expect("writing to memory cannot fail");
+    file.into_inner()
 }
 
 pub fn linear_from_srgb(encoded: f32) -> f32 {

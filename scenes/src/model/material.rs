@@ -3,12 +3,17 @@ use std::sync::Arc;
 
 use farlight_protocol::MaterialOverride;
 use glam::{Affine2, Vec3, Vec4};
+use serde::{Deserialize, Serialize};
 
 use super::{Identity, Image, Pixels};
 
 /// glTF's metallic-roughness material with its extensions. Other formats are converted to it.
-#[derive(Clone, Debug)]
+///
+/// Edited scenes store the fields and variants of these types by name, so a renamed one needs a `serde(alias)`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Material {
+    #[serde(skip)]
     pub identity: Identity,
     pub base_color: Vec4,
     pub metallic: f32,
@@ -39,10 +44,11 @@ pub struct Material {
     pub anisotropy: f32,
     /// Radians from the tangent.
     pub anisotropy_rotation: f32,
+    #[serde(skip)]
     pub textures: BTreeMap<Slot, Texture>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum AlphaMode {
     Opaque,
     Mask { cutoff: f32 },
@@ -50,7 +56,7 @@ pub enum AlphaMode {
 }
 
 /// What a texture sets, in order of how much it matters to the picture. Channels are laid out as in glTF.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Slot {
     BaseColor,
     MetallicRoughness,
@@ -80,14 +86,14 @@ pub struct Texture {
     pub sampling: Sampling,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Sampling {
     pub wrap: [Wrap; 2],
     /// Magnified texels stay square.
     pub nearest: bool,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Wrap {
     #[default]
     Repeat,

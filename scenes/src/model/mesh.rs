@@ -30,7 +30,7 @@ pub struct Mesh {
     pub(crate) anchors: Vec<Vec3>,
     pub(crate) margin: f32,
     /// The indices in the file's order, which numbers faces for editing, if that is not the order of `indices`.
-    authored: Vec<u32>,
+    pub(crate) authored: Vec<u32>,
     levels: OnceLock<Vec<Level>>,
     bvh: OnceLock<Bvh>,
 }

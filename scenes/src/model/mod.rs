@@ -20,6 +20,7 @@ use std::sync::{Arc, OnceLock};
 use farlight_protocol::{Camera, Light};
 use glam::{Affine3A, DMat4, Mat4};
 
+pub(crate) use self::image::png;
 pub use self::image::{Image, Pixels, linear_from_srgb, srgb_from_linear};
 pub use bounds::Bounds;
 pub use bvh::Bvh;
@@ -81,6 +82,11 @@ pub struct Instance {
 impl Instance {
     pub fn drawn_bounds(&self) -> Bounds {
         self.mesh.drawn_bounds().transformed(self.world_from_local)
+    }
+
+    /// Animations hide things by scaling them to nothing, and such a transform has no inverse for rays to use.
+    pub(crate) fn is_shown(&self) -> bool {
+        self.scale() > 0.0 && self.world_from_local.is_finite()
     }
 
     /// A mirrored instance shows its triangles wound the other way round.

@@ -1,7 +1,9 @@
 //! What importers hand over to be made into meshes.
 
+use serde::{Deserialize, Serialize};
+
 /// What the file described. Points and lines become small solids, so that every technique can draw them.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Topology {
     #[default]
     Triangles,

@@ -1,62 +1,35 @@
 //! A scene with edits applied to it.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use farlight_protocol::{Edit, Invalid, ObjectSelection, SceneObject};
 
-use super::{Scene, is_within_reach};
-use crate::outline::Outline;
+use super::Scene;
+use super::placement::is_within_reach;
+use super::state::State;
 use crate::workpiece::Workpiece;
 use crate::{Limits, Model};
 
 /// Imports what `add_object` names, as a scene of that one object.
 pub type ObjectLoader<'a> = &'a mut dyn FnMut(&SceneObject) -> Result<Scene, Invalid>;
 
-/// Earlier states kept for a quick undo. Beyond them, edits are applied again from the start.
+/// Earlier states kept in memory, for drags and a quick undo.
 const MOST_EARLIER: u64 = 32;
 /// Large scenes keep fewer, as if together they had this many triangles.
 const TRIANGLES_IN_HISTORY: u64 = 2_000_000;
 
-#[derive(Debug)]
-pub(super) struct Edited {
-    pub workpiece: Workpiece,
-    /// The latest last. None is the scene as it was imported.
-    earlier: Vec<Option<Workpiece>>,
-    /// Made when first needed, so that replaying a long history draws nothing on the way.
-    model: OnceLock<Arc<Model>>,
-    outline: OnceLock<Outline>,
-}
-
-impl Edited {
-    fn new(workpiece: Workpiece, earlier: Vec<Option<Workpiece>>) -> Arc<Self> {
-        Arc::new(Self { workpiece, earlier, model: OnceLock::new(), outline: OnceLock::new() })
-    }
-
-    pub fn model(&self) -> &Arc<Model> {
-        self.model.get_or_init(|| Arc::new(self.workpiece.model()))
-    }
-
-    pub fn outline(&self) -> &Outline {
-        self.outline.get_or_init(|| Outline::around(self.model(), std::iter::empty()))
-    }
-}
-
 impl Scene {
-    /// An edited scene stands still at time 0, in its first variant.
     pub fn is_edited(&self) -> bool {
-        self.edited.is_some()
+        self.state.is_edited()
     }
 
     /// The model that all of an edited scene's states come from.
     pub(crate) fn unedited(&self) -> Option<Arc<Model>> {
-        self.is_edited().then(|| self.content.at_rest.clone())
+        self.is_edited().then(|| self.base.opened.at_rest().clone())
     }
 
     pub fn workpiece(&self) -> &Workpiece {
-        match &self.edited {
-            Some(edited) => &edited.workpiece,
-            None => self.content.workpiece.get_or_init(|| Workpiece::new(&self.content.at_rest)),
-        }
+        self.state.workpiece()
     }
 
     /// The scene after all of `edits`, and for each what it made.
@@ -71,11 +44,12 @@ impl Scene {
         for (index, edit) in edits.iter().enumerate() {
             results.push(workpiece.apply(edit, limits, load).map_err(|fault| fault.within(format!("edits[{index}]")))?);
         }
-        let mut earlier = self.edited.as_ref().map_or_else(Vec::new, |edited| edited.earlier.clone());
-        earlier.push(self.edited.as_ref().map(|edited| edited.workpiece.clone()));
+        workpiece.is_edited = true;
+        let mut earlier = self.earlier.clone();
+        earlier.push((!Arc::ptr_eq(&self.state, &self.base.opened)).then(|| self.state.workpiece().clone()));
         let kept = (TRIANGLES_IN_HISTORY / workpiece.triangles().max(1)).clamp(1, MOST_EARLIER) as usize;
         earlier.drain(..earlier.len().saturating_sub(kept));
-        Ok((Self { edited: Some(Edited::new(workpiece, earlier)), ..self.clone() }, results))
+        Ok((Self { state: State::of(Arc::new(workpiece)), earlier, ..self.clone() }, results))
     }
 
     /// Refuses what edits must not lead to.
@@ -92,11 +66,13 @@ impl Scene {
 
     /// The scene before the latest call of [`Self::with_edits`], if that state is still at hand.
     pub fn before_latest_edits(&self) -> Option<Self> {
-        let (latest, earlier) = self.edited.as_ref()?.earlier.split_last()?;
-        Some(Self { edited: latest.clone().map(|workpiece| Edited::new(workpiece, earlier.to_vec())), ..self.clone() })
+        let (latest, earlier) = self.earlier.split_last()?;
+        let state = latest.clone().map_or_else(|| self.base.opened.clone(), State::of);
+        Some(Self { state, earlier: earlier.to_vec(), ..self.clone() })
     }
 
+    /// The scene as it was loaded or restored.
     pub fn without_edits(&self) -> Self {
-        Self { edited: None, ..self.clone() }
+        Self { state: self.base.opened.clone(), earlier: Vec::new(), ..self.clone() }
     }
 }

@@ -26,7 +26,7 @@ pub struct View {
     /// The request with size, samples, camera, lights, environment and background filled in.
     pub request: RenderRequest,
     pub model: Arc<Model>,
-    /// If the scene has been edited, its model before that. What was kept for one state may suit the next.
+    /// If the scene has been edited, its model as it was opened. What was kept for one state may suit the next.
     pub unedited: Option<Arc<Model>>,
     pub eye: Eye,
     /// The environment's picture. Darkness and a uniform colour have none.
@@ -202,15 +202,20 @@ fn channels(technique: &Technique, assets: &mut dyn Assets) -> Result<Vec<Arc<Im
 }
 
 fn pose(scene: &Scene, request: &RenderRequest) -> Result<Pose, Invalid> {
-    // Edges are those of the scene at rest, and an edited scene is always at rest.
-    if request.has_overlay() || scene.is_edited() {
+    // Edges are those of the scene at rest.
+    if request.has_overlay() {
         return Ok(Pose::default());
     }
+    let chosen = |field, wanted: &Option<String>, names: &dyn Fn() -> Vec<String>| {
+        let found = wanted.as_ref().map(|wanted| choose(field, wanted, names())).transpose();
+        // An edit may have taken away what a viewer is still asking for.
+        found.or_else(|fault| if scene.is_edited() { Ok(None) } else { Err(fault) })
+    };
     let animations = || scene.animations().into_iter().map(|animation| animation.name).collect();
     Ok(Pose {
         time: request.time,
-        animation: request.animation.as_ref().map(|wanted| choose("animation", wanted, animations())).transpose()?,
-        variant: request.variant.as_ref().map(|wanted| choose("variant", wanted, scene.variants())).transpose()?,
+        animation: chosen("animation", &request.animation, &animations)?,
+        variant: chosen("variant", &request.variant, &|| scene.variants())?,
     })
 }
 

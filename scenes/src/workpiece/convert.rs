@@ -1,7 +1,8 @@
 //! From what was imported to a mesh that can be edited.
 //!
-//! Stored edits name the ids given here, so the rules must never change: vertices are numbered as the file numbers
-//! them (glTF: in order of first use), faces in the file's order, and edges in the order that faces first use them.
+//! A stored object that has not been edited yet gets its ids here, so the rules must never change: vertices are
+//! numbered as the file numbers them (glTF: in order of first use), faces in the file's order, and edges in the order
+//! that faces first use them.
 
 use std::sync::Arc;
 

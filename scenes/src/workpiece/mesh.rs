@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::{Arc, OnceLock};
 
+use bytemuck::{Pod, Zeroable};
 use farlight_protocol::{Invalid, Selection};
 use glam::{Vec2, Vec3, Vec4};
 use rustc_hash::FxHashMap;
@@ -22,7 +23,8 @@ pub struct PolyMesh {
 }
 
 /// What one side of a seam knows about a vertex. The corners that agree share one.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
+#[repr(C)]
 pub struct Look {
     pub vertex: u32,
     /// Zero where the mesh is faceted.

@@ -6,44 +6,43 @@
 mod building;
 mod convert;
 mod extrude;
+mod imported;
 mod inspect;
 mod merge;
 mod mesh;
+mod motion;
 mod moves;
 mod object;
 mod operations;
+pub(crate) mod stored;
 mod subdivide;
 mod tessellate;
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use farlight_protocol::{Camera, Invalid, Light};
 
 pub use self::mesh::{Corner, Face, Look, PolyMesh};
+use self::motion::Latecomer;
+pub(crate) use self::motion::{Limb, Motion, Mount};
 pub use self::object::Object;
-use crate::{Bounds, Instance, Model};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Workpiece {
     /// By id. A removed object leaves a gap.
     objects: Vec<Option<Arc<Object>>>,
+    latecomers: Vec<Latecomer>,
     lights: Vec<Light>,
     cameras: Vec<Camera>,
+    /// For those that move, by their numbers.
+    light_mounts: BTreeMap<usize, Mount>,
+    camera_mounts: BTreeMap<usize, Mount>,
+    /// Otherwise it is still what its document and files describe.
+    pub(crate) is_edited: bool,
 }
 
 impl Workpiece {
-    /// The objects keep the numbers that the model gave them.
-    pub(crate) fn new(model: &Model) -> Self {
-        let mut members: Vec<Vec<&Instance>> = vec![Vec::new(); model.origins.len()];
-        model.instances.iter().for_each(|instance| members[instance.object as usize].push(instance));
-        let mut converted = Default::default();
-        let objects = members
-            .iter()
-            .zip(&model.origins)
-            .map(|(instances, origin)| Object::imported(origin, instances, &mut converted).map(Arc::new));
-        Self { objects: objects.collect(), lights: model.lights.clone(), cameras: model.cameras.clone() }
-    }
-
     pub fn objects(&self) -> impl Iterator<Item = (u32, &Object)> {
         (0..).zip(&self.objects).filter_map(|(id, object)| Some((id, object.as_deref()?)))
     }
@@ -60,18 +59,20 @@ impl Workpiece {
         Ok(Arc::make_mut(self.objects[id as usize].as_mut().expect("it was just found")))
     }
 
-    pub(crate) fn model(&self) -> Model {
-        let mut model = Model::default();
-        for (id, object) in self.objects() {
-            model.instances.extend(object.parts().iter().map(|part| Instance {
-                mesh: part.mesh.clone(),
-                material: object.material(part.material),
-                world_from_local: object.world_from_local,
-                object: id,
-            }));
-        }
-        (model.lights, model.cameras) = (self.lights.clone(), self.cameras.clone());
-        model.bounds = Bounds::of_instances(&model.instances);
-        model
+    /// Gives the id of the first.
+    fn add_objects(&mut self, added: Self) -> u32 {
+        let first = self.objects.len() as u32;
+        self.objects.extend(added.objects.into_iter().filter(Option::is_some));
+        let family = first..self.objects.len() as u32;
+        self.latecomers.extend(added.latecomers.into_iter().map(|late| Latecomer { family: family.clone(), ..late }));
+        first
+    }
+
+    fn remove_object(&mut self, id: u32) -> Result<(), Invalid> {
+        self.object(id)?;
+        self.objects[id as usize] = None;
+        let is_there = |member: u32| self.objects[member as usize].is_some();
+        self.latecomers.retain(|late| !late.family.contains(&id) || late.family.clone().any(is_there));
+        Ok(())
     }
 }

@@ -1,14 +1,12 @@
-use std::collections::HashMap;
 use std::sync::{Arc, LazyLock, OnceLock};
 
 use glam::{Affine3A, Vec3, Vec4};
 
 use super::PolyMesh;
-use super::tessellate::LOOSE;
-use super::tessellate::{Part, Tessellator};
-use crate::model::Origin;
+use super::motion::Motion;
+use super::tessellate::{LOOSE, Part, Tessellator};
 use crate::model::polygons::PolygonSource;
-use crate::{Bounds, Instance, Material, Mesh, Topology};
+use crate::{Bounds, Material, Mesh, Topology};
 
 /// One mesh in its place, with its materials.
 #[derive(Clone, Debug)]
@@ -16,64 +14,60 @@ pub struct Object {
     pub name: Arc<str>,
     pub world_from_local: Affine3A,
     pub(super) materials: Vec<Arc<Material>>,
+    pub(crate) variants: Vec<Variant>,
     /// The material of loose vertices and edges, if the file had such.
-    loose_material: Option<u32>,
-    shape: Arc<Shape>,
+    pub(super) loose_material: Option<u32>,
+    /// At time 0.
+    pub(super) shape: Arc<Shape>,
+    pub(crate) motion: Option<Motion>,
+    /// An edit to its elements took its motion.
+    pub(super) was_stopped: bool,
+}
+
+/// Another material for each of an object's own.
+#[derive(Clone, Debug)]
+pub(crate) struct Variant {
+    pub name: String,
+    pub materials: Vec<Arc<Material>>,
 }
 
 /// A mesh in both forms. It starts with one, and the other is made when it is first needed.
 #[derive(Debug, Default)]
 pub(super) struct Shape {
+    /// Whether it started with the editable form.
+    pub is_edited: bool,
     editable: OnceLock<PolyMesh>,
-    drawn: OnceLock<Vec<Part>>,
-    polygons: Option<Arc<PolygonSource>>,
+    pub drawn: OnceLock<Vec<Part>>,
+    pub polygons: Option<Arc<PolygonSource>>,
     /// Handed on from each state of the mesh to the next.
     tessellator: Arc<Tessellator>,
 }
 
-impl Object {
-    /// None without instances. `converted` lets objects that show the same meshes share their editable form.
-    pub(super) fn imported(
-        origin: &Origin,
-        instances: &[&Instance],
-        converted: &mut HashMap<Vec<usize>, Arc<Shape>>,
-    ) -> Option<Self> {
-        let world_from_local = instances.first()?.world_from_local;
-        // A node's skinned parts are placed by their joints, and its others by the node.
-        let in_place = |instance: &Instance| match instance.world_from_local == world_from_local {
-            true => instance.mesh.clone(),
-            false => Arc::new(instance.mesh.transformed(world_from_local.inverse() * instance.world_from_local)),
-        };
-        let parts: Vec<Part> =
-            (0..).zip(instances).map(|(material, instance)| Part { mesh: in_place(instance), material }).collect();
-        let shape = converted.entry(parts.iter().map(|part| part.mesh.identity.key()).collect());
-        Some(Self {
-            name: origin.name.clone(),
-            world_from_local,
-            materials: instances.iter().map(|instance| instance.material.clone()).collect(),
-            loose_material: instances
-                .iter()
-                .position(|instance| instance.mesh.topology != Topology::Triangles)
-                .map(|index| index as u32),
-            shape: shape
-                .or_insert_with(|| {
-                    Arc::new(Shape { drawn: parts.into(), polygons: origin.polygons.clone(), ..Shape::default() })
-                })
-                .clone(),
-        })
+impl Shape {
+    pub fn imported(parts: Vec<Part>, polygons: Option<Arc<PolygonSource>>) -> Self {
+        Self { drawn: parts.into(), polygons, ..Self::default() }
     }
 
+    pub fn edited(mesh: PolyMesh) -> Self {
+        Self { is_edited: true, editable: mesh.into(), ..Self::default() }
+    }
+
+    pub fn mesh(&self) -> &PolyMesh {
+        self.editable.get_or_init(|| {
+            let meshes: Vec<Arc<Mesh>> = self.drawn.get().into_iter().flatten().map(|part| part.mesh.clone()).collect();
+            let of_polygons = |source: &Arc<_>| PolyMesh::from_polygons(source, &meshes);
+            self.polygons.as_ref().map_or_else(|| PolyMesh::from_meshes(&meshes), of_polygons)
+        })
+    }
+}
+
+impl Object {
     /// In the object's own space.
     pub fn mesh(&self) -> &PolyMesh {
-        self.shape.editable.get_or_init(|| {
-            let meshes: Vec<Arc<Mesh>> = self.parts().iter().map(|part| part.mesh.clone()).collect();
-            self.shape
-                .polygons
-                .as_ref()
-                .map_or_else(|| PolyMesh::from_meshes(&meshes), |source| PolyMesh::from_polygons(source, &meshes))
-        })
+        self.shape.mesh()
     }
 
+    /// Skins and morph targets know only the vertices that the file had, so the object stops moving.
     pub(super) fn change_mesh<T>(&mut self, change: impl FnOnce(&mut PolyMesh) -> T) -> T {
         self.mesh();
         let tessellator = self.shape.tessellator.clone();
@@ -81,7 +75,8 @@ impl Object {
         let taken = Arc::get_mut(&mut self.shape).and_then(|shape| shape.editable.take());
         let mut mesh = taken.unwrap_or_else(|| self.mesh().clone());
         let outcome = change(&mut mesh);
-        self.shape = Arc::new(Shape { editable: mesh.into(), tessellator, ..Shape::default() });
+        self.shape = Arc::new(Shape { tessellator, ..Shape::edited(mesh) });
+        self.was_stopped |= self.motion.take().is_some();
         outcome
     }
 
@@ -90,11 +85,33 @@ impl Object {
     }
 
     pub fn material(&self, number: u32) -> Arc<Material> {
+        self.material_in(number, None)
+    }
+
+    pub(crate) fn material_in(&self, number: u32, variant: Option<&str>) -> Arc<Material> {
         static INK: LazyLock<Arc<Material>> = LazyLock::new(|| {
             Arc::new(Material { unlit: true, base_color: Vec4::new(0.8, 0.8, 0.8, 1.0), ..Material::default() })
         });
         let number = if number == LOOSE { self.loose_material } else { Some(number) };
-        number.map_or(&*INK, |number| &self.materials[number as usize]).clone()
+        let variant = self.variants.iter().find(|own| Some(own.name.as_str()) == variant);
+        let materials = variant.map_or(&self.materials, |variant| &variant.materials);
+        number.map_or(&*INK, |number| &materials[number as usize]).clone()
+    }
+
+    pub(crate) fn all_materials(&self) -> impl Iterator<Item = &Arc<Material>> {
+        self.materials.iter().chain(self.variants.iter().flat_map(|variant| &variant.materials))
+    }
+
+    /// Its own materials, and those of each variant.
+    pub(super) fn palettes(&mut self) -> impl Iterator<Item = &mut Vec<Arc<Material>>> {
+        self.variants.iter_mut().map(|variant| &mut variant.materials).chain([&mut self.materials])
+    }
+
+    pub(super) fn move_whole(&mut self, by: Affine3A) {
+        self.world_from_local = by * self.world_from_local;
+        if let Some(Motion { mount, .. }) = &mut self.motion {
+            mount.world_from_rig = by * mount.world_from_rig;
+        }
     }
 
     pub fn loose_material(&self) -> Arc<Material> {

@@ -1,6 +1,6 @@
 //! Applies the protocol's edits. They speak of the world, and meshes live in their objects' spaces.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use farlight_protocol::{Edit, Invalid, MaterialOverride, ObjectSelection, SceneObject, Selection, Vector};
@@ -19,13 +19,10 @@ impl Workpiece {
             Edit::AddObject { source } => {
                 let (added, triangles) = load(source).map_err(|fault| fault.within("source"))?;
                 self.check_room(triangles, limits)?;
-                let first = self.objects.len() as u32;
-                self.objects.extend(added.objects.into_iter().filter(Option::is_some));
-                (first, Selection::default())
+                (self.add_objects(added), Selection::default())
             }
             Edit::RemoveObject { object } => {
-                self.object(*object)?;
-                self.objects[*object as usize] = None;
+                self.remove_object(*object)?;
                 (*object, Selection::default())
             }
             Edit::Subdivide { object, selection } => {
@@ -177,7 +174,7 @@ impl Object {
             Some(pivot.as_ref().map_or_else(middle, point)).filter(|pivot| pivot.is_finite()).unwrap_or_default();
         let in_world = Affine3A::from_translation(pivot) * by * Affine3A::from_translation(-pivot);
         match vertices {
-            None => self.world_from_local = in_world * self.world_from_local,
+            None => self.move_whole(in_world),
             Some(vertices) => {
                 let in_object = self.local_from_world()? * in_world * self.world_from_local;
                 self.change_mesh(|mesh| mesh.transform(&vertices, in_object));
@@ -241,21 +238,24 @@ impl Object {
 
     fn set_material(&mut self, selection: &Option<Selection>, change: &MaterialOverride) -> Result<Selection, Invalid> {
         if selection.is_none() {
-            self.materials.iter_mut().for_each(|material| *material = Arc::new(material.overridden(change)));
+            self.palettes().flatten().for_each(|material| *material = Arc::new(material.overridden(change)));
             return Ok(Selection::default());
         }
-        let (faces, mut materials, mut replaced) =
-            (self.faces_in(selection)?, std::mem::take(&mut self.materials), HashMap::new());
+        // Each material of the faces gets a changed copy, numbered in the order in which they are met.
+        let (faces, first, mut copied) = (self.faces_in(selection)?, self.materials.len(), Vec::new());
         self.change_mesh(|mesh| {
             for face in &faces {
                 let number = &mut mesh.topology_mut().faces[*face as usize].as_mut().expect("the face exists").material;
-                *number = *replaced.entry(*number).or_insert_with(|| {
-                    materials.push(Arc::new(materials[*number as usize].overridden(change)));
-                    materials.len() as u32 - 1
+                let copy = copied.iter().position(|old| old == number).unwrap_or_else(|| {
+                    copied.push(*number);
+                    copied.len() - 1
                 });
+                *number = (first + copy) as u32;
             }
         });
-        self.materials = materials;
+        for materials in self.palettes() {
+            copied.iter().for_each(|old| materials.push(Arc::new(materials[*old as usize].overridden(change))));
+        }
         Ok(only_faces(faces))
     }
 }

@@ -74,6 +74,11 @@ impl Caller {
         self.sees_listed(scene) || scene.sharing == Sharing::Link
     }
 
+    /// What a scene was before its edits may be a solution that its owner has hidden.
+    pub fn sees_history(&self, scene: &Summary) -> bool {
+        scene.share_history || self.manages(scene.owner_id())
+    }
+
     /// The same answer whether a scene is private or does not exist.
     pub fn missing_scene(&self, id: &str) -> Problem {
         let missing = || {

@@ -4,7 +4,8 @@ use farlight_protocol::Invalid;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::{roster, sign_in_link};
+use super::roster::{self, Roster, RosterEncoding};
+use super::sign_in_link;
 use crate::problem::Result;
 use crate::spreadsheet;
 use crate::store::{Role, Store, TokenKind, User, word};
@@ -24,12 +25,35 @@ pub struct Enrolled {
 
 #[derive(Serialize, ToSchema)]
 pub struct Enrolment {
-    /// In the roster's order.
+    /// In the roster's order. A preview has none.
     pub users: Vec<Enrolled>,
-    /// The rows that were passed over.
+    /// Everybody on the roster, as they were read.
+    pub people: Vec<Listed>,
+    /// Absent for Unicode, and for a spreadsheet's own file.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub encoding: Option<RosterEncoding>,
+    /// The rows that were passed over, and what was guessed.
     pub warnings: Vec<String>,
     /// The users and their links, for a spreadsheet or a mail merge.
     pub csv: String,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct Listed {
+    pub name: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub email: Option<String>,
+    /// They had no account before.
+    pub is_new: bool,
+}
+
+#[derive(Clone, Copy)]
+pub struct ImportOptions<'a> {
+    /// The server's address.
+    pub base: &'a str,
+    pub encoding: Option<&'a str>,
+    /// Makes no accounts.
+    pub is_preview: bool,
 }
 
 impl Enrolled {
@@ -52,9 +76,17 @@ pub fn add(store: &Store, name: &str, email: Option<String>, role: Role) -> Resu
 }
 
 /// Those who have an account keep it, so a roster can be imported again when someone joins the class.
-pub fn import(store: &Store, file: &[u8], base: &str) -> Result<Enrolment> {
-    let ((people, mut warnings), mut known) = (roster::read(file)?, store.users()?);
-    let (mut rows, mut newcomers) = (Vec::<Option<User>>::new(), Vec::new());
+pub fn import(
+    store: &Store,
+    file: &[u8],
+    ImportOptions { base, encoding, is_preview }: ImportOptions<'_>,
+) -> Result<Enrolment> {
+    let (Roster { people, mut warnings, encoding }, mut known) = (roster::read(file, encoding)?, store.users()?);
+    if let Some(RosterEncoding { name, .. }) = encoding.as_ref().filter(|encoding| encoding.is_guess && !is_preview) {
+        warnings
+            .push(format!("the file is not in Unicode, and its encoding was guessed to be {name}; check the names"));
+    }
+    let (mut rows, mut listed) = (Vec::<Option<User>>::new(), Vec::new());
     for (index, roster::Person { name, email }) in people.iter().enumerate() {
         if email.is_some() && people[..index].iter().any(|earlier| earlier.email == *email && earlier.name == *name) {
             warnings.push(format!("{name} is listed twice, and was added once"));
@@ -65,12 +97,17 @@ pub fn import(store: &Store, file: &[u8], base: &str) -> Result<Enrolment> {
         let same_address = |user: &User| email.is_some() && user.email == *email && (!is_shared || user.name == *name);
         let same_name = |user: &User| user.name == *name && (email.is_none() || user.email.is_none());
         let found = known.iter().position(same_address).or_else(|| known.iter().position(same_name));
-        newcomers.extend(found.is_none().then(|| (name.clone(), email.clone(), Role::Student)));
+        listed.push(Listed { name: name.clone(), email: email.clone(), is_new: found.is_none() });
         rows.push(found.map(|index| known.remove(index)));
     }
+    let newcomers = listed.iter().filter(|person| person.is_new && !is_preview);
+    let newcomers = Vec::from_iter(newcomers.map(|person| (person.name.clone(), person.email.clone(), Role::Student)));
     let mut added =
         store.add_users(&newcomers, TokenKind::Personal)?.into_iter().map(|(user, token)| (user, Some(token)));
-    let all = rows.into_iter().filter_map(|row| row.map(|user| (user, None)).or_else(|| added.next()));
+    let all = rows
+        .into_iter()
+        .filter(|_| !is_preview)
+        .filter_map(|row| row.map(|user| (user, None)).or_else(|| added.next()));
     let users: Vec<Enrolled> = all.map(|(user, token)| Enrolled::new(user, token, base)).collect();
     let row = |Enrolled { user, link, .. }: &Enrolled| {
         vec![
@@ -83,5 +120,5 @@ pub fn import(store: &Store, file: &[u8], base: &str) -> Result<Enrolment> {
     let csv = spreadsheet::write(
         [["name", "email", "role", "link"].map(String::from).to_vec()].into_iter().chain(users.iter().map(row)),
     );
-    Ok(Enrolment { users, warnings, csv })
+    Ok(Enrolment { users, people: listed, encoding, warnings, csv })
 }

@@ -44,6 +44,8 @@ pub fn serve(options: ServeOptions) -> Result<()> {
 async fn run(app: &Arc<App>, listener: TcpListener) -> Result<()> {
     let (address, stop) = (listener.local_addr()?, stop_signal()?);
     let invitation = if app.accounts.are_required { app.accounts.invite_teacher()? } else { None };
+    let library = app.library.clone();
+    tokio::task::spawn_blocking(move || library.upgrade_all());
     app.jobs.clone().supervise().await.map_err(Failure::of)?;
     announce(format!("Farlight is at http://{address}"));
     if let Some(token) = invitation {

@@ -1,15 +1,18 @@
-use std::io::Write;
+use std::io::{IsTerminal, Write};
 
 use anyhow::{Context, Result};
 
 use super::{Failure, announce};
-use crate::accounts::enrolment;
+use crate::accounts::enrolment::{self, ImportOptions};
 use crate::options::{UserAction, UserOptions};
 use crate::store::{self, Role, Store, TokenKind, User, word};
 
 pub fn user(UserOptions { action, data, public_url }: UserOptions) -> Result<()> {
     let folder = data.folder()?;
-    if !matches!(action, UserAction::Add { .. } | UserAction::Import { .. }) {
+    if !matches!(
+        action,
+        UserAction::Add { .. } | UserAction::Import { .. } | UserAction::MetricsToken { revoke: false }
+    ) {
         store::expect_data(&folder)?;
     }
     let open = if matches!(action, UserAction::List) { Store::open_to_read } else { Store::open_beside_server };
@@ -26,14 +29,14 @@ pub fn user(UserOptions { action, data, public_url }: UserOptions) -> Result<()>
             let role = if teacher { Role::Teacher } else { Role::Student };
             hand_over(&enrolment::add(&store, &name, None, role).map_err(Failure::of)?.1)?;
         }
-        UserAction::Import { roster } => {
-            let base = public_url
-                .ok_or_else(|| Failure::Usage("give --public-url, the address with which the links begin".into()))?;
+        UserAction::Import { roster, encoding, preview } => {
+            let no_base = || Failure::Usage("give --public-url, the address with which the links begin".into());
+            let base = &public_url.or(preview.then(String::new)).ok_or_else(no_base)?;
             let file = std::fs::read(&roster).with_context(|| format!("cannot read {}", roster.display()))?;
-            let enrolment = enrolment::import(&store, &file, &base).map_err(Failure::of)?;
-            enrolment.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
-            hand_over(enrolment.csv.trim_end())?;
+            import(&store, &file, ImportOptions { base, encoding: encoding.as_deref(), is_preview: preview })?;
         }
+        UserAction::MetricsToken { revoke: false } => hand_over(&store.new_metrics_token()?)?,
+        UserAction::MetricsToken { revoke: true } => store.revoke_metrics_token()?,
         UserAction::List => {
             store.users()?.iter().for_each(|user| announce(format!("{}\t{}\t{}", user.id, word(user.role), user.name)))
         }
@@ -41,6 +44,38 @@ pub fn user(UserOptions { action, data, public_url }: UserOptions) -> Result<()>
         UserAction::Revoke { user } => store.revoke_tokens(&find(&store, &user)?.id)?,
     }
     Ok(())
+}
+
+/// Names in a guessed encoding are shown first. At a terminal the teacher is asked; a script goes on.
+fn import(store: &Store, file: &[u8], options: ImportOptions<'_>) -> Result<()> {
+    let preview = enrolment::import(store, file, ImportOptions { is_preview: true, ..options }).map_err(Failure::of)?;
+    let guess = preview.encoding.filter(|encoding| encoding.is_guess);
+    if let Some(guess) = &guess {
+        eprintln!("The file is not in Unicode, and was read as {}. --encoding chooses another:", guess.name);
+        guess.choices.iter().for_each(|choice| eprintln!("  {:14}{:24}{}", choice.name, choice.script, choice.sample));
+    }
+    if options.is_preview {
+        preview.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
+        preview.people.iter().for_each(|person| announce(&person.name));
+        return Ok(());
+    }
+    if guess.is_some() {
+        eprintln!("The names read as:");
+        preview.people.iter().for_each(|person| eprintln!("  {}", person.name));
+        if std::io::stdin().is_terminal() && std::io::stderr().is_terminal() && !confirm("Make these accounts?")? {
+            return Err(Failure::Refused("no accounts were made".into()).into());
+        }
+    }
+    let enrolment = enrolment::import(store, file, options).map_err(Failure::of)?;
+    enrolment.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
+    hand_over(enrolment.csv.trim_end())
+}
+
+fn confirm(question: &str) -> Result<bool> {
+    eprint!("{question} [y/N] ");
+    let mut answer = String::new();
+    std::io::stdin().read_line(&mut answer)?;
+    Ok(answer.trim_start().starts_with(['y', 'Y']))
 }
 
 /// Tokens are not stored, so this is the only copy.

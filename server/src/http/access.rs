@@ -26,6 +26,10 @@ pub struct Member(pub Caller);
 
 pub struct Teacher(pub Caller);
 
+/// A teacher, or whoever has the metrics token.
+#[derive(Clone)]
+pub struct Monitor;
+
 /// The scene that the path names, which the caller may view.
 pub struct Readable {
     pub id: String,
@@ -55,14 +59,22 @@ pub async fn identify(
         .clone()
         .or_else(|| session_tokens(&app, headers).next())
         .filter(|_| app.accounts.are_required && route.is_some());
+    let (has_token, is_for_metrics) = (token.is_some(), path == "/metrics");
     let caller = match token {
-        Some(token) => match app.blocking(move |app| app.accounts.caller_with(&token)).await? {
-            None if bearer.is_some() => return Err(app.accounts.refuse(peer.ip())),
-            // A stale cookie must not keep its browser from signing in again.
-            found => found,
-        },
+        Some(token) => app.blocking(move |app| app.accounts.caller_with(&token)).await?,
         None => None,
     };
+    // A stale cookie must not keep its browser from signing in again.
+    if let Some(unknown) = bearer.filter(|_| has_token && caller.is_none()) {
+        if !app.blocking(move |app| Ok(app.store.is_metrics_token(&unknown)?)).await? {
+            return Err(app.accounts.refuse(peer.ip()));
+        }
+        if !is_for_metrics {
+            return Err(Problem::forbidden("this token can only read /metrics"));
+        }
+        request.extensions_mut().insert(Monitor);
+        return Ok(next.run(request).await);
+    }
     let caller = caller.unwrap_or_else(|| app.accounts.anonymous());
     if let Some(id) = caller.id() {
         tracing::Span::current().record("user", id);
@@ -110,6 +122,17 @@ impl<State: Sync> FromRequestParts<State> for Teacher {
     async fn from_request_parts(parts: &mut Parts, state: &State) -> Result<Self> {
         let caller = Caller::from_request_parts(parts, state).await?;
         caller.require_teacher().and(Ok(Self(caller)))
+    }
+}
+
+impl<State: Sync> FromRequestParts<State> for Monitor {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, state: &State) -> Result<Self> {
+        match parts.extensions.get::<Self>() {
+            Some(_) => Ok(Self),
+            None => Teacher::from_request_parts(parts, state).await.map(|_| Self),
+        }
     }
 }
 

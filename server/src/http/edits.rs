@@ -95,6 +95,6 @@ pub async fn export_scene(
     Query(pairs): Query<Pairs>,
 ) -> Result<Response> {
     let format = ExportQuery::from_query(&pairs)?.format.unwrap_or(ExportFormat::Glb);
-    let (name, exported) = app.importing(&caller, move |app, _| app.library.export(&id, format)).await?;
+    let (name, exported) = app.importing(&caller, move |app, caller| app.library.export(&id, format, caller)).await?;
     Ok((links::attachment(&name, exported.extension, exported.media_type), exported.bytes).into_response())
 }

@@ -5,22 +5,19 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use axum::Json;
-use axum::body::Body;
 use axum::extract::{Path, Query, State};
-use axum::http::{StatusCode, header};
+use axum::http::{HeaderMap, StatusCode, header};
 use axum::response::sse::{Event, KeepAlive};
-use axum::response::{IntoResponse, Sse};
+use axum::response::{IntoResponse, Response, Sse};
 use farlight_protocol::{JobRequest, Message};
-use futures_util::StreamExt;
 use serde::Deserialize;
-use tokio_util::io::ReaderStream;
 use utoipa::{IntoParams, ToSchema};
 
 use super::access::Member;
 use super::body::Checked;
 use super::openapi::{File, Picture};
 use super::upload::Pairs;
-use super::{AppState, links};
+use super::{AppState, downloads, links};
 use crate::accounts::Caller;
 use crate::app::App;
 use crate::jobs::results::{self, ResultFormat};
@@ -153,29 +150,33 @@ pub async fn get_job_frame(
 }
 
 /// Get all of a finished job's frames as one file
+///
+/// It is made once and kept with the job. It has an `ETag`, and `Range` resumes a download.
 #[utoipa::path(
     get, path = "/jobs/{id}/result", tag = "Jobs", params(ResultQuery),
-    responses((status = 200, description = "The file", content((File = "application/zip"), (File = "image/png"), (File = "image/gif")))),
+    responses(
+        (status = 200, description = "The file", content((File = "application/zip"), (File = "image/png"), (File = "image/gif"))),
+        (status = 206, description = "The part that `Range` names", content((File = "application/zip"), (File = "image/png"), (File = "image/gif"))),
+        (status = 304, description = "It is the one that `If-None-Match` names"),
+    ),
 )]
 pub async fn get_job_result(
     State(app): AppState,
     Member(caller): Member,
     Path(id): Path<String>,
     Query(pairs): Query<Pairs>,
-) -> Result<impl IntoResponse> {
+    headers: HeaderMap,
+) -> Result<Response> {
     let ResultQuery { format, fps } = ResultQuery::from_query(&pairs)?;
-    // The file takes room on the disk until it has been sent.
-    let download = caller.account.admit_stream()?;
-    let work = move |app: &App, caller: &Caller| {
-        let job = app.jobs.find(&id, caller)?;
-        let file = results::assemble(&app.store, &job, format.unwrap_or_default(), fps.unwrap_or(job.fps))?;
-        Ok((file.metadata().map_err(Problem::internal)?.len(), file, job.name))
+    let (download, format, asker) = (caller.account.admit_stream()?, format.unwrap_or_default(), caller.clone());
+    let job = app.blocking(move |app| app.jobs.find(&id, &asker)).await?;
+    let (name, fps) = (job.name.clone(), fps.unwrap_or(job.fps));
+    let path = match results::kept(&app.store, &job, format, fps) {
+        Some(path) => path,
+        None => app.assembling(&caller, move |app, _| results::assemble(&app.store, &job, format, fps)).await?,
     };
-    let ((length, file, name), (media_type, extension)) =
-        (app.assembling(&caller, work).await?, format.unwrap_or_default().media_type_and_extension());
-    let chunks = ReaderStream::with_capacity(tokio::fs::File::from_std(file), 1 << 16);
-    let body = Body::from_stream(chunks.inspect(move |_| {
-        let _held = &download;
-    }));
-    Ok((links::attachment(&name, extension, media_type), [(header::CONTENT_LENGTH, length)], body))
+    let (response, (media_type, extension)) =
+        (downloads::send(&path, headers, download).await?, format.media_type_and_extension());
+    let attachment = response.status().is_success().then(|| links::attachment(&name, extension, media_type));
+    Ok((attachment, response).into_response())
 }

@@ -6,6 +6,7 @@ mod body;
 mod class;
 mod client;
 mod connections;
+mod downloads;
 mod edits;
 mod elements;
 mod formats;

@@ -15,7 +15,7 @@ use prometheus_client::registry::Registry;
 use tokio::sync::Mutex;
 
 use super::AppState;
-use super::access::Teacher;
+use super::access::Monitor;
 use super::logging::Answers;
 use crate::app::App;
 use crate::engine::Engine;
@@ -76,10 +76,12 @@ async fn render_probe(app: &App) -> Result<()> {
 }
 
 /// Get metrics for Prometheus
+///
+/// For teachers, and for the token that `farlight user metrics-token` prints.
 #[utoipa::path(get, path = "/metrics", tag = "Service", responses((status = 200, description = "In OpenMetrics format", body = String, content_type = "application/openmetrics-text")))]
 pub async fn get_metrics(
     State(app): AppState,
-    _: Teacher,
+    _: Monitor,
     Extension(answers): Extension<Answers>,
 ) -> Result<impl IntoResponse> {
     let (engine, mut registry, mut text) = (&app.engine, Registry::with_prefix("farlight"), String::new());

@@ -39,7 +39,8 @@ pub async fn create_scene(State(app): AppState, Member(caller): Member, received
 
 /// Copy a scene
 ///
-/// Any scene that you can view can be copied. The copy is yours, and private.
+/// Any scene that you can view can be copied. The copy is yours, and private. It can undo the original's edits
+/// unless that is somebody else's and has `share_history` off.
 #[utoipa::path(post, path = "/scenes/{id}/copy", tag = "Scenes", responses((status = 201, description = "The copy", body = SceneRecord)))]
 pub async fn copy_scene(State(app): AppState, _: Member, Readable { id, caller, .. }: Readable) -> Result<Response> {
     let record = app.importing(&caller, move |app, caller| app.library.copy(&id, caller)).await?;
@@ -51,6 +52,9 @@ pub async fn copy_scene(State(app): AppState, _: Member, Readable { id, caller, 
 pub async fn get_scene(Readable { mut record, caller, .. }: Readable) -> Json<SceneRecord> {
     // A link gives away the scene, and not who made it.
     record.summary.owner.take_if(|_| caller.is_guest());
+    if record.summary.history.undo > 0 && !caller.sees_history(&record.summary) {
+        record.document.objects.clear();
+    }
     Json(record)
 }
 

@@ -17,7 +17,7 @@ use super::links::{self, Base};
 use super::openapi::File;
 use super::upload::{Pairs, Received};
 use crate::accounts::Caller;
-use crate::accounts::enrolment::{self, Enrolled, Enrolment};
+use crate::accounts::enrolment::{self, Enrolled, Enrolment, ImportOptions};
 use crate::app::App;
 use crate::problem::{Problem, Result};
 use crate::spreadsheet;
@@ -49,6 +49,19 @@ pub struct TableQuery {
     format: Option<TableFormat>,
 }
 
+#[derive(Deserialize, ToSchema, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct RosterQuery {
+    /// `json` by default.
+    format: Option<TableFormat>,
+    /// A CSV file's encoding, such as `GBK` or `windows-1251`. By default Unicode, or else a guess.
+    #[schema(min_length = 1, max_length = 40)]
+    encoding: Option<String>,
+    /// Only reads the file, and makes no accounts.
+    preview: Option<bool>,
+}
+
+impl Message for RosterQuery {}
 impl Message for NewUser {}
 impl Message for UserChange {}
 impl Message for TableQuery {}
@@ -83,9 +96,11 @@ pub async fn create_user(
 
 /// Import a roster
 ///
-/// The body is a CSV file as a spreadsheet saves it. Students who have an account already keep it, and get no new link.
+/// The body is an .xlsx, .xls or .ods file, or CSV as a spreadsheet saves it. Students who have an account already keep it,
+/// and get no new link. If a preview has an `encoding`, check the names before importing.
 #[utoipa::path(
-    post, path = "/users/import", tag = "Accounts", params(TableQuery), request_body(content = File, content_type = "text/csv"),
+    post, path = "/users/import", tag = "Accounts", params(RosterQuery),
+    request_body(content((File = "text/csv"), (File = "application/octet-stream"))),
     responses((status = 200, description = "The students and their links", content((Enrolment = "application/json"), (String = "text/csv")))),
 )]
 pub async fn import_roster(
@@ -94,11 +109,16 @@ pub async fn import_roster(
     Base(base): Base,
     mut received: Received,
 ) -> Result<Response> {
-    let (format, upload) = (TableQuery::from_query(&received.take_other_parameters())?.format, received.into_upload()?);
+    let RosterQuery { format, encoding, preview } = RosterQuery::from_query(&received.take_other_parameters())?;
+    let (upload, is_preview) = (received.into_upload()?, preview.unwrap_or(false));
     let import = move |app: &App, _: &Caller| match upload.files.iter().collect::<Vec<_>>().as_slice() {
         [(_, file)] if file.len() > MOST_ROSTER_BYTES => Err(Problem::too_large("a roster may have at most 8 MiB")),
-        [(_, file)] => enrolment::import(&app.store, file, &base),
-        _ => Err(Problem::bad_request("send exactly one CSV file")),
+        [(_, file)] => enrolment::import(
+            &app.store,
+            file,
+            ImportOptions { base: &base, encoding: encoding.as_deref(), is_preview },
+        ),
+        _ => Err(Problem::bad_request("send exactly one file")),
     };
     let enrolment = app.importing(&caller, import).await?;
     Ok(match format {

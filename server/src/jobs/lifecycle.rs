@@ -11,17 +11,15 @@ use super::run::Run;
 use super::{Jobs, dispatch, plan};
 use crate::accounts::Caller;
 use crate::blocking::blocking_with;
-use crate::library::Bundle;
 use crate::lock;
 use crate::problem::{Problem, Result};
-use crate::store::{Job, JobFrame, hash_of, new_id};
+use crate::store::{Job, JobFiles, JobFrame, hash_of, new_id};
 
 /// A job that has been checked, and is not stored yet.
 pub struct Planned {
     job: Job,
     frames: Vec<JobFrame>,
-    bundle: Bundle,
-    bundle_json: Vec<u8>,
+    files: JobFiles,
 }
 
 impl Jobs {
@@ -30,8 +28,7 @@ impl Jobs {
         let (library, id, name) = (&self.studio.library, request.scene.clone(), request.name.clone());
         library.readable(&id, caller)?;
         let plan = plan::plan(&self.studio, &*library.scene(&id)?, request, caller)?;
-        let (scene, bundle) = library.bundle(&id, plan.frames.iter().map(|frame| &frame.request))?;
-        let bundle_json = serde_json::to_vec(&bundle).map_err(Problem::internal)?;
+        let (scene, files) = library.bundle(&id, plan.frames.iter().map(|frame| &frame.request))?;
         let job = Job {
             id: new_id()?,
             name: name.unwrap_or_else(|| format!("{}: {}", scene.name, plan.kind)),
@@ -46,9 +43,9 @@ impl Jobs {
             fps: plan.fps,
             created_at: 0,
             expires_at: None,
-            bundle: hash_of(&bundle_json),
+            bundle: hash_of(&files.bundle),
         };
-        Ok(Planned { job, frames: plan.frames, bundle, bundle_json })
+        Ok(Planned { job, frames: plan.frames, files })
     }
 
     /// The job is on disk once this returns. It goes ahead even if the caller has left by then.
@@ -57,7 +54,7 @@ impl Jobs {
             let _admitting = self.admitting.lock().await;
             self.check_room(&caller)?;
             let save = move |jobs: &Self| {
-                jobs.store.save_job(&planned.job, &planned.frames, &planned.bundle_json, &planned.bundle.hashes())?;
+                jobs.store.save_job(&planned.job, &planned.frames, &planned.files)?;
                 jobs.find(&planned.job.id, &caller)
             };
             blocking_with(&self, save).await.inspect(|job| self.clone().start(job.clone()))

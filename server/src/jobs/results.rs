@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::{BufWriter, Seek, Write};
+use std::path::PathBuf;
 
 use farlight_protocol::{Format, Invalid, JobState};
 use image::codecs::gif::{GifEncoder, Repeat};
@@ -45,10 +46,24 @@ impl ResultFormat {
             Self::Gif => ("image/gif", "gif"),
         }
     }
+
+    fn file_name(self, fps: f32) -> String {
+        match self {
+            Self::Zip => "frames.zip".into(),
+            Self::Apng => format!("{fps}.png"),
+            Self::Gif => format!("{fps}.gif"),
+            Self::Sheet => "sheet.png".into(),
+        }
+    }
 }
 
-/// Gives a temporary file, wound back to its start. A job that was cancelled or failed gives the frames that it has.
-pub fn assemble(store: &Store, job: &Job, format: ResultFormat, fps: f32) -> Result<File> {
+/// The file, if it has been assembled.
+pub fn kept(store: &Store, job: &Job, format: ResultFormat, fps: f32) -> Option<PathBuf> {
+    store.result(&job.id, &format.file_name(fps))
+}
+
+/// The file is kept for as long as the job. A job that was cancelled or failed gives the frames that it has.
+pub fn assemble(store: &Store, job: &Job, format: ResultFormat, fps: f32) -> Result<PathBuf> {
     if !job.state.is_finished() || job.done == 0 {
         let advice = if job.state == JobState::Failed {
             job.error.as_deref().unwrap_or_default()
@@ -57,6 +72,10 @@ pub fn assemble(store: &Store, job: &Job, format: ResultFormat, fps: f32) -> Res
         };
         return Err(Problem::conflict(format!("the job has {} of its {} frames; {advice}", job.done, job.total)));
     }
+    // Another download may have made it while this one waited.
+    if let Some(path) = kept(store, job, format, fps) {
+        return Ok(path);
+    }
     let mut frames = Vec::new();
     for number in 0..job.total {
         let Some(frame) = store.job_frame(&job.id, number)? else { continue };
@@ -64,20 +83,17 @@ pub fn assemble(store: &Store, job: &Job, format: ResultFormat, fps: f32) -> Res
         frames.extend(frame.hash.map(|hash| Finished { number, label: frame.label, size, format, hash }));
     }
     check(&frames, format)?;
-    let write = || -> anyhow::Result<File> {
-        let mut file = store.blobs.scratch()?;
-        let mut output = BufWriter::new(&file);
+    let write = |file: &File| {
+        let mut output = BufWriter::new(file);
         match format {
             ResultFormat::Zip => zip(store, &frames, &mut output)?,
             ResultFormat::Apng => apng(store, &frames, fps, &mut output)?,
             ResultFormat::Gif => gif(store, &frames, fps, &mut output)?,
             ResultFormat::Sheet => sheet(store, &frames)?.write_to(&mut output, image::ImageFormat::Png)?,
         }
-        output.into_inner().map_err(|error| error.into_error())?;
-        file.rewind()?;
-        Ok(file)
+        Ok(output.flush()?)
     };
-    Ok(write()?)
+    Ok(store.save_result(&job.id, &format.file_name(fps), write)?)
 }
 
 fn check(frames: &[Finished], format: ResultFormat) -> Result<(), Invalid> {

@@ -11,7 +11,7 @@ use super::Library;
 use crate::accounts::Caller;
 use crate::lock;
 use crate::problem::{Problem, Result};
-use crate::store::{Facts, History, HistoryChange, SceneRecord, Sharing, Summary, new_id};
+use crate::store::{Facts, HistoryChange, SceneRecord, Sharing, Summary, new_id};
 
 pub struct Upload {
     pub files: Files,
@@ -38,6 +38,8 @@ pub struct SceneChange {
     /// For requests that name none. This is how a shader is saved.
     technique: Option<Technique>,
     sharing: Option<Sharing>,
+    /// If false, other people's copies start from the scene as it stands, and cannot undo its edits.
+    share_history: Option<bool>,
 }
 
 /// The document that results is checked instead.
@@ -80,53 +82,47 @@ impl Library {
         let (scene, facts, files) = self.import(upload, caller)?;
         let record = SceneRecord::new(new_id()?, 1, caller.as_owner(), scene.document.clone(), facts);
         self.store.save_scene(&record, &files, HistoryChange::Keep)?;
-        self.keep(&record.summary.id, scene, 1);
-        Ok(record)
-    }
-
-    /// The copy is private, and its edits can be undone as the original's can.
-    pub fn copy(&self, id: &str, caller: &Caller) -> Result<SceneRecord> {
-        let gate = self.gate(id)?;
-        let _turn = lock(&gate.turn);
-        let SceneRecord { summary, document } = self.record(id)?;
-        let document = SceneDocument { name: Some(name_of_copy(&summary)), ..document };
-        let mut record = SceneRecord::new(new_id()?, 1, caller.as_owner(), document, summary.facts);
-        record.summary.history.undo = summary.history.undo;
-        self.store.save_scene(&record, &self.store.scene_files(id)?, HistoryChange::CopyFrom(id))?;
-        // It shares the original's meshes, on the GPU too, until it is edited.
-        if let Some(scene) = self.at_hand(id).and_then(|(scene, _)| scene.restaged(&record.document)) {
-            self.keep(&record.summary.id, scene, 1);
-        }
+        self.keep(&record, scene, false);
         Ok(record)
     }
 
     pub fn change(&self, id: &str, change: SceneChange, caller: &Caller) -> Result<SceneRecord> {
         let gate = self.gate_for_change(id)?;
         let _turn = lock(&gate.turn);
-        let SceneRecord { summary: current, document } = self.record(id)?;
+        let (SceneRecord { summary: current, document }, loaded) = self.load(id)?;
         check_revision(change.revision, &current)?;
-        let (sharing, document) = (change.sharing.unwrap_or(current.sharing), change.applied_to(&document));
+        let sharing =
+            (change.sharing.unwrap_or(current.sharing), change.share_history.unwrap_or(current.share_history));
+        let document = change.applied_to(&document);
         document.check()?;
-        let (scene, facts, history, files) = match self.load(id)?.restaged(&document) {
-            Some(scene) => (scene, current.facts, current.history, Files::default()),
-            None if current.history.undo > 0 => {
+        let mut record = SceneRecord::new(current.id, current.revision + 1, current.owner, document, current.facts);
+        (record.summary.sharing, record.summary.share_history) = sharing;
+        match loaded.scene.restaged(&record.document) {
+            Some(scene) => {
+                self.check_usable(&scene, caller)?;
+                record.summary.history = current.history;
+                self.store.save_scene(&record, &Files::default(), HistoryChange::Keep)?;
+                self.keep(&record, scene, loaded.is_stored);
+            }
+            None if loaded.scene.is_edited() => {
                 let detail =
                     "`objects`: the scene has edits, which new objects would lose; undo them first, or use /edits";
                 return Err(Problem::conflict(detail));
             }
             None => {
                 let mut files = self.store.scene_files(id)?;
-                self.copy_placed_scenes(&document.objects, &mut files, caller)?;
-                let scene = Scene::load(document.clone(), &files, &self.limits)?;
-                let facts = Facts::of(&scene);
-                (scene, facts, History::default(), files)
+                self.copy_placed_scenes(&record.document.objects, &mut files, caller)?;
+                let scene = Scene::load(record.document.clone(), &files, &self.limits)?;
+                self.check_usable(&scene, caller)?;
+                record.summary.facts = Facts::of(&scene);
+                self.store.save_scene(
+                    &record,
+                    &files.without_unplaced_scenes(&scene.used_files()),
+                    HistoryChange::Clear,
+                )?;
+                self.keep(&record, scene, false);
             }
-        };
-        self.check_usable(&scene, caller)?;
-        let mut record = SceneRecord::new(current.id, current.revision + 1, current.owner, document, facts);
-        (record.summary.history, record.summary.sharing) = (history, sharing);
-        self.store.save_scene(&record, &files, HistoryChange::Keep)?;
-        self.keep(id, scene, record.summary.revision);
+        }
         gate.changed.send_replace(());
         Ok(record)
     }
@@ -139,6 +135,7 @@ impl Library {
         gate.changed.send_replace(());
         deleted?;
         lock(&self.gates).remove(id);
+        lock(&self.outdated).remove(id);
         Ok(())
     }
 

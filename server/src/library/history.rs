@@ -1,40 +1,41 @@
-//! Edits, undo and redo. What is stored is the batches themselves, and how many of them are applied.
+//! Edits, undo and redo. Each batch leads to a state that is stored whole, so none is ever applied twice.
 
 use std::sync::Arc;
 
-use farlight_protocol::{Edit, EditBatch, Invalid, ObjectSelection, SceneDocument, SceneObject};
-use farlight_scenes::{Files, Limits, Scene};
+use farlight_protocol::{Edit, EditBatch, Geometry, ObjectSelection, SceneObject};
+use farlight_scenes::{Files, Scene};
 
+use super::Library;
 use super::changes::{check_revision, name_of_copy};
-use super::{Library, UNLIMITED};
+use super::opening::{BROKEN_HISTORY, Loaded};
+use super::replay::load_object;
 use crate::accounts::Caller;
 use crate::lock;
 use crate::problem::{Problem, Result};
-use crate::store::{Facts, History, HistoryChange, SceneRecord, new_id};
+use crate::store::{Draft, Facts, History, HistoryChange, SceneRecord, new_id};
 
-/// Opening a scene applies them all again.
 const MAX_BATCHES: u32 = 100_000;
 
 impl Library {
-    /// A built-in scene is copied first, so the record may have another id.
+    /// A built-in scene is copied first, so the record may have another id. Its warnings also say what this batch stopped.
     pub fn edit(&self, id: &str, batch: &EditBatch, caller: &Caller) -> Result<(SceneRecord, Vec<ObjectSelection>)> {
         let gate = self.gate(id)?;
         let _turn = lock(&gate.turn);
-        let mut record = self.record(id)?;
+        let (mut record, Loaded { scene: mut before, is_stored, .. }) = self.load_to_change(id)?;
         check_revision(batch.revision, &record.summary)?;
-        let (mut scene, mut applied) = (self.load(id)?, record.summary.history.undo);
+        let mut applied = record.summary.history.undo;
         if record.summary.builtin {
             record.document.name = Some(name_of_copy(&record.summary));
-            scene = Arc::new(scene.restaged(&record.document).expect("the objects are the same"));
+            before = Arc::new(before.restaged(&record.document).expect("the objects are the same"));
             record = SceneRecord::new(new_id()?, 1, caller.as_owner(), record.document, record.summary.facts);
         }
         let is_latest = record.summary.history.redo == 0 && applied > 0;
         if is_latest
             && batch.gesture.is_some()
-            && self.store.batches(id, applied - 1..applied)?.iter().all(|latest| latest.gesture == batch.gesture)
+            && self.store.state(id, applied)?.is_some_and(|latest| latest.gesture == batch.gesture)
         {
             applied -= 1;
-            scene = Arc::new(self.state_after(id, &scene, applied)?);
+            before = Arc::new(self.state_before(id, &before, applied)?);
         }
         if applied >= MAX_BATCHES {
             return Err(Problem::too_large(format!(
@@ -42,49 +43,86 @@ impl Library {
             )));
         }
 
-        let mut files = self.files_for(id, std::slice::from_ref(batch))?;
-        let batch = &mut batch.clone();
-        self.copy_added_scenes(batch, &mut files, caller)?;
-        let (scene, results) =
-            scene.with_edits(&batch.edits, &self.limits, &mut |source| load_object(source, &files, &self.limits))?;
-        scene.check_edited(&self.limits)?;
-        self.check_fits(&scene, caller)?;
-        let record =
-            self.commit(record, scene, History { undo: applied + 1, redo: 0 }, HistoryChange::Append(batch), &files)?;
+        let (own_files, added_files) = (self.own_files_for(id, batch)?, self.copy_added_scenes(batch, caller)?);
+        let load = &mut |source: &SceneObject| {
+            let is_stored_scene = matches!(source.geometry, Geometry::Mesh { scene: Some(_), .. });
+            load_object(source, if is_stored_scene { &added_files } else { &own_files }, &self.limits)
+        };
+        let (after, results) = before.with_edits(&batch.edits, &self.limits, load)?;
+        after.check_edited(&self.limits)?;
+        self.check_fits(&after, caller)?;
+
+        let stopped = Vec::from_iter(after.workpiece().stopped_since(before.workpiece()).map(|(id, object)| {
+            format!(
+                "object {id} (`{}`) now stands still, since its elements were edited; undo brings its animation back",
+                object.name
+            )
+        }));
+        let batch_bytes = serde_json::to_vec(batch).map_err(Problem::internal)?.len();
+        let bytes = batch_bytes + added_files.iter().map(|(_, file)| file.len()).sum::<usize>();
+        let edited_id = record.summary.id.clone();
+        let mut draft = self.draft_after(&edited_id, applied, &before, is_stored);
+        draft.add_step(applied, [&before, &after], batch.gesture.clone(), bytes as u64);
+        let mut record =
+            self.commit(record, after, History { undo: applied + 1, redo: 0 }, HistoryChange::Write(&draft))?;
         gate.changed.send_replace(());
+        record.summary.facts.warnings.extend(stopped);
         Ok((record, results))
     }
 
     pub fn undo(&self, id: &str, revision: Option<u64>) -> Result<SceneRecord> {
         self.step(id, revision, "undo", |scene, History { undo, redo }| {
-            let step = |undo| Ok((self.state_after(id, scene, undo)?, History { undo, redo: redo + 1 }));
+            let step = |undo| Ok((self.state_before(id, scene, undo)?, History { undo, redo: redo + 1 }));
             undo.checked_sub(1).map(step).transpose()
         })
     }
 
     pub fn redo(&self, id: &str, revision: Option<u64>) -> Result<SceneRecord> {
         self.step(id, revision, "redo", |scene, History { undo, redo }| {
-            let step = |redo| Ok((self.replay(id, scene.clone(), undo..undo + 1)?, History { undo: undo + 1, redo }));
+            let step = |redo| Ok((self.state_at(id, scene, undo + 1)?, History { undo: undo + 1, redo }));
             redo.checked_sub(1).map(step).transpose()
         })
     }
 
-    /// Applies the stored batches in `range`.
-    pub(super) fn replay(&self, id: &str, scene: Scene, range: std::ops::Range<u32>) -> Result<Scene> {
-        let batches = self.store.batches(id, range)?;
-        replay(scene, &batches, &self.files_for(id, &batches)?)
+    /// The caller holds the scene's turn. Afterwards all of its history that can be is stored as states.
+    pub(super) fn load_to_change(&self, id: &str) -> Result<(SceneRecord, Loaded)> {
+        self.upgrade(id).and_then(|()| self.load(id))
     }
 
-    /// Only `add_object` needs the scene's files read.
-    fn files_for(&self, id: &str, batches: &[EditBatch]) -> Result<Files> {
-        let mut edits = batches.iter().flat_map(|batch| &batch.edits);
-        let adds_objects = edits.any(|edit| matches!(edit, Edit::AddObject { .. }));
-        Ok(if adds_objects { self.store.scene_files(id)? } else { Files::default() })
+    /// For what follows `scene`, which is at `position`. A scene's first edit stores the state before it too.
+    pub(super) fn draft_after<'a>(&'a self, id: &'a str, position: u32, scene: &Scene, is_stored: bool) -> Draft<'a> {
+        if is_stored {
+            return self.store.draft(id, position + 1);
+        }
+        let mut draft = self.store.draft(id, position);
+        draft.begin_with(scene);
+        draft
     }
 
-    /// The state with `applied` batches, where `scene` has one more.
-    fn state_after(&self, id: &str, scene: &Scene, applied: u32) -> Result<Scene> {
-        scene.before_latest_edits().map_or_else(|| self.replay(id, scene.without_edits(), 0..applied), Ok)
+    /// They are read only if the batch adds one of them.
+    fn own_files_for(&self, id: &str, batch: &EditBatch) -> Result<Files> {
+        let adds_file = |edit: &Edit| matches!(edit, Edit::AddObject { source } if matches!(source.geometry, Geometry::Mesh { file: Some(_), .. }));
+        Ok(if batch.edits.iter().any(adds_file) { self.store.scene_files(id)? } else { Files::default() })
+    }
+
+    /// The state at `position`, where `scene` is at the next.
+    fn state_before(&self, id: &str, scene: &Scene, position: u32) -> Result<Scene> {
+        scene.before_latest_edits().map_or_else(|| self.state_at(id, scene, position), Ok)
+    }
+
+    fn state_at(&self, id: &str, scene: &Scene, position: u32) -> Result<Scene> {
+        let damaged = |fault| Problem::conflict(format!("{BROKEN_HISTORY}: {fault}"));
+        let state = match self.store.state(id, position)? {
+            Some(state) => state,
+            // What stopped the upgrade may have been mended.
+            None => {
+                let fault = self.store_batches(id)?;
+                self.store.state(id, position)?.ok_or_else(|| damaged(fault))?
+            }
+        };
+        self.store
+            .with_pieces(id, |pieces| scene.restored(state.root, pieces))?
+            .map_err(|fault| damaged(fault.to_string()))
     }
 
     fn step(
@@ -96,11 +134,11 @@ impl Library {
     ) -> Result<SceneRecord> {
         let gate = self.gate(id)?;
         let _turn = lock(&gate.turn);
-        let record = self.record(id)?;
+        let (record, loaded) = self.load_to_change(id)?;
         check_revision(revision, &record.summary)?;
         let nothing = || Problem::conflict(format!("there is nothing to {verb}"));
-        let (scene, history) = take(&*self.load(id)?, record.summary.history)?.ok_or_else(nothing)?;
-        let record = self.commit(record, scene, history, HistoryChange::Keep, &Files::default())?;
+        let (scene, history) = take(&loaded.scene, record.summary.history)?.ok_or_else(nothing)?;
+        let record = self.commit(record, scene, history, HistoryChange::Keep)?;
         gate.changed.send_replace(());
         Ok(record)
     }
@@ -111,25 +149,14 @@ impl Library {
         scene: Scene,
         history: History,
         change: HistoryChange<'_>,
-        files: &Files,
     ) -> Result<SceneRecord> {
         let summary = &mut record.summary;
         (summary.revision, summary.history) = (summary.revision + 1, history);
-        summary.facts = Facts { warnings: std::mem::take(&mut summary.facts.warnings), ..Facts::of(&scene) };
-        self.store.save_scene(&record, files, change)?;
-        self.keep(&record.summary.id, scene, record.summary.revision);
+        let mut warnings = std::mem::take(&mut summary.facts.warnings);
+        warnings.retain(|warning| !warning.starts_with(BROKEN_HISTORY));
+        summary.facts = Facts { warnings, ..Facts::of(&scene) };
+        self.store.save_scene(&record, &Files::default(), change)?;
+        self.keep(&record, scene, true);
         Ok(record)
     }
-}
-
-pub(super) fn replay(scene: Scene, batches: &[EditBatch], files: &Files) -> Result<Scene> {
-    batches.iter().try_fold(scene, |scene, batch| {
-        let outcome = scene.with_edits(&batch.edits, &UNLIMITED, &mut |source| load_object(source, files, &UNLIMITED));
-        Ok(outcome.map_err(|fault| Problem::internal(format!("a stored edit no longer applies: {fault}")))?.0)
-    })
-}
-
-fn load_object(source: &SceneObject, files: &Files, limits: &Limits) -> Result<Scene, Invalid> {
-    let document = SceneDocument { objects: vec![source.clone()], ..SceneDocument::default() };
-    Scene::load(document, files, limits).map_err(|error| Invalid::new("", error.message))
 }

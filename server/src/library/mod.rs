@@ -5,25 +5,31 @@
 mod assets;
 mod bundle;
 mod changes;
+mod handing_out;
 mod history;
+mod opening;
+mod parcel;
 mod placing;
 mod recent;
+mod replay;
+mod upgrade;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, Mutex};
 
+use farlight_protocol::RenderRequest;
 use farlight_protocol::text::excerpt;
-use farlight_protocol::{Environment, ExportFormat, RenderRequest};
-use farlight_scenes::{Exported, Files, Image, Limits, Panorama, Scene, View, builtin};
+use farlight_scenes::{Files, Image, Limits, Panorama, Scene, View, builtin};
 use tokio::sync::watch;
 
 pub use self::bundle::{Bundle, Unbundled};
 pub use self::changes::{SceneChange, Upload};
+use self::opening::Loaded;
 pub use self::recent::Recent;
 use crate::accounts::Caller;
 use crate::lock;
 use crate::problem::{Problem, Result};
-use crate::store::{AssetKind, Facts, SceneRecord, Store, Summary};
+use crate::store::{Facts, SceneRecord, Store, Summary};
 
 /// For decoded panoramas, and again for images.
 const ASSET_MEMORY: u64 = 256 << 20;
@@ -36,11 +42,12 @@ pub struct Library {
     limits: Limits,
     gpu_memory: u64,
     builtins: Vec<(SceneRecord, Arc<Scene>)>,
-    /// With their revisions.
-    scenes: Recent<(Arc<Scene>, u64)>,
+    scenes: Recent<Loaded>,
     panoramas: Recent<Panorama>,
     images: Recent<Image>,
     gates: Mutex<HashMap<String, Arc<Gate>>>,
+    /// The ids of the scenes whose edits are still in format version 1.
+    outdated: Mutex<HashSet<String>>,
 }
 
 /// One for each stored scene that has been used.
@@ -62,7 +69,8 @@ impl Library {
         }
         let (scenes, panoramas, images) =
             (Recent::new(scene_memory), Recent::new(ASSET_MEMORY), Recent::new(ASSET_MEMORY));
-        Ok(Self { store, limits, gpu_memory, builtins, scenes, panoramas, images, gates: Mutex::default() })
+        let outdated = Mutex::new(HashSet::from_iter(store.scenes_with_batches()?));
+        Ok(Self { store, limits, gpu_memory, builtins, scenes, panoramas, images, gates: Mutex::default(), outdated })
     }
 
     /// Uploads, the newest first, and then the built-in scenes.
@@ -81,7 +89,13 @@ impl Library {
     }
 
     pub fn readable(&self, id: &str, caller: &Caller) -> Result<SceneRecord> {
-        self.find(id)?.filter(|record| caller.may_read(&record.summary)).ok_or_else(|| caller.missing_scene(id))
+        self.find_readable(id, caller)?.ok_or_else(|| caller.missing_scene(id))
+    }
+
+    fn find_readable(&self, id: &str, caller: &Caller) -> Result<Option<SceneRecord>> {
+        let found = self.find(id)?.filter(|record| caller.may_read(&record.summary));
+        // An upgrade may correct the summary.
+        if found.is_some() && self.try_upgrade(id) { self.find(id) } else { Ok(found) }
     }
 
     fn find(&self, id: &str) -> Result<Option<SceneRecord>> {
@@ -98,23 +112,7 @@ impl Library {
         }
         let gate = self.gate(id)?;
         let _turn = lock(&gate.turn);
-        Ok((self.load(id)?, self.record(id)?.summary.revision))
-    }
-
-    /// Gives the scene's name too.
-    pub fn export(&self, id: &str, format: ExportFormat) -> Result<(String, Exported)> {
-        let scene = self.scene(id)?;
-        if format == ExportFormat::Obj && scene.model().instances.is_empty() {
-            let reason = "an OBJ file cannot hold an empty scene; use `glb` or `document`";
-            return Err(farlight_protocol::Invalid::new("format", reason).into());
-        }
-        let stored = |source: &str| self.store.asset_file(AssetKind::Environment, source);
-        let panorama = if let Some(Environment::Hdr { source, .. }) = &scene.document.environment {
-            stored(source)?
-        } else {
-            None
-        };
-        Ok((self.record(id)?.summary.name, scene.export(format, &self.store.scene_files(id)?, panorama)))
+        self.load(id).map(|(_, loaded)| (loaded.scene, loaded.revision))
     }
 
     /// Fills in what the request leaves open.
@@ -129,25 +127,18 @@ impl Library {
 
     /// With its revision, if it is in memory.
     pub fn at_hand(&self, id: &str) -> Option<(Arc<Scene>, u64)> {
-        self.builtin(id).map(|(_, scene)| (scene.clone(), 1)).or_else(|| self.scenes.get(id).as_deref().cloned())
+        self.loaded(id).map(|loaded| (loaded.scene, loaded.revision))
     }
 
-    /// The caller holds the scene's turn.
-    fn load(&self, id: &str) -> Result<Arc<Scene>> {
-        if let Some((scene, _)) = self.at_hand(id) {
-            return Ok(scene);
-        }
-        let record = self.record(id)?;
-        Ok(self.keep(id, self.rebuild(&record)?, record.summary.revision))
+    fn loaded(&self, id: &str) -> Option<Loaded> {
+        let builtin = self.builtin(id).map(|(_, scene)| Loaded { scene: scene.clone(), revision: 1, is_stored: false });
+        builtin.or_else(|| self.scenes.get(id).as_deref().cloned())
     }
 
-    fn rebuild(&self, SceneRecord { summary, document }: &SceneRecord) -> Result<Scene> {
-        let imported = Scene::load(document.clone(), &self.store.scene_files(&summary.id)?, &UNLIMITED)?;
-        self.replay(&summary.id, imported, 0..summary.history.undo)
-    }
-
-    fn keep(&self, id: &str, scene: Scene, revision: u64) -> Arc<Scene> {
-        self.scenes.insert(id, scene.bytes() as u64, (Arc::new(scene), revision)).0.clone()
+    fn keep(&self, SceneRecord { summary, .. }: &SceneRecord, scene: Scene, is_stored: bool) -> Loaded {
+        let (bytes, loaded) =
+            (scene.bytes() as u64, Loaded { scene: Arc::new(scene), revision: summary.revision, is_stored });
+        Loaded::clone(&self.scenes.insert(&summary.id, bytes, loaded))
     }
 
     fn builtin(&self, id: &str) -> Option<&(SceneRecord, Arc<Scene>)> {

@@ -71,8 +71,22 @@ pub enum UserAction {
         #[arg(long)]
         teacher: bool,
     },
-    /// Add the students of a CSV file, and print their sign-in links as CSV
-    Import { roster: PathBuf },
+    /// Add the students of a CSV, .xlsx, .xls or .ods file, and print their sign-in links as CSV
+    Import {
+        roster: PathBuf,
+        /// A CSV file's encoding, such as GBK or windows-1251 [default: Unicode, or else a guess]
+        #[arg(long, value_name = "NAME")]
+        encoding: Option<String>,
+        /// Only print the names as they are read
+        #[arg(long)]
+        preview: bool,
+    },
+    /// Print a token that can only read /metrics. It replaces the one before
+    MetricsToken {
+        /// End the token instead
+        #[arg(long)]
+        revoke: bool,
+    },
     /// List everybody's id, role and name
     List,
     /// Print a further token for a user, given by name or id

@@ -31,6 +31,11 @@ pub(super) fn hashes_in(folder: &Path) -> Vec<String> {
     names.map(|name| name.to_string_lossy().into_owned()).filter(|name| is_hash(name)).collect()
 }
 
+/// A new name is only safe once its folder is. Windows cannot open a folder, and needs no such step.
+pub(super) fn sync_folder(folder: &Path) -> std::io::Result<()> {
+    if cfg!(unix) { File::open(folder)?.sync_all() } else { Ok(()) }
+}
+
 impl Blobs {
     pub fn open(folder: PathBuf) -> Result<Self> {
         fs::create_dir_all(&folder)?;
@@ -47,10 +52,7 @@ impl Blobs {
             file.as_file().sync_all()?;
             file.persist(path)?;
         }
-        // The new name is only safe once the folder is. Windows cannot open a folder, and needs no such step.
-        if cfg!(unix) {
-            File::open(&self.folder)?.sync_all()?;
-        }
+        sync_folder(&self.folder)?;
         Ok(hash)
     }
 
@@ -67,11 +69,6 @@ impl Blobs {
     pub fn path(&self, hash: &str) -> Result<PathBuf> {
         ensure!(is_hash(hash), "`{hash}` is not the name of a stored file");
         Ok(self.folder.join(hash))
-    }
-
-    /// A file on the same disk that is gone once it is closed.
-    pub fn scratch(&self) -> std::io::Result<File> {
-        tempfile::tempfile_in(&self.folder)
     }
 
     /// For a cache: removes the files that were written longest ago until the rest fit `budget`. `spared` stay.
@@ -95,9 +92,16 @@ impl Blobs {
     /// It never gives other contents than were written.
     pub fn read(&self, hash: &str) -> Result<Vec<u8>> {
         let damaged = || format!("the stored file {hash} is missing or damaged; upload it again, or restore a backup");
-        let contents = fs::read(self.path(hash)?).with_context(damaged)?;
-        ensure!(hash_of(&contents) == hash, damaged());
-        Ok(contents)
+        self.read_if_whole(hash)?.with_context(damaged)
+    }
+
+    /// An error says nothing of the file: it may be read at the next try.
+    pub fn read_if_whole(&self, hash: &str) -> Result<Option<Vec<u8>>> {
+        match fs::read(self.path(hash)?) {
+            Err(error) if error.kind() == std::io::ErrorKind::NotFound => Ok(None),
+            outcome => Ok(Some(outcome.with_context(|| format!("the stored file {hash} cannot be read"))?)
+                .filter(|contents| hash_of(contents) == hash)),
+        }
     }
 
     /// Like [`Self::keep_only`], but the others wait in `unclaimed` for a month, and come back if they are named again.

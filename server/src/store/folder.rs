@@ -13,6 +13,8 @@ pub const FILES: &str = "files";
 /// Held by a backup or a check, so that no file goes while it is being read.
 pub const BACKUP_LOCK: &str = "backup.lock";
 const SERVER_LOCK: &str = "lock";
+/// Or the write-ahead log would stay as large as the largest mesh ever edited.
+const LOG_BYTES_KEPT: u32 = 16 << 20;
 
 /// Students' work is no business of the machine's other users.
 pub fn create_private(folder: &Path) -> std::io::Result<()> {
@@ -57,15 +59,37 @@ pub fn open_to_write(folder: &Path, is_server: bool) -> Result<Connection> {
     database
         .execute_batch("PRAGMA busy_timeout = 5000; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON")
         .with_context(|| unreadable(folder))?;
+    database.pragma_update(None, "journal_size_limit", LOG_BYTES_KEPT)?;
     database.set_transaction_behavior(TransactionBehavior::Immediate);
     let is_new = migrations::version(&database)? == 0;
     expect_no_loss(folder, !is_new)?;
-    let needs_lock = migrations::are_due(&database)? && !is_new && !is_server;
+    let is_old = migrations::are_due(&database)? && !is_new;
+    let needs_lock = is_old && !is_server;
     let under_older_server =
         "an older Farlight is serving this folder; restart it as this version first, or use its own binary";
     let _lock = needs_lock.then(|| take_server_lock(folder)?.context(under_older_server)).transpose()?;
+    if is_old {
+        ensure!(faults_of(&database).is_empty(), unreadable(folder));
+        keep_copy(&database, folder)
+            .context("the database cannot be copied before its upgrade; nothing was changed")?;
+    }
     migrations::apply(&mut database)?;
     Ok(database)
+}
+
+/// As `farlight.v1.db` or the like, which appears only when it is complete.
+fn keep_copy(database: &Connection, folder: &Path) -> Result<()> {
+    let copy = folder.join(format!("farlight.v{}.db", migrations::version(database)?));
+    let partial = copy.with_extension("partial");
+    for left_over in [partial.clone(), copy.with_extension("partial-journal")] {
+        fs::remove_file(left_over).ok();
+    }
+    database.execute("VACUUM INTO ?1", [partial.to_string_lossy()])?;
+    File::options().write(true).open(&partial)?.sync_all()?;
+    fs::rename(partial, &copy)?;
+    blobs::sync_folder(folder)?;
+    tracing::warn!("upgrading the database; the old one is kept as {}", copy.display());
+    Ok(())
 }
 
 /// What SQLite's own check objects to.

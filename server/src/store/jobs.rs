@@ -49,6 +49,16 @@ pub struct JobFrame {
     pub hash: Option<String>,
 }
 
+/// What a job keeps of its scene.
+pub struct JobFiles {
+    /// The JSON that names the others.
+    pub bundle: Vec<u8>,
+    /// The hashes of all that it names.
+    pub pinned: HashSet<String>,
+    /// Those among them that hold an edited scene's geometry, and may not be stored yet.
+    pub geometry: Vec<Vec<u8>>,
+}
+
 impl Job {
     pub fn owner_id(&self) -> Option<&str> {
         self.owner.as_ref().map(|owner| owner.id.as_str())
@@ -56,17 +66,32 @@ impl Job {
 }
 
 impl Store {
-    /// `pinned` are the hashes of the stored files that `bundle` names.
-    pub fn save_job(&self, job: &Job, frames: &[JobFrame], bundle: &[u8], pinned: &HashSet<String>) -> Result<()> {
-        let owner = job.owner_id();
-        self.writing(owner, &[bundle], |transaction, hashes| {
+    pub fn save_job(&self, job: &Job, frames: &[JobFrame], files: &JobFiles) -> Result<()> {
+        let (owner, geometry_bytes) = (job.owner_id(), files.geometry.iter().map(Vec::len).sum::<usize>() as i64);
+        let contents = Vec::from_iter([&files.bundle].into_iter().chain(&files.geometry).map(Vec::as_slice));
+        self.writing(owner, &contents, |transaction, hashes| {
+            let (bundle, geometry) = (&hashes[0], &hashes[1..]);
             transaction.execute(
-                "INSERT INTO jobs (id, owner, name, scene_id, revision, bundle, fps, state) VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8)",
-                params![job.id, owner, job.name, job.scene, job.revision as i64, hashes[0], job.fps, word(job.state)],
+                "INSERT INTO jobs (id, owner, name, scene_id, revision, bundle, fps, state, geometry_bytes)
+                 VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9)",
+                params![
+                    job.id,
+                    owner,
+                    job.name,
+                    job.scene,
+                    job.revision as i64,
+                    bundle,
+                    job.fps,
+                    word(job.state),
+                    geometry_bytes
+                ],
             )?;
-            for hash in pinned.iter().chain(hashes) {
-                let bytes = self.blobs.path(hash)?.metadata().context("a file of the scene was deleted meanwhile")?.len();
-                transaction.execute("INSERT OR IGNORE INTO job_files VALUES (?1, ?2, ?3)", params![job.id, hash, bytes as i64])?;
+            for hash in files.pinned.iter().chain([bundle]) {
+                let bytes =
+                    self.blobs.path(hash)?.metadata().context("a file of the scene was deleted meanwhile")?.len();
+                let counted = if geometry.contains(hash) { 0 } else { bytes as i64 };
+                transaction
+                    .execute("INSERT OR IGNORE INTO job_files VALUES (?1, ?2, ?3)", params![job.id, hash, counted])?;
             }
             let mut insert = transaction.prepare("INSERT INTO job_frames VALUES (?1, ?2, NULL, 0, ?3, ?4)")?;
             for (number, frame) in (0u32..).zip(frames) {

@@ -4,7 +4,9 @@ use anyhow::{Context, Result};
 use rusqlite::Connection;
 
 /// Add steps at the end. A released step never changes.
-const STEPS: &[&str] = &["
+const STEPS: &[&str] = &[VERSION_1, VERSION_2];
+
+const VERSION_1: &str = "
     CREATE TABLE users (
         id TEXT PRIMARY KEY,
         name TEXT NOT NULL,
@@ -81,7 +83,53 @@ const STEPS: &[&str] = &["
         request TEXT NOT NULL,
         PRIMARY KEY (job_id, number)
     ) STRICT;
-"];
+";
+
+/// Edited geometry. The batches of version 1 stay until `library/upgrade.rs` has turned them into states.
+const VERSION_2: &str = "
+    CREATE TABLE states (
+        scene_id TEXT NOT NULL REFERENCES scenes ON DELETE CASCADE,
+        position INTEGER NOT NULL,
+        root BLOB NOT NULL,
+        gesture TEXT,
+        bytes INTEGER NOT NULL,
+        geometry_bytes INTEGER NOT NULL DEFAULT 0,
+        PRIMARY KEY (scene_id, position)
+    ) STRICT, WITHOUT ROWID;
+    CREATE TABLE pieces (
+        id INTEGER PRIMARY KEY,
+        hash BLOB NOT NULL UNIQUE,
+        deflated BLOB
+    ) STRICT;
+    CREATE TABLE state_pieces (
+        scene_id TEXT NOT NULL,
+        piece INTEGER NOT NULL REFERENCES pieces,
+        position INTEGER NOT NULL,
+        PRIMARY KEY (scene_id, piece),
+        FOREIGN KEY (scene_id, position) REFERENCES states ON DELETE CASCADE
+    ) STRICT, WITHOUT ROWID;
+    CREATE INDEX pieces_in_files ON pieces (hash) WHERE deflated IS NULL;
+    CREATE INDEX state_pieces_by_state ON state_pieces (scene_id, position);
+    CREATE INDEX state_pieces_by_piece ON state_pieces (piece);
+    CREATE TRIGGER drop_unused_piece AFTER DELETE ON state_pieces
+        WHEN NOT EXISTS (SELECT 1 FROM state_pieces WHERE piece = old.piece)
+        BEGIN DELETE FROM pieces WHERE id = old.piece; END;
+
+    CREATE TABLE metrics_token (hash TEXT PRIMARY KEY) STRICT;
+    ALTER TABLE scenes ADD COLUMN share_history INTEGER NOT NULL DEFAULT TRUE;
+    ALTER TABLE jobs ADD COLUMN geometry_bytes INTEGER NOT NULL DEFAULT 0;
+    CREATE INDEX scenes_by_owner ON scenes (owner);
+    CREATE INDEX jobs_by_owner ON jobs (owner);
+    CREATE INDEX assets_by_owner ON assets (owner);
+    CREATE INDEX assets_by_hash ON assets (hash);
+    CREATE INDEX scene_files_by_hash ON scene_files (hash);
+
+    -- Copies of scenes that edits added. Only the upgrade still needs them, so they leave the quota.
+    UPDATE scene_files SET bytes = 0 WHERE path GLOB 'scenes/*-[0-9]*/*' AND EXISTS (
+        SELECT 1 FROM scene_files AS marker WHERE marker.scene_id = scene_files.scene_id
+            AND marker.path = substr(scene_files.path, 1, 7 + instr(substr(scene_files.path, 8), '/')) || 'farlight-scene.json'
+            AND marker.path GLOB 'scenes/*-[0-9]*/farlight-scene.json');
+";
 
 pub fn apply(database: &mut Connection) -> Result<()> {
     apply_steps(database, STEPS)
@@ -89,6 +137,10 @@ pub fn apply(database: &mut Connection) -> Result<()> {
 
 pub fn version(database: &Connection) -> Result<u32> {
     Ok(database.pragma_query_value(None, "user_version", |row| row.get(0))?)
+}
+
+pub fn has_states(database: &Connection) -> Result<bool> {
+    Ok(version(database)? >= 2)
 }
 
 /// Fails if the data is from a newer Farlight.

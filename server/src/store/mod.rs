@@ -5,12 +5,16 @@
 
 mod assets;
 pub mod backup;
+mod batches;
 mod blobs;
 mod damage;
 mod folder;
 mod jobs;
 mod migrations;
+pub mod pieces;
+mod results;
 mod scenes;
+mod states;
 mod usage;
 mod users;
 
@@ -29,16 +33,15 @@ pub use self::blobs::{Blobs, hash_of};
 pub use self::damage::{Findings, check};
 pub use self::folder::expect_data;
 use self::folder::{BACKUP_LOCK, FILES};
-pub use self::jobs::{Job, JobFrame};
+pub use self::jobs::{Job, JobFiles, JobFrame};
 pub use self::scenes::{Facts, History, HistoryChange, Owner, SceneRecord, Sharing, Summary};
+pub use self::states::Draft;
 pub use self::usage::OverQuota;
 pub use self::users::{Role, TokenKind, User};
 use crate::lock;
 
 /// Where a start puts the files that no row names.
 const UNCLAIMED: &str = "unclaimed";
-const NAMED_FILES: &str = "SELECT hash FROM scene_files UNION SELECT hash FROM assets UNION SELECT hash FROM job_files
-    UNION SELECT hash FROM job_frames WHERE hash IS NOT NULL";
 
 pub struct Store {
     pub blobs: Blobs,
@@ -78,6 +81,7 @@ impl Store {
     }
 
     fn with(folder: &Path, database: Connection) -> Result<Self> {
+        database.set_prepared_statement_cache_capacity(64);
         let (database, blobs) = (Mutex::new(database), Blobs::open(folder.join(FILES))?);
         Ok(Self {
             blobs,
@@ -102,6 +106,7 @@ impl Store {
 
     /// Removes the files that no row names, unless a backup is being made.
     pub fn collect_files(&self) -> Result<()> {
+        self.collect_results()?;
         self.with_named_files(|named| self.blobs.keep_only(named))
     }
 
@@ -112,7 +117,8 @@ impl Store {
             return Ok(());
         }
         let _guard = self.collecting.write();
-        let named = self.select(NAMED_FILES, [], |(hash,): (String,)| Ok(hash))?;
+        let query = named_files(&self.database())?;
+        let named = self.select(&query, [], |(hash,): (String,)| Ok(hash))?;
         tidy(&HashSet::from_iter(named))
     }
 
@@ -152,6 +158,17 @@ impl Store {
         // The first error says more than one from cleaning up after it would.
         attempt().inspect_err(|_| drop(self.collect_files()))
     }
+}
+
+/// The query for the hashes of all files that rows name. A backup or a check may meet an older database.
+fn named_files(database: &Connection) -> Result<String> {
+    let mut query = "SELECT hash FROM scene_files UNION SELECT hash FROM assets UNION SELECT hash FROM job_files
+        UNION SELECT hash FROM job_frames WHERE hash IS NOT NULL"
+        .to_owned();
+    if migrations::has_states(database)? {
+        query += " UNION SELECT lower(hex(hash)) FROM pieces WHERE deflated IS NULL";
+    }
+    Ok(query)
 }
 
 /// A plain enum is stored under the name that it has in the API.

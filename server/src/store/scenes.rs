@@ -1,11 +1,11 @@
 use anyhow::Result;
-use farlight_protocol::{Bounds, EditBatch, SceneDocument, Vector};
+use farlight_protocol::{Bounds, SceneDocument, Vector};
 use farlight_scenes::{Files, Scene};
 use rusqlite::params;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Store, from_word, word};
+use super::{Draft, Store, from_word, states, word};
 
 /// A scene's summary with its document.
 #[derive(Clone, Debug, Serialize, ToSchema)]
@@ -27,6 +27,8 @@ pub struct Summary {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub owner: Option<Owner>,
     pub sharing: Sharing,
+    /// Whether other people's copies can undo its edits.
+    pub share_history: bool,
     pub history: History,
     #[serde(flatten)]
     pub facts: Facts,
@@ -49,7 +51,7 @@ pub enum Sharing {
 }
 
 /// What importing a scene found. It is stored, so that listing scenes imports none.
-#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
 pub struct Facts {
     /// Counting every instance.
     pub triangles: u64,
@@ -71,17 +73,18 @@ pub struct History {
     pub redo: u32,
 }
 
-/// What saving a scene does to its stored batches. Those beyond its history are always dropped.
+/// What saving a scene does to its stored states.
 #[derive(Clone, Copy)]
 pub enum HistoryChange<'a> {
     Keep,
-    /// As the last one that is applied.
-    Append(&'a EditBatch),
+    Write(&'a Draft<'a>),
     /// The scene with this id has them.
     CopyFrom(&'a str),
+    /// It has other objects now. Its old files go too.
+    Clear,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
 pub struct Animation {
     pub name: String,
     /// Seconds.
@@ -92,7 +95,9 @@ impl SceneRecord {
     pub fn new(id: String, revision: u64, owner: Option<Owner>, document: SceneDocument, facts: Facts) -> Self {
         let name = document.name.clone().unwrap_or_else(|| id.clone());
         let (sharing, history) = (Sharing::Private, History::default());
-        Self { summary: Summary { id, name, revision, builtin: false, owner, sharing, history, facts }, document }
+        let summary =
+            Summary { id, name, revision, builtin: false, owner, sharing, share_history: true, history, facts };
+        Self { summary, document }
     }
 }
 
@@ -134,34 +139,43 @@ impl Store {
         files: &Files,
         change: HistoryChange<'_>,
     ) -> Result<()> {
-        let contents: Vec<&[u8]> = files.iter().map(|(_, bytes)| bytes.as_ref()).collect();
+        let mut contents: Vec<&[u8]> = files.iter().map(|(_, bytes)| bytes.as_ref()).collect();
+        if let HistoryChange::Write(draft) = change {
+            contents.extend(draft.files());
+        }
         self.writing(summary.owner_id(), &contents, |transaction, hashes| {
             let History { undo, redo } = summary.history;
             let (document, facts) = (serde_json::to_string(document)?, serde_json::to_string(&summary.facts)?);
-            transaction.execute(
-                "INSERT INTO scenes (id, revision, document, facts, applied_batches, undone_batches, sharing, owner)
-                 VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8)
-                 ON CONFLICT DO UPDATE SET revision = ?2, document = ?3, facts = ?4, applied_batches = ?5, undone_batches = ?6, sharing = ?7",
-                params![summary.id, summary.revision as i64, document, facts, undo, redo, word(summary.sharing), summary.owner_id()],
-            )?;
-            transaction.execute("DELETE FROM edit_batches WHERE scene_id = ?1 AND position >= ?2", params![summary.id, undo + redo])?;
+            let (revision, sharing) = (summary.revision as i64, word(summary.sharing));
+            let query = "INSERT INTO scenes (id, revision, document, facts, applied_batches, undone_batches, sharing, share_history, owner)
+                VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9) ON CONFLICT DO UPDATE SET
+                revision = ?2, document = ?3, facts = ?4, applied_batches = ?5, undone_batches = ?6, sharing = ?7, share_history = ?8";
+            let values = params![summary.id, revision, document, facts, undo, redo, sharing, summary.share_history, summary.owner_id()];
+            transaction.prepare_cached(query)?.execute(values)?;
+            let empty = |table: &str| transaction.execute(&format!("DELETE FROM {table} WHERE scene_id = ?1"), [&summary.id]).map(drop);
             match change {
-                HistoryChange::Keep => 0,
-                HistoryChange::Append(batch) => {
-                    let values = params![summary.id, undo - 1, serde_json::to_string(batch)?];
-                    transaction.execute("INSERT OR REPLACE INTO edit_batches VALUES (?1, ?2, ?3)", values)?
+                HistoryChange::Keep => {}
+                HistoryChange::Write(draft) => {
+                    draft.write(transaction)?;
+                    empty("edit_batches")?;
                 }
-                HistoryChange::CopyFrom(original) => transaction.execute(
-                    "INSERT INTO edit_batches SELECT ?1, position, batch FROM edit_batches WHERE scene_id = ?2 AND position < ?3",
-                    params![summary.id, original, undo],
-                )?,
-            };
+                HistoryChange::CopyFrom(original) => states::copy(transaction, original, &summary.id, undo)?,
+                HistoryChange::Clear => ["states", "edit_batches", "scene_files"].into_iter().try_for_each(empty)?,
+            }
             for ((path, bytes), hash) in files.iter().zip(hashes) {
                 let values = params![summary.id, path, hash, bytes.len() as i64];
                 transaction.execute("INSERT OR REPLACE INTO scene_files VALUES (?1, ?2, ?3, ?4)", values)?;
             }
             Ok(())
         })
+    }
+
+    /// Stores what opening the scene found, whatever the quota.
+    pub fn correct_scene(&self, Summary { id, revision, history, facts, .. }: &Summary) -> Result<()> {
+        let query =
+            "UPDATE scenes SET revision = ?2, applied_batches = ?3, undone_batches = ?4, facts = ?5 WHERE id = ?1";
+        let values = params![id, *revision as i64, history.undo, history.redo, serde_json::to_string(facts)?];
+        Ok(self.database().execute(query, values).map(drop)?)
     }
 
     /// The newest first.
@@ -179,19 +193,17 @@ impl Store {
     }
 
     pub fn scene_files(&self, id: &str) -> Result<Files> {
+        self.scene_files_among(id, |_| true)
+    }
+
+    /// Those whose paths are `wanted`.
+    pub fn scene_files_among(&self, id: &str, wanted: impl Fn(&str) -> bool) -> Result<Files> {
         let _guard = self.collecting.read();
         let mut files = Files::default();
-        for (path, hash) in self.scene_file_hashes(id)? {
+        for (path, hash) in self.scene_file_hashes(id)?.into_iter().filter(|(path, _)| wanted(path)) {
             files.insert(&path, self.blobs.read(&hash)?.into());
         }
         Ok(files)
-    }
-
-    /// Counted from 0, in the order that they were applied.
-    pub fn batches(&self, id: &str, range: std::ops::Range<u32>) -> Result<Vec<EditBatch>> {
-        let query =
-            "SELECT batch FROM edit_batches WHERE scene_id = ?1 AND position >= ?2 AND position < ?3 ORDER BY position";
-        self.select(query, params![id, range.start, range.end], |(batch,): (String,)| Ok(serde_json::from_str(&batch)?))
     }
 
     pub fn delete_scene(&self, id: &str) -> Result<()> {
@@ -201,14 +213,15 @@ impl Store {
 
     fn select_scenes(&self, clause: &'static str, parameters: impl rusqlite::Params) -> Result<Vec<SceneRecord>> {
         let query = format!(
-            "SELECT scenes.id, revision, document, facts, applied_batches, undone_batches, sharing, owner, users.name
+            "SELECT scenes.id, revision, document, facts, applied_batches, undone_batches, sharing, share_history, owner, users.name
             FROM scenes LEFT JOIN users ON users.id = owner {clause}"
         );
-        self.select(&query, parameters, |row: (_, i64, String, String, _, _, _, _, _)| {
-            let (id, revision, document, facts, undo, redo, sharing, owner, owner_name) = row;
+        self.select(&query, parameters, |row: (_, i64, String, String, _, _, _, _, _, _)| {
+            let (id, revision, document, facts, undo, redo, sharing, share_history, owner, owner_name) = row;
             let (document, facts) = (serde_json::from_str(&document)?, serde_json::from_str(&facts)?);
             let mut record = SceneRecord::new(id, revision as u64, Owner::of(owner, owner_name), document, facts);
             (record.summary.history, record.summary.sharing) = (History { undo, redo }, from_word(sharing)?);
+            record.summary.share_history = share_history;
             Ok(record)
         })
     }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::fmt;
 
 use anyhow::Result;
-use rusqlite::{Connection, OptionalExtension};
+use rusqlite::{Connection, OptionalExtension, params};
 
 use super::Store;
 
@@ -14,32 +14,44 @@ pub struct OverQuota {
     quota: u64,
 }
 
-/// Each user's bytes, in one pass over each table. `?1` narrows it to one user, unless it is null.
-const USAGE: &str = "WITH
-    own_scenes AS (SELECT id, owner, octet_length(document) + octet_length(facts) AS bytes FROM scenes WHERE owner = coalesce(?1, owner)),
-    own_jobs AS (SELECT id, owner FROM jobs WHERE owner = coalesce(?1, owner))
-    SELECT owner, sum(bytes) FROM (
-        SELECT owner, bytes FROM own_scenes
-        UNION ALL SELECT owner, scene_files.bytes FROM own_scenes CROSS JOIN scene_files ON id = scene_id
-        UNION ALL SELECT owner, octet_length(batch) FROM own_scenes CROSS JOIN edit_batches ON id = scene_id
-        UNION ALL SELECT owner, bytes FROM assets WHERE owner = coalesce(?1, owner)
-        UNION ALL SELECT owner, bytes + octet_length(request) FROM own_jobs CROSS JOIN job_frames ON id = job_id
-        UNION ALL SELECT owner, bytes FROM (SELECT DISTINCT owner, hash, bytes FROM own_jobs CROSS JOIN job_files ON id = job_id
-            WHERE hash NOT IN (SELECT hash FROM scene_files UNION SELECT hash FROM assets))
-    ) GROUP BY owner";
+/// Edited geometry is the server's way to keep work safe, so it is free up to this many quotas, or at least this
+/// many bytes. The rest counts, or edits alone could fill the disk.
+const QUOTAS_OF_GEOMETRY: u64 = 4;
+const LEAST_FREE_GEOMETRY: u64 = 1 << 30;
 
-fn usage(database: &Connection, user: &str) -> Result<u64> {
-    Ok(database.prepare_cached(USAGE)?.query_row([user], |row| row.get::<_, i64>(1)).optional()?.unwrap_or(0) as u64)
+/// Each owner's bytes in one pass over each table, for the owners that `filter` lets through. `?1` is the free geometry.
+fn usage_query(filter: &str) -> String {
+    format!(
+        "WITH own_scenes AS (
+            SELECT id, owner, applied_batches, octet_length(document) + octet_length(facts) AS bytes FROM scenes WHERE {filter}),
+        own_jobs AS (SELECT id, owner, geometry_bytes FROM jobs WHERE {filter})
+        SELECT owner, sum(bytes) + max(0, sum(geometry) - ?1) FROM (
+            SELECT owner, bytes, 0 AS geometry FROM own_scenes
+            UNION ALL SELECT owner, scene_files.bytes, 0 FROM own_scenes CROSS JOIN scene_files ON id = scene_id
+            UNION ALL SELECT owner, iif(position <= applied_batches, states.bytes, 0), geometry_bytes
+                FROM own_scenes CROSS JOIN states ON id = scene_id
+            UNION ALL SELECT owner, octet_length(batch), 0 FROM own_scenes CROSS JOIN edit_batches ON id = scene_id
+            UNION ALL SELECT owner, bytes, 0 FROM assets WHERE {filter}
+            UNION ALL SELECT owner, 0, geometry_bytes FROM own_jobs
+            UNION ALL SELECT owner, bytes + octet_length(request), 0 FROM own_jobs CROSS JOIN job_frames ON id = job_id
+            UNION ALL SELECT owner, bytes, 0 FROM (
+                SELECT DISTINCT owner, hash, bytes FROM own_jobs CROSS JOIN job_files ON id = job_id
+                WHERE hash NOT IN (SELECT hash FROM scene_files) AND hash NOT IN (SELECT hash FROM assets))
+        ) GROUP BY owner"
+    )
 }
 
 impl Store {
     pub fn usage(&self, user: &str) -> Result<u64> {
-        usage(&self.database(), user)
+        self.usage_in(&self.database(), user)
     }
 
     /// By users' ids. Those who have stored nothing are left out.
     pub fn usage_of_all(&self) -> Result<HashMap<String, u64>> {
-        let rows = self.select(USAGE, [None::<&str>], |(owner, bytes): (String, i64)| Ok((owner, bytes as u64)))?;
+        let rows =
+            self.select(&usage_query("owner IS NOT NULL"), [self.free_geometry()], |(owner, bytes): (String, i64)| {
+                Ok((owner, bytes as u64))
+            })?;
         Ok(HashMap::from_iter(rows))
     }
 
@@ -47,7 +59,7 @@ impl Store {
     pub fn check_quota(&self, owner: Option<&str>, bytes: u64) -> Result<()> {
         let database = self.database();
         let Some((user, quota)) = self.quota_of(&database, owner)? else { return Ok(()) };
-        let needed = usage(&database, user)? + bytes;
+        let needed = self.usage_in(&database, user)? + bytes;
         if needed > quota { Err(OverQuota { needed, quota }.into()) } else { Ok(()) }
     }
 
@@ -59,8 +71,19 @@ impl Store {
         change: impl FnOnce() -> Result<T>,
     ) -> Result<T> {
         let Some((user, quota)) = self.quota_of(database, owner)? else { return change() };
-        let (before, outcome, needed) = (usage(database, user)?, change()?, usage(database, user)?);
+        let (before, outcome, needed) = (self.usage_in(database, user)?, change()?, self.usage_in(database, user)?);
         if needed > quota.max(before) { Err(OverQuota { needed, quota }.into()) } else { Ok(outcome) }
+    }
+
+    fn usage_in(&self, database: &Connection, user: &str) -> Result<u64> {
+        let mut query = database.prepare_cached(&usage_query("owner = ?2"))?;
+        let bytes = query.query_row(params![self.free_geometry(), user], |row| row.get::<_, i64>(1)).optional()?;
+        Ok(bytes.unwrap_or(0) as u64)
+    }
+
+    fn free_geometry(&self) -> i64 {
+        let bytes = self.quota.unwrap_or(u64::MAX).saturating_mul(QUOTAS_OF_GEOMETRY).max(LEAST_FREE_GEOMETRY);
+        i64::try_from(bytes).unwrap_or(i64::MAX)
     }
 
     fn quota_of<'a>(&self, database: &Connection, owner: Option<&'a str>) -> Result<Option<(&'a str, u64)>> {

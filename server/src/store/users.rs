@@ -101,6 +101,25 @@ impl Store {
         Ok(self.database().execute("DELETE FROM tokens WHERE user_id = ?1", [user]).map(drop)?)
     }
 
+    /// There is one at most, and it belongs to no user.
+    pub fn new_metrics_token(&self) -> Result<String> {
+        let token = new_token()?;
+        let query = "INSERT OR REPLACE INTO metrics_token (rowid, hash) VALUES (1, ?1)";
+        self.database().execute(query, [hash_of(token.as_bytes())])?;
+        Ok(token)
+    }
+
+    pub fn revoke_metrics_token(&self) -> Result<()> {
+        Ok(self.database().execute("DELETE FROM metrics_token", []).map(drop)?)
+    }
+
+    pub fn is_metrics_token(&self, token: &str) -> Result<bool> {
+        Ok(self
+            .database()
+            .prepare_cached("SELECT 1 FROM metrics_token WHERE hash = ?1")?
+            .exists([hash_of(token.as_bytes())])?)
+    }
+
     pub fn update_user(&self, user: &User) -> Result<()> {
         let values = params![user.id, user.name, word(user.role)];
         Ok(self.database().execute("UPDATE users SET name = ?2, role = ?3 WHERE id = ?1", values).map(drop)?)
@@ -128,9 +147,12 @@ fn hand_over(database: &Connection, from: Option<&str>, tables: &[&str]) -> Resu
     Ok(())
 }
 
+fn new_token() -> Result<String> {
+    Ok(format!("fl_{}", random_hex::<24>()?))
+}
+
 fn add_token(database: &Connection, user: &str, kind: TokenKind) -> Result<String> {
-    let (token, most) =
-        (format!("fl_{}", random_hex::<24>()?), if kind == TokenKind::Invitation { 1 } else { MOST_TOKENS });
+    let (token, most) = (new_token()?, if kind == TokenKind::Invitation { 1 } else { MOST_TOKENS });
     database.execute(
         "INSERT INTO tokens (hash, user_id, kind) VALUES (?1, ?2, ?3)",
         params![hash_of(token.as_bytes()), user, word(kind)],

@@ -135,7 +135,7 @@ impl<'a> Reader<'a, '_> {
             .find_map(|material| material.tangent_uv_set());
         let mut primitives = Vec::new();
         for (mesh, sources) in Mesh::build(vertices, topology(mode), &separate(listed, mode), tangent_uv_set) {
-            let deformation = self.deformation(json, &source, &sources)?;
+            let deformation = Arc::new(self.deformation(json, &source, &sources)?);
             primitives.push(Primitive {
                 mesh: Arc::new(mesh),
                 material: material.clone(),

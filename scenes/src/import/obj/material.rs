@@ -79,7 +79,7 @@ fn read_libraries(path: &str, libraries: &[String], import: &mut Import<'_>) -> 
     // A renamed model still has its library beside it.
     let all_libraries: Vec<_> = files.iter().filter(|(name, _)| extension(name) == "mtl").collect();
     if let ([], [only]) = (found.as_slice(), all_libraries.as_slice()) {
-        found.push(*only);
+        found.extend(files.find(only.0, ""));
     }
     let (mut definitions, mut seen) = (Vec::new(), HashSet::new());
     for (library, bytes) in found.into_iter().filter(|(library, _)| seen.insert(*library)) {

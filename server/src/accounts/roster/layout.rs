@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use super::{Row, filled, is_email};
+use super::cells::{Row, filled, is_email};
 
 /// Headings, in lower case and without spaces or punctuation.
 #[rustfmt::skip]
@@ -11,7 +11,7 @@ const WHOLE_NAME: &[&str] = &[
     "ученик", "фамилияимя", "фамилияиимя", "фамилияимяотчество", "имяфамилия", "имяифамилия", "полноеимя",
 ];
 /// These may be a whole name, or a surname.
-const ANY_NAME: &[&str] = &["name", "names", "姓名", "氏名"];
+const ANY_NAME: &[&str] = &["name", "names", "姓名", "名字", "学生姓名", "學生姓名", "氏名", "名前", "이름", "성명"];
 #[rustfmt::skip]
 const GIVEN_NAME: &[&str] = &[
     "firstname", "firstnames", "givenname", "givennames", "forename", "forenames", "middlename", "middlenames", "first",

@@ -1,13 +1,19 @@
 //! Reads a class list as spreadsheets save it.
 
+mod cells;
+mod encoding;
 mod layout;
+mod separated;
+mod workbook;
 
 use farlight_protocol::text;
 
+pub use self::cells::tidy;
+use self::cells::{Row, filled, is_email};
+pub use self::encoding::RosterEncoding;
 use self::layout::{Layout, key};
 use crate::problem::{Problem, Result};
 
-const MOST_PEOPLE: usize = 5000;
 pub const LONGEST_NAME: usize = 200;
 
 /// What spreadsheets and grade books put among the names.
@@ -19,20 +25,32 @@ pub struct Person {
     pub email: Option<String>,
 }
 
-/// With its line in the file.
-type Row = (u64, Vec<String>);
+pub struct Roster {
+    pub people: Vec<Person>,
+    /// Such as about the rows that were passed over.
+    pub warnings: Vec<String>,
+    pub encoding: Option<RosterEncoding>,
+}
 
-/// Gives warnings too, about the rows that were passed over.
-pub fn read(bytes: &[u8]) -> Result<(Vec<Person>, Vec<String>)> {
-    if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(&[0xd0, 0xcf, 0x11, 0xe0]) {
-        return Err(Problem::unprocessable("this is a spreadsheet's own file; save it as CSV and send that"));
+/// `encoding` is that of a CSV file, if the teacher has chosen one.
+pub fn read(bytes: &[u8], encoding: Option<&str>) -> Result<Roster> {
+    if workbook::is_workbook(bytes) {
+        let (rows, warning) = workbook::rows(bytes)?;
+        let (people, warnings) = people(&rows)?;
+        return Ok(Roster { people, warnings: warning.into_iter().chain(warnings).collect(), encoding: None });
     }
-    let text = text::decode(bytes).replace("\r\n", "\n").replace('\r', "\n");
-    if text.contains('\0') {
-        return Err(Problem::unprocessable("this is not a text file; save the roster as CSV"));
-    }
-    let rows = rows(&text)?;
-    let layout = Layout::of(&rows);
+    let encoding = RosterEncoding::of(bytes, encoding)?;
+    let text = encoding
+        .as_ref()
+        .and_then(|encoding| text::decode_as(bytes, &encoding.name))
+        .unwrap_or_else(|| text::decode(bytes));
+    let (people, warnings) = people(&separated::rows(&text)?)?;
+    Ok(Roster { people, warnings, encoding })
+}
+
+/// With warnings.
+fn people(rows: &[Row]) -> Result<(Vec<Person>, Vec<String>)> {
+    let layout = Layout::of(rows);
     let (above, listed) = rows.split_at(layout.start);
     let titles = above.iter().filter(|(_, cells)| Layout::under(cells).is_none());
     let mut warnings =
@@ -72,66 +90,4 @@ pub fn read(bytes: &[u8]) -> Result<(Vec<Person>, Vec<String>)> {
         ));
     }
     Ok((people, warnings))
-}
-
-/// Single spaces, and nothing unprintable.
-pub fn tidy(name: &str) -> String {
-    let words =
-        name.split(|letter: char| letter.is_whitespace() || letter.is_control() || "\u{200b}\u{feff}".contains(letter));
-    words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
-}
-
-/// Those that are not empty.
-fn rows(text: &str) -> Result<Vec<Row>> {
-    // Excel reads and writes a first line that names the separator.
-    let declared = text.strip_prefix("sep=").and_then(|rest| rest.bytes().next());
-    let parse = |separator: u8| -> Vec<Row> {
-        let mut reader = csv::ReaderBuilder::new()
-            .delimiter(separator)
-            .has_headers(false)
-            .flexible(true)
-            .from_reader(text.as_bytes());
-        let line = |record: &csv::StringRecord| {
-            // A record's position is that of any empty lines before it.
-            record.position().map_or(0, |at| {
-                at.line() + text.bytes().skip(at.byte() as usize).take_while(|byte| *byte == b'\n').count() as u64
-            })
-        };
-        let records = reader.records().flatten().skip(declared.iter().count());
-        let rows = records.map(|record| {
-            (line(&record), record.iter().map(|cell| tidy(crate::spreadsheet::unguarded(cell))).collect::<Vec<_>>())
-        });
-        rows.filter(|(_, cells)| filled(cells) > 0).take(MOST_PEOPLE + 21).collect()
-    };
-    // Names may hold commas, so a comma is the separator only if nothing else splits as many rows.
-    let candidates = declared.map_or_else(|| vec![b',', b'|', b';', b'\t'], |separator| vec![separator]);
-    let split_rows = |rows: &Vec<Row>| rows.iter().filter(|(_, cells)| cells.len() > 1).count();
-    let rows = candidates.into_iter().map(parse).max_by_key(split_rows).unwrap_or_default();
-    if rows.len() > MOST_PEOPLE + 20 {
-        return Err(Problem::too_large(format!("a roster may have at most {MOST_PEOPLE} students")));
-    }
-    // An open quotation mark takes all the rest of the file into its cell.
-    let last_line = rows.last().map_or(1, |(line, _)| *line);
-    let rest =
-        Vec::from_iter(text.lines().skip(last_line as usize - 1).filter(|line| line.contains(char::is_alphabetic)));
-    if rest.len() > 1 && rest.concat().matches('"').count() % 2 == 1 {
-        return Err(Problem::unprocessable(format!("line {last_line}: a quotation mark is not closed")));
-    }
-    // One column of "Surname, Name" under a heading is not split at its commas.
-    let is_one_column = rows.iter().take(3).any(|(_, cells)| cells.len() == 1 && Layout::under(cells).is_some())
-        && !rows.iter().any(|(_, cells)| {
-            cells.iter().any(|cell| is_email(cell)) || (cells.len() > 1 && Layout::under(cells).is_some())
-        });
-    Ok(if is_one_column && !text.contains([';', '\t']) { parse(b'\t') } else { rows })
-}
-
-fn filled(cells: &[String]) -> usize {
-    cells.iter().filter(|cell| !cell.is_empty()).count()
-}
-
-fn is_email(cell: &str) -> bool {
-    cell.len() <= 254
-        && cell
-            .split_once('@')
-            .is_some_and(|(user, host)| !user.is_empty() && host.contains('.') && !cell.contains([' ', ',', ';']))
 }
