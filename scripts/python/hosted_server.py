@@ -1,4 +1,4 @@
-"""A real `farlight serve` with accounts and a log, for the service tests and the soak."""
+"""A real `farlight serve` with accounts and a log, for the service tests, the soak and the crash test."""
 
 import json
 import os

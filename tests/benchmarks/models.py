@@ -19,3 +19,13 @@ def torus_obj(triangles: int) -> bytes:
     vertex_lines = "v %.6f %.6f %.6f\n" * here.size % tuple(points.ravel().tolist())
     face_lines = "f %d %d %d\n" * (2 * here.size) % tuple(faces.ravel().tolist())
     return (vertex_lines + face_lines).encode()
+
+
+def terrain_obj(side: int) -> bytes:
+    """Rolling ground of `side` by `side` quads."""
+    z, x = np.mgrid[0 : side + 1, 0 : side + 1] / side
+    points = np.stack([x, 0.03 * np.sin(17 * x) * np.cos(11 * z), z], axis=-1)
+    here = np.arange(1, x.size + 1).reshape(x.shape)
+    faces = np.stack([here[:-1, :-1], here[1:, :-1], here[1:, 1:], here[:-1, 1:]], axis=-1)
+    vertex_lines = "v %.6f %.6f %.6f\n" * x.size % tuple(points.ravel().tolist())
+    return (vertex_lines + "f %d %d %d %d\n" * side**2 % tuple(faces.ravel().tolist())).encode()

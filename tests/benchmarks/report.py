@@ -9,6 +9,7 @@ class Report:
     columns: list[str]
     rows: list[list[str]] = field(default_factory=list)
     meets_targets: bool = True
+    note: str = ""
 
     def add(self, *cells: str) -> None:
         self.rows.append(list(cells))
@@ -20,4 +21,5 @@ class Report:
 
     def markdown(self) -> str:
         lines = [self.columns, ["---"] * len(self.columns), *self.rows]
-        return f"### {self.title}\n\n" + "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
+        table = "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
+        return "\n\n".join(filter(None, [f"### {self.title}", table, self.note]))

@@ -167,3 +167,35 @@ fn a_sweep_changes_the_scenes_own_technique_lights_and_environment() {
         assert!(files[0] != files[1], "{parameter}");
     }
 }
+
+#[test]
+fn a_result_is_kept_and_can_be_resumed() {
+    let server = Server::start(&[]);
+    let frames =
+        json!([{"width": 32, "technique": "software"}, {"width": 32, "technique": "software", "shading": "normals"}]);
+    let job = server.post_json("jobs", &json!({"scene": server.upload(SQUARE_OBJ), "frames": frames})).id();
+    server.job_frames(&job);
+    let route = format!("jobs/{job}/result?format=gif");
+    let whole = server.get(&route).expect(200);
+    let (tag, length) = (whole.header("etag"), whole.body.len());
+    assert_eq!((whole.header("accept-ranges"), whole.header("content-type")), ("bytes", "image/gif"));
+    assert_ne!(server.get(&format!("{route}&fps=5")).body, whole.body);
+
+    // Without its frames it could not be made again.
+    server.data().join("files").read_dir().unwrap().for_each(|file| std::fs::write(file.unwrap().path(), "").unwrap());
+    let server = server.crash_and_restart();
+    let ask = |headers: &[(&str, &str)]| server.send("GET", &route, headers, &[]);
+    let rest = ask(&[("range", "bytes=100-"), ("if-range", tag)]).expect(206);
+    assert_eq!(
+        (rest.header("content-range"), &rest.body[..]),
+        (&*format!("bytes 100-{}/{length}", length - 1), &whole.body[100..])
+    );
+    assert_eq!(ask(&[("range", "bytes=100-"), ("if-range", "\"another\"")]).expect(200).body, whole.body);
+    assert!(ask(&[("if-none-match", tag)]).expect(304).body.is_empty());
+    let beyond = ask(&[("range", &format!("bytes={length}-"))]);
+    assert_eq!(beyond.header("content-range"), format!("bytes */{length}"));
+    beyond.assert_problem(416, "`Range`");
+
+    server.delete(&format!("jobs/{job}")).expect(204);
+    assert_eq!(server.data().join("results").read_dir().unwrap().count(), 0);
+}

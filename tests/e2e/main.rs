@@ -4,6 +4,7 @@
 
 mod access;
 mod accounts;
+mod animation;
 mod antialiasing;
 mod api;
 mod cards;
@@ -14,6 +15,7 @@ mod editing;
 mod environment;
 mod fine_meshes;
 mod ground_truth;
+mod history;
 mod ice;
 mod jobs;
 mod lab;
@@ -22,7 +24,9 @@ mod materials;
 mod operations;
 mod pictures;
 mod presenting;
+mod privacy;
 mod quotas;
+mod released;
 mod render_command;
 mod residency;
 mod rosters;

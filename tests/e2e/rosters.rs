@@ -71,7 +71,7 @@ fn names_are_found_in_the_usual_layouts() {
         assert_eq!(column(&import(shared(), file), "name"), names, "{file}");
     }
     shared().post("users/import", "Name;Email\n;\n").assert_problem(422, "no names");
-    shared().post("users/import", zip(&[("xl/workbook.xml", [1])])).assert_problem(422, "save it as CSV");
+    shared().post("users/import", zip(&[("xl/workbook.xml", [1])])).assert_problem(422, "no spreadsheet");
     shared()
         .post("users/import", format!("Name\n\n\"Open\n{}", "Another One\n".repeat(30)))
         .assert_problem(422, "line 3");
@@ -104,4 +104,81 @@ fn exported_formulas_stay_text_and_come_back_as_they_were() {
         assert_eq!(column(&import(&server, &text), "name"), names);
     }
     assert_eq!(server.get("users").json().as_array().unwrap().len(), names.len());
+}
+
+fn names(enrolment: &Value) -> Vec<&str> {
+    enrolment["people"].as_array().unwrap().iter().map(|person| person["name"].as_str().unwrap()).collect()
+}
+
+fn encoded(text: &str, encoding: &str) -> Vec<u8> {
+    encoding_rs::Encoding::for_label(encoding.as_bytes()).unwrap().encode(text).0.into()
+}
+
+#[test]
+fn a_guessed_encoding_is_named_and_shown_before_accounts_are_made() {
+    let server = Server::start(&[]);
+    let short = [
+        ("GBK", "姓名", "张伟\n王芳"),
+        ("GBK", "", "张伟\n王芳\n李娜"),
+        ("Big5", "姓名", "陳怡君\n林志豪"),
+        ("Shift_JIS", "氏名", "佐藤\n鈴木"),
+        ("EUC-KR", "이름", "김민준\n이서연"),
+        ("windows-1251", "ФИО", "Ким Ян\nЛи Анна"),
+        ("IBM866", "ФИО", "Ким Ян"),
+        ("windows-1251", "", "Ким Ян\nЛи Анна"),
+        ("windows-1252", "Name", "José Müller\nSeán O’Brien"),
+    ];
+    for (encoding, heading, people) in short {
+        let preview = server
+            .post("users/import?preview=true", encoded(&format!("{heading}\n{people}"), encoding))
+            .expect(200)
+            .json();
+        assert_eq!(names(&preview), Vec::from_iter(people.lines()), "{encoding}");
+        assert_eq!((&preview["encoding"]["name"], &preview["encoding"]["is_guess"]), (&json!(encoding), &json!(true)));
+    }
+    assert_eq!(server.get("users").json(), json!([]));
+
+    // One word could be anything.
+    let file = encoded("Name\nŁucja", "windows-1250");
+    let choices = server.post("users/import?preview=true", &file).json()["encoding"]["choices"].take();
+    assert!(
+        choices
+            .as_array()
+            .unwrap()
+            .contains(&json!({"name": "windows-1250", "script": "Central European", "sample": "Łucja"}))
+    );
+    server.post("users/import?encoding=klingon", &file).assert_problem(422, "no encoding `klingon`");
+    let chosen = server.post("users/import?encoding=cp1250", &file).expect(200).json();
+    assert_eq!((column(&chosen, "name"), &chosen["warnings"]), (vec!["Łucja".to_owned()], &json!([])));
+    assert!(
+        import(&server, encoded("姓名\n张伟", "GBK"))["warnings"][0].as_str().unwrap().contains("guessed to be GBK")
+    );
+    assert!(import(&server, "Name\nŁucja").get("encoding").is_none());
+
+    let path = server.data().join("roster.csv");
+    std::fs::write(&path, encoded("姓名\n王芳", "GBK")).unwrap();
+    let output =
+        program().args(["user", "import", "--preview"]).arg(path).arg("--data").arg(server.data()).output().unwrap();
+    assert!(output.stdout == "王芳\n".as_bytes() && printed(&output).contains("was read as GBK"));
+    assert_eq!(server.get("users").json().as_array().unwrap().len(), 2);
+}
+
+#[test]
+fn a_spreadsheets_own_file_reads_as_its_csv_does() {
+    let files: [&[u8]; 3] = [
+        include_bytes!("rosters/class.xlsx"),
+        include_bytes!("rosters/class.xls"),
+        include_bytes!("rosters/class.ods"),
+    ];
+    for file in files {
+        let preview = shared().post("users/import?preview=true", file).expect(200).json();
+        assert_eq!(names(&preview), ["Иванова Анна", "张 伟", "O'Brien Seán"]);
+        assert_eq!((&preview["people"][0]["email"], preview.get("encoding")), (&json!("a@example.org"), None));
+        let warnings = json!([
+            "the file has 2 sheets, and only `Группа` was read",
+            "line 2 was taken for a title: Graphics, autumn 2026"
+        ]);
+        assert_eq!(preview["warnings"], warnings);
+        shared().post("users/import", &file[..file.len() / 2]).assert_problem(422, "cannot be read");
+    }
 }

@@ -1,22 +1,6 @@
 //! Public models, and a square saved in ways that have broken other loaders.
 
-use std::path::{Path, PathBuf};
-
 use crate::support::*;
-
-fn models_in(folder: &Path) -> Vec<PathBuf> {
-    let mut paths: Vec<PathBuf> = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
-    paths.sort();
-    let is_model = |path: &PathBuf| {
-        path.extension().is_some_and(|ending| {
-            ["glb", "gltf", "obj", "stl", "ply"].iter().any(|known| ending.eq_ignore_ascii_case(known))
-        })
-    };
-    paths
-        .into_iter()
-        .flat_map(|path| if path.is_dir() { models_in(&path) } else { Vec::from_iter(Some(path).filter(is_model)) })
-        .collect()
-}
 
 fn sample(path: &str) -> Option<String> {
     Some(shared().upload_folder(&test_data(&format!("models/{path}"))?).id())

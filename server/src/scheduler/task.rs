@@ -77,7 +77,8 @@ impl Task {
             placed_at: now,
             next_preview: FIRST_PREVIEW,
             preview_asked_at: None,
-            previewed_samples: 0,
+            // A viewer has had a quick frame of one sample already.
+            previewed_samples: 1,
         }
     }
 

@@ -1,21 +1,35 @@
 use serde_json::{Value, json};
 
-use super::{Reply, Server};
+use super::{Client, Reply};
 
 /// One scene of a server, to be edited.
 pub struct Editor<'a> {
-    pub server: &'a Server,
+    pub server: &'a Client,
     pub id: String,
 }
 
 impl<'a> Editor<'a> {
-    pub fn upload(server: &'a Server, contents: impl AsRef<[u8]>) -> Self {
+    pub fn upload(server: &'a Client, contents: impl AsRef<[u8]>) -> Self {
         Self { server, id: server.upload(contents) }
     }
 
     /// From −0.5 to 0.5. Its faces look along +X, −X, +Y, −Y, +Z and −Z.
-    pub fn cube(server: &'a Server) -> Self {
+    pub fn cube(server: &'a Client) -> Self {
         Self { server, id: server.scene(json!([{"type": "box"}])) }
+    }
+
+    pub fn of(server: &'a Client, id: &str) -> Self {
+        Self { server, id: id.to_owned() }
+    }
+
+    pub fn summary(&self) -> Value {
+        self.server.get(&format!("scenes/{}", self.id)).expect(200).json()
+    }
+
+    /// `undo` or `redo`.
+    #[track_caller]
+    pub fn step(&self, verb: &str) -> Value {
+        self.post(verb, json!({})).expect(200).json()
     }
 
     pub fn get(&self, route: &str) -> Reply {

@@ -1,5 +1,3 @@
-use std::io::{Cursor, Read};
-
 use serde_json::Value;
 
 use super::Client;
@@ -20,14 +18,7 @@ impl Client {
     pub fn job_frames(&self, id: &str) -> (Vec<String>, Vec<Vec<u8>>) {
         super::eventually(|| !matches!(self.job(id)["state"].as_str(), Some("queued" | "running")));
         assert_eq!(self.job(id)["state"], "done", "{}", self.job(id));
-        let mut archive =
-            zip::ZipArchive::new(Cursor::new(self.get(&format!("jobs/{id}/result")).expect(200).body)).unwrap();
-        let read = |index| {
-            let (mut file, mut contents) = (archive.by_index(index).unwrap(), Vec::new());
-            file.read_to_end(&mut contents).unwrap();
-            (file.enclosed_name().unwrap().to_string_lossy().into_owned(), contents)
-        };
-        (0..self.job(id)["total"].as_u64().unwrap() as usize).map(read).unzip()
+        super::unzip(&self.get(&format!("jobs/{id}/result")).expect(200).body).into_iter().unzip()
     }
 
     /// The file that REST gives.

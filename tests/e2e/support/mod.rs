@@ -1,4 +1,5 @@
 mod client;
+mod data;
 mod editor;
 mod jobs;
 mod models;
@@ -9,6 +10,7 @@ mod viewer;
 use std::path::PathBuf;
 
 pub use client::{Client, Reply};
+pub use data::{change_database, count_rows, select_number, unzip};
 pub use editor::Editor;
 pub use models::*;
 pub use picture::Picture;

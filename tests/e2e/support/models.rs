@@ -1,13 +1,28 @@
-//! Small models, written out in the test.
+//! Small models, written out in the test, and the samples.
 
 use std::fmt::Write as _;
 use std::io::{Cursor, Write};
+use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
 use super::with;
 
 pub const SQUARE_OBJ: &str = "v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\nf 1 2 3 4\n";
+
+pub fn models_in(folder: &Path) -> Vec<PathBuf> {
+    let mut paths: Vec<PathBuf> = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
+    paths.sort();
+    let is_model = |path: &PathBuf| {
+        path.extension().is_some_and(|ending| {
+            ["glb", "gltf", "obj", "stl", "ply"].iter().any(|known| ending.eq_ignore_ascii_case(known))
+        })
+    };
+    paths
+        .into_iter()
+        .flat_map(|path| if path.is_dir() { models_in(&path) } else { Vec::from_iter(Some(path).filter(is_model)) })
+        .collect()
+}
 
 pub fn zip(files: &[(impl AsRef<str>, impl AsRef<[u8]>)]) -> Vec<u8> {
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
@@ -63,6 +78,37 @@ pub fn gltf_square(material: Value, pictures: &[Vec<u8>], changes: Value) -> Vec
     ];
     files.extend(pictures.iter().enumerate().map(|(number, picture)| (format!("{number}.png"), picture.clone())));
     zip(&files)
+}
+
+/// [`gltf_square`] with a red texture, and green in the variant `Green`. It slides 2 along X in the second that `Slide`
+/// takes, and carries a lamp and a camera. `channel` replaces what is animated: `scale` grows from 0 to (2, 2, 2).
+pub fn lively_square(channel: &str) -> Vec<u8> {
+    let end = if channel == "scale" { [2.0; 3] } else { [2.0, 0.0, 0.0] };
+    let keys = Vec::from_iter([0.0, 1.0, 0.0, 0.0, 0.0].into_iter().chain(end).flat_map(f32::to_le_bytes));
+    let red = json!({"pbrMetallicRoughness": {"baseColorTexture": {"index": 0}, "metallicFactor": 0}});
+    let mut files = super::unzip(&gltf_square(red, &[png([2, 2], |_, _| [255, 0, 0, 255])], json!({})));
+    let mut model: Value = serde_json::from_slice(&files["square.gltf"]).unwrap();
+    let mut add = |list: &str, item: Value| model[list].as_array_mut().unwrap().push(item);
+    add("buffers", json!({"uri": "keys.bin", "byteLength": 32}));
+    add("bufferViews", json!({"buffer": 1, "byteLength": 32}));
+    add("accessors", json!({"bufferView": 1, "componentType": 5126, "count": 2, "type": "SCALAR"}));
+    add("accessors", json!({"bufferView": 1, "byteOffset": 8, "componentType": 5126, "count": 2, "type": "VEC3"}));
+    add("materials", json!({"pbrMetallicRoughness": {"baseColorFactor": [0, 1, 0, 1], "metallicFactor": 0}}));
+    add(
+        "nodes",
+        json!({"camera": 0, "translation": [0.5, 0.5, 3], "extensions": {"KHR_lights_punctual": {"light": 0}}}),
+    );
+    model["nodes"][0]["children"] = json!([1]);
+    model["meshes"][0]["primitives"][0]["extensions"] =
+        json!({"KHR_materials_variants": {"mappings": [{"material": 1, "variants": [0]}]}});
+    let channels = json!([{"sampler": 0, "target": {"node": 0, "path": channel}}]);
+    let rest = json!({
+        "animations": [{"name": "Slide", "samplers": [{"input": 4, "output": 5}], "channels": channels}],
+        "cameras": [{"type": "perspective", "perspective": {"yfov": 0.8, "znear": 0.1}}],
+        "extensions": {"KHR_materials_variants": {"variants": [{"name": "Green"}]}, "KHR_lights_punctual": {"lights": [{"type": "point", "intensity": 9}]}},
+    });
+    files.extend([("square.gltf".into(), with(model, rest).to_string().into_bytes()), ("keys.bin".into(), keys)]);
+    zip(&Vec::from_iter(files))
 }
 
 /// An OBJ of `side` by `side` quads over X and Z from −1 to 1.

@@ -4,7 +4,7 @@
 //! and costs only what changed. Nothing here needs a reader of users' files, nor an edit applied again.
 //!
 //! A piece is a record in MessagePack with named fields, a page of little-endian numbers, a list of other pieces'
-//! ids, or a picture's file. A later field needs `serde(default)`; `tests/stored.rs` opens a sample of the format.
+//! ids, or a picture's file. A later field needs `serde(default)`; `tests/e2e/released.rs` opens a sample.
 
 mod ledger;
 mod materials;

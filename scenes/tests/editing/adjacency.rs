@@ -2,41 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use farlight_protocol::{EditBatch, ElementKind, Invalid, Message, SceneDocument};
-use farlight_scenes::edit::{Object, PolyMesh};
-use farlight_scenes::{Files, Limits, Scene};
+use farlight_scenes::edit::PolyMesh;
 use fastrand::Rng;
-use serde_json::{Value, json};
 
-const KINDS: [(&str, ElementKind); 3] =
-    [("vertices", ElementKind::Vertex), ("edges", ElementKind::Edge), ("faces", ElementKind::Face)];
-
-fn object(scene: &Scene) -> &Object {
-    scene.workpiece().object(0).unwrap()
-}
-
-fn random_edit(object: &Object, random: &mut Rng) -> Value {
-    let some = |kind, count, random: &mut Rng| random.choose_multiple(object.ids(kind), count);
-    let (name, kind) = KINDS[random.usize(..3)];
-    let selection = json!({name: some(kind, random.usize(1..4), random)});
-    let vector = [(); 3].map(|()| random.f32() - 0.5);
-    let mut edit = match random.u8(..13) {
-        0 => json!({"op": "translate", "selection": selection, "by": vector}),
-        1 => json!({"op": "rotate", "selection": selection, "axis": vector, "angle": 40}),
-        2 => json!({"op": "scale", "selection": selection, "by": [0, 1.5, -1]}),
-        3 => json!({"op": "add_vertex", "position": vector}),
-        4 => json!({"op": "add_edge", "vertices": some(ElementKind::Vertex, 2, random)}),
-        5 => json!({"op": "add_face", "vertices": some(ElementKind::Vertex, random.usize(3..6), random)}),
-        6 => json!({"op": "delete", "selection": selection}),
-        7 | 8 => json!({"op": "extrude", "selection": selection, "by": vector}),
-        9 => json!({"op": "subdivide", "selection": selection}),
-        10 => json!({"op": "merge", "selection": selection}),
-        11 => json!({"op": "flip", "selection": selection}),
-        _ => json!({"op": "set_material", "selection": selection, "material": {"base_color": [random.f32(), 0, 0]}}),
-    };
-    edit["object"] = json!(0);
-    edit
-}
+use crate::support::*;
 
 /// Works the adjacency out from the edges and faces alone, and compares it with what the mesh has kept.
 fn assert_sound(mesh: &PolyMesh, context: &str) {
@@ -64,25 +33,14 @@ fn assert_sound(mesh: &PolyMesh, context: &str) {
     }
 }
 
-fn elements(scene: &Scene) -> Value {
-    let object = object(scene);
-    json!(KINDS.map(|(_, kind)| Vec::from_iter(object.ids(kind).map(|id| object.element(kind, id)))))
-}
-
 #[test]
 fn random_edits_keep_the_adjacency_sound_and_undo_to_the_start() {
-    let (limits, mut applied) = (Limits::default(), BTreeMap::<String, u32>::new());
-    let document = SceneDocument::from_value(json!({"objects": [{"type": "box"}]})).unwrap();
-    let start = Scene::load(document, &Files::default(), &limits).unwrap();
+    let (start, mut applied) = (cube(), BTreeMap::<String, u32>::new());
     for seed in 0..300 {
         let (mut random, mut scene, mut states) = (Rng::with_seed(seed), start.clone(), Vec::new());
         for _ in 0..30 {
             let edit = random_edit(object(&scene), &mut random);
-            let Ok(batch) = EditBatch::from_value(json!({"edits": [edit]})) else { continue };
-            let Ok((next, _)) = scene.with_edits(&batch.edits, &limits, &mut |_| Err(Invalid::new("", "unused")))
-            else {
-                continue;
-            };
+            let Some((next, _)) = edited(&scene, &edit) else { continue };
             assert_sound(object(&next).mesh(), &format!("after {edit} with seed {seed}"));
             for mesh in next.model().instances.iter().map(|instance| &instance.mesh) {
                 assert!(mesh.indices.iter().all(|index| (*index as usize) < mesh.positions.len()));
