@@ -56,7 +56,16 @@ test('glowing shapes export as a clean GLB', () => assertShapesClean({ emissive:
 
 test('glass shapes export as a clean GLB', () => assertShapesClean({ transmission: 1 }));
 
-const MODELS = ['DamagedHelmet/glTF-Binary', 'Duck/glTF-Binary', 'TransmissionTest/glTF-Binary', 'SheenChair/glTF'];
+const MODELS = [
+  'DamagedHelmet/glTF-Binary',
+  'Duck/glTF-Binary',
+  'TransmissionTest/glTF-Binary',
+  'SheenChair/glTF',
+  'Fox/glTF-Binary',
+  'CesiumMan/glTF-Binary',
+  'AnimatedMorphCube/glTF-Binary',
+  'InterpolationTest/glTF-Binary',
+];
 
 for (const model of MODELS) {
   const { path, skip } = sample(`models/gltf/${model}`);
@@ -65,8 +74,13 @@ for (const model of MODELS) {
     for (const name of await readdir(path)) body.append('file', new Blob([await readFile(join(path, name))]), name);
     const { id } = await suite.server.api('scenes', { method: 'POST', body });
     await assertClean(await exportedGlb(id));
-    const edits = [{ op: 'translate', object: 0, selection: { vertices: [0] }, by: [0, 0.01, 0] }];
-    await suite.server.post(`scenes/${id}/edits`, { edits });
-    await assertClean(await exportedGlb(id));
+    for (const edit of [
+      { op: 'rotate', axis: [1, 2, 3], angle: 25 },
+      { op: 'scale', by: [1.5, 1, 1] },
+      { op: 'translate', selection: { vertices: [0] }, by: [0, 0.01, 0] },
+    ]) {
+      await suite.server.post(`scenes/${id}/edits`, { edits: [{ object: 0, ...edit }] });
+      await assertClean(await exportedGlb(id));
+    }
   });
 }

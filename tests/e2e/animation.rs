@@ -37,7 +37,9 @@ fn a_moved_object_takes_its_animation_along_and_its_file_keeps_lamp_and_camera_m
 
     let server = server.crash_and_restart();
     let scene = Editor::of(&server, &id);
-    assert_eq!(resolved(&scene)["lights"][0]["position"], json!([2.5, 0.5, 3.0]));
+    for view in [&scene, &saved(&scene, "glb"), &saved(&scene, "document")].map(resolved) {
+        assert_eq!([&view["lights"][0]["position"], &view["camera"]["position"]], [&json!([2.5, 0.5, 3.0]); 2]);
+    }
     let placer = Editor::of(&server, &server.scene(json!([{"type": "mesh", "scene": id}])));
     for scene in [&scene, &saved(&scene, "glb"), &saved(&scene, "document"), &placer] {
         let summary = scene.summary();
@@ -101,9 +103,24 @@ fn skins_morphs_and_every_interpolation_survive_a_shearing_edit_and_a_glb() {
         scene.edit(json!({"op": "scale", "by": [1.5, 1, 0.8]}));
         let pose = with(pose, json!({"camera": scene.post("resolve", request(json!({}))).json()["camera"]}));
         let (expected, at_rest) = (picture(&scene, &pose), picture(&scene, &with(pose.clone(), json!({"time": 0}))));
-        let differing = |other: &Picture| expected.pixels.iter().zip(&other.pixels).filter(|(a, b)| !a.abs_diff_eq(**b, 2.0)).count();
+        let differing = |other: &Picture| {
+            expected.pixels.iter().zip(&other.pixels).filter(|(a, b)| !a.abs_diff_eq(**b, 2.0)).count()
+        };
         // Rounding may move a pixel on an edge to another face.
         let counts = [differing(&picture(&saved(&scene, "glb"), &pose)), differing(&at_rest)];
         assert!(counts[0] <= 2 && counts[1] > 20, "{model}: {counts:?}");
     }
+}
+
+#[test]
+fn animations_of_one_name_and_different_lengths_loop_apart_in_a_glb_too() {
+    let upload = |model| Some(shared().upload_folder(&models_in(&test_data(&format!("models/gltf/{model}"))?)[0]).id());
+    let (Some(short), Some(long)) = (upload("RiggedSimple"), upload("BoxAnimated")) else { return };
+    let scene = Editor::of(shared(), &short);
+    scene.edit(json!({"op": "add_object", "source": placed(json!({"type": "mesh", "scene": long}), [3.0, 0.0, 0.0])}));
+    assert_eq!(scene.summary()["animations"], Editor::of(shared(), &long).summary()["animations"]);
+    let later = request(
+        json!({"time": 3, "shading": "depth", "camera": scene.post("resolve", request(json!({}))).json()["camera"]}),
+    );
+    assert!(shared().render(&saved(&scene, "glb").id, &later).rmse(&shared().render(&short, &later)) < 0.5);
 }

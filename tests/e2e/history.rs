@@ -172,6 +172,7 @@ fn a_lost_texture_costs_no_geometry_and_a_backup_has_everything() {
     let scene = Editor::of(&server, &id);
     assert_eq!(state(&scene), expected.0);
     assert!(scene.summary()["warnings"][0].as_str().unwrap().contains("texture `0.png` is left out"));
+    server.post_json("jobs", &json!({"scene": id, "frames": [request]})).expect(201);
     scene.edit(json!({"op": "rename_object", "name": "Edited meanwhile"}));
 
     server.upload(model);
@@ -180,4 +181,17 @@ fn a_lost_texture_costs_no_geometry_and_a_backup_has_everything() {
         (server.render(&id, &request), Editor::of(&server, &id).summary()["warnings"].take()),
         (expected.1, json!([]))
     );
+}
+
+#[test]
+fn a_state_that_shares_a_damaged_piece_with_an_early_one_costs_only_itself() {
+    let server = Server::start(&[]);
+    let scene = Editor::cube(&server);
+    ["a", "b", "a"].iter().for_each(|name| _ = scene.edit(json!({"op": "rename_object", "name": name})));
+    change_database(
+        server.data(),
+        "UPDATE pieces SET deflated = x'00' WHERE hash = (SELECT root FROM states WHERE position = 1)",
+    );
+    let (id, server) = (scene.id, server.crash_and_restart());
+    assert_eq!(Editor::of(&server, &id).get("objects").json()["items"][0]["name"], "b");
 }

@@ -191,6 +191,7 @@ fn a_result_is_kept_and_can_be_resumed() {
         (&*format!("bytes 100-{}/{length}", length - 1), &whole.body[100..])
     );
     assert_eq!(ask(&[("range", "bytes=100-"), ("if-range", "\"another\"")]).expect(200).body, whole.body);
+    assert_eq!(ask(&[("range", "bytes=-99999999")]).body, whole.body);
     assert!(ask(&[("if-none-match", tag)]).expect(304).body.is_empty());
     let beyond = ask(&[("range", &format!("bytes={length}-"))]);
     assert_eq!(beyond.header("content-range"), format!("bytes */{length}"));

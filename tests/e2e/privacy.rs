@@ -130,3 +130,45 @@ fn the_metrics_token_reads_metrics_and_nothing_else() {
     server.command(&["user", "metrics-token", "--revoke"]);
     monitor.get("/metrics").expect(401);
 }
+
+#[test]
+fn damage_does_not_uncover_a_hidden_solution_nor_empty_a_copy() {
+    let server = Server::start(&["--auth", "required"]);
+    let (ann, bob) = (server.student("Ann"), server.student("Bob"));
+    let task = Editor::upload(&ann, secret_model());
+    task.edit(json!({"op": "delete", "selection": {"faces": [1]}}));
+    ann.patch(&task.id, &json!({"sharing": "link", "share_history": false})).expect(200);
+    let own = copy(&bob, &task.id).id;
+    change_database(
+        server.data(),
+        "UPDATE pieces SET deflated = x'00' WHERE hash = (SELECT root FROM states WHERE position = 1)",
+    );
+
+    let server = server.crash_and_restart();
+    let [ann, bob] = [&ann, &bob].map(|user| server.with_token(user.token.as_ref().unwrap()));
+    Editor::of(&server, &task.id).get("export?format=obj").expect(401);
+    assert!(
+        Editor::of(&ann, &task.id).summary()["warnings"][0]
+            .as_str()
+            .unwrap()
+            .contains("private until you share it again")
+    );
+    Editor::of(&bob, &own)
+        .post("edits", json!({"edits": [{"op": "add_object", "source": {"type": "box"}}]}))
+        .assert_problem(500, "damaged");
+}
+
+#[test]
+fn a_copy_has_no_panorama_that_it_was_not_given() {
+    let server = Server::start(&["--auth", "required"]);
+    let (ann, bob) = (server.student("Ann"), server.student("Bob"));
+    let id = ann.upload(zip(&[
+        ("a.obj", SQUARE_OBJ.into()),
+        ("day.hdr", hdr(|_, _| [1.0; 3])),
+        ("night.hdr", hdr(|_, _| [0.1; 3])),
+    ]));
+    ann.patch(&id, &json!({"sharing": "class"})).expect(200);
+    let night = json!({"environment": {"type": "hdr", "source": "night.hdr"}});
+    bob.patch(&copy(&bob, &id).id, &night).assert_problem(422, "no panorama");
+    ann.patch(&copy(&ann, &id).id, &night).expect(200);
+}

@@ -138,6 +138,19 @@ fn a_history_that_cannot_be_replayed_opens_at_its_last_good_state() {
     }
 }
 
+#[test]
+fn a_damaged_file_that_a_scene_does_not_use_does_not_stop_its_upgrade() {
+    let Some((data, expected)) = version_1() else { return };
+    let lost = "ab".repeat(32);
+    change_database(
+        data.path(),
+        &format!("INSERT INTO scene_files VALUES ('{SQUARE}', 'scenes/gone-1/m.obj', '{lost}', 9)"),
+    );
+    let server = Server::launch(program(), data, &SERVING);
+    assert_objects(&Editor::of(&server, SQUARE), &expected["scenes"][SQUARE]["stored"]["objects"]);
+    Editor::of(&server, SQUARE).get("export?format=document").expect(200);
+}
+
 /// Stores the model and the files beside it as version 1 did, with one edit that changes nothing.
 fn add_as_version_1(data: &Path, id: usize, model: &Path) {
     let database = rusqlite::Connection::open(data.join("farlight.db")).unwrap();

@@ -120,6 +120,9 @@ fn a_guessed_encoding_is_named_and_shown_before_accounts_are_made() {
     let short = [
         ("GBK", "姓名", "张伟\n王芳"),
         ("GBK", "", "张伟\n王芳\n李娜"),
+        // These bytes are UTF-8 too, and the next are GBK too.
+        ("GBK", "", "叶平\n卢时\n谢伟"),
+        ("UTF-8", "Name", "Том"),
         ("Big5", "姓名", "陳怡君\n林志豪"),
         ("Shift_JIS", "氏名", "佐藤\n鈴木"),
         ("EUC-KR", "이름", "김민준\n이서연"),

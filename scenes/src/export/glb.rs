@@ -2,13 +2,13 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use farlight_protocol::{Environment, Light, LightKind, Projection, RenderRequest, SceneDocument};
-use glam::{Affine3A, Mat3, Quat, Vec3, Vec4};
+use farlight_protocol::{Environment, SceneDocument};
+use glam::{Affine3A, Vec3, Vec4};
 use serde_json::{Map, Value, json};
 
 use super::glb_motion::Skeleton;
 use crate::workpiece::Object;
-use crate::{Bounds, Eye, Mesh, Scene, Topology, View};
+use crate::{Bounds, Mesh, Scene, Topology};
 
 pub(super) const VERTEX_DATA: u32 = 34962;
 const INDEX_DATA: u32 = 34963;
@@ -37,28 +37,11 @@ pub fn write(scene: &Scene) -> Vec<u8> {
             None => writer.still_object(object),
         }
     }
-    writer.animations();
     let mut staging =
-        SceneDocument { name: None, objects: Vec::new(), ..scene.staging_for("", scene.document.clone()) };
+        SceneDocument { name: None, objects: Vec::new(), ..scene.staging_for_glb("", scene.document.clone()) };
     staging.environment.take_if(|environment| matches!(environment, Environment::Hdr { .. }));
-    // Only its camera and lights are wanted, and these two fields may name files that are stored elsewhere.
-    let plain = RenderRequest {
-        environment: Some(Environment::None),
-        technique: Some(Default::default()),
-        ..Default::default()
-    };
-    let view = View::new(scene, &plain, &mut ()).ok();
-    let lights: Vec<Value> = view
-        .iter()
-        .filter(|_| staging.lights.is_some())
-        .flat_map(View::lights)
-        .filter(|light| is_punctual(light))
-        .enumerate()
-        .map(|(number, light)| writer.light(number, light))
-        .collect();
-    if let Some(view) = view.filter(|_| staging.camera.is_some()) {
-        writer.camera(&view);
-    }
+    let lights = writer.staging(scene, &staging);
+    writer.animations();
 
     let mut root = Value::Object(std::mem::take(&mut writer.lists));
     root["asset"] = json!({"version": "2.0", "generator": "Farlight"});
@@ -90,10 +73,6 @@ pub fn write(scene: &Scene) -> Vec<u8> {
 pub(super) fn node_at(transform: Affine3A) -> Value {
     let (scale, rotation, translation) = transform.to_scale_rotation_translation();
     json!({"translation": translation, "rotation": rotation.normalize(), "scale": scale})
-}
-
-fn is_punctual(light: &Light) -> bool {
-    matches!(light.kind, LightKind::Point | LightKind::Spot | LightKind::Directional)
 }
 
 impl Writer {
@@ -225,43 +204,6 @@ impl Writer {
             primitive["extensions"][VARIANTS] = json!({"mappings": mappings});
         }
         primitive
-    }
-
-    /// Writes the light's node, and gives its definition.
-    fn light(&mut self, number: usize, light: &Light) -> Value {
-        self.extensions.insert("KHR_lights_punctual");
-        let rotation = Quat::from_rotation_arc(Vec3::NEG_Z, View::direction_of(light)).normalize();
-        let extensions = json!({"KHR_lights_punctual": {"light": number}});
-        self.node(json!({"translation": light.position.unwrap_or_default(), "rotation": rotation.to_array(), "extensions": extensions}), None);
-        let brightest = Vec3::from(light.color.0).max_element().max(1.0);
-        let mut definition = json!({"type": light.kind, "color": light.color.0.map(|channel| channel / brightest), "intensity": light.intensity * brightest});
-        if light.kind == LightKind::Spot {
-            let outer = light.outer_angle.min(89.9);
-            definition["spot"] = json!({"innerConeAngle": light.inner_angle.min(outer * 0.999).to_radians(), "outerConeAngle": outer.to_radians()});
-        }
-        light
-            .range
-            .filter(|_| light.kind != LightKind::Directional)
-            .into_iter()
-            .for_each(|range| definition["range"] = json!(range));
-        definition
-    }
-
-    fn camera(&mut self, view: &View) {
-        let Eye { position, right, up, forward, half_height, .. } = view.eye;
-        let (znear, zfar) = (
-            view.model.bounds.radius() * 1e-3,
-            (position.distance(view.model.bounds.center()) + view.model.bounds.radius()) * 2.0,
-        );
-        let camera = match view.request.camera.as_ref().and_then(|camera| camera.projection) {
-            Some(Projection::Orthographic) => {
-                json!({"type": "orthographic", "orthographic": {"xmag": half_height * view.aspect(), "ymag": half_height, "znear": znear, "zfar": zfar}})
-            }
-            _ => json!({"type": "perspective", "perspective": {"yfov": 2.0 * half_height.atan(), "znear": znear}}),
-        };
-        let (camera, rotation) =
-            (self.push("cameras", camera), Quat::from_mat3(&Mat3::from_cols(right, up, -forward)).normalize());
-        self.node(json!({"camera": camera, "translation": position.to_array(), "rotation": rotation.to_array()}), None);
     }
 }
 

@@ -27,6 +27,14 @@ struct Morphing {
     targets: usize,
 }
 
+/// An animation in the making.
+struct Clip<'a> {
+    name: &'a str,
+    duration: f32,
+    samplers: Vec<Value>,
+    channels: Vec<Value>,
+}
+
 impl Writer {
     pub(super) fn moving_object(&mut self, object: &Object, motion: &Motion) {
         let skin = motion.skin.as_ref().filter(|_| motion.limbs.iter().any(|limb| limb.deformation.is_skinned()));
@@ -57,26 +65,36 @@ impl Writer {
         self.skeletons[skeleton].morphing.push(Morphing { rig_node, mesh_node, targets });
     }
 
-    /// Those of one name become one, as they are one to a request.
+    /// Gives the node that moves as the mount does.
+    pub(super) fn carrier(&mut self, mount: &Mount) -> usize {
+        let skeleton = self.skeleton(mount);
+        self.bone(skeleton, mount.node)
+    }
+
+    /// Those of one name become one, as they are to a request, unless they differ in length and so loop apart.
     pub(super) fn animations(&mut self) {
-        let mut written: Vec<(String, Vec<Value>, Vec<Value>)> = Vec::new();
-        let mut accessors = HashMap::new();
-        for skeleton in std::mem::take(&mut self.skeletons) {
-            for animation in &skeleton.rig.animations {
-                let index = written.iter().position(|(name, ..)| *name == animation.name).unwrap_or(written.len());
-                written.extend((index == written.len()).then(|| (animation.name.clone(), Vec::new(), Vec::new())));
-                let (_, samplers, channels) = &mut written[index];
-                for channel in &animation.channels {
-                    for node in skeleton.moved_by(channel) {
-                        channels
-                            .push(json!({"sampler": samplers.len(), "target": {"node": node, "path": path(channel)}}));
-                        let known = accessors.entry(std::ptr::from_ref(channel));
-                        samplers.push(known.or_insert_with(|| self.sampler(channel)).clone());
-                    }
+        let (mut clips, mut samplers) = (Vec::<Clip>::new(), HashMap::new());
+        let skeletons = std::mem::take(&mut self.skeletons);
+        for (skeleton, animation) in
+            skeletons.iter().flat_map(|own| own.rig.animations.iter().map(move |animation| (own, animation)))
+        {
+            let (name, duration) = (animation.name.as_str(), animation.duration());
+            let index =
+                clips.iter().position(|clip| (clip.name, clip.duration) == (name, duration)).unwrap_or_else(|| {
+                    clips.push(Clip { name, duration, samplers: Vec::new(), channels: Vec::new() });
+                    clips.len() - 1
+                });
+            let clip = &mut clips[index];
+            for channel in &animation.channels {
+                for node in skeleton.moved_by(channel) {
+                    clip.channels
+                        .push(json!({"sampler": clip.samplers.len(), "target": {"node": node, "path": path(channel)}}));
+                    let known = samplers.entry(std::ptr::from_ref(channel));
+                    clip.samplers.push(known.or_insert_with(|| self.sampler(channel)).clone());
                 }
             }
         }
-        for (name, samplers, channels) in written.into_iter().filter(|(.., channels)| !channels.is_empty()) {
+        for Clip { name, samplers, channels, .. } in clips.into_iter().filter(|clip| !clip.channels.is_empty()) {
             self.push("animations", json!({"name": name, "samplers": samplers, "channels": channels}));
         }
     }

@@ -3,6 +3,7 @@
 mod glb;
 mod glb_materials;
 mod glb_motion;
+mod glb_staging;
 mod obj;
 
 use std::io::{Cursor, Write};
@@ -81,10 +82,16 @@ impl Scene {
             ExportFormat::Document if self.is_edited() && !self.model().instances.is_empty() => {
                 // Polygons survive only in OBJ; the richer materials, animations and variants only in glTF.
                 let is_plain = self.model().instances.iter().all(|instance| obj::can_hold(&instance.material))
-                    && self.workpiece().cast().all(|(_, object)| object.motion.is_none() && object.variants.is_empty());
-                let mut written =
-                    if is_plain { obj::write(self.workpiece()) } else { vec![("model.glb".into(), glb::write(self))] };
-                bundle.push((DOCUMENT.into(), json(&self.staging_for(&written[0].0, document))));
+                    && self.workpiece().cast().all(|(_, object)| object.motion.is_none() && object.variants.is_empty())
+                    && !self.shows_moving_lights()
+                    && !self.shows_moving_cameras();
+                let (mut written, staging) = match is_plain {
+                    true => (obj::write(self.workpiece()), self.staging_for("model.obj", document)),
+                    false => {
+                        (vec![("model.glb".into(), glb::write(self))], self.staging_for_glb("model.glb", document))
+                    }
+                };
+                bundle.push((DOCUMENT.into(), json(&staging)));
                 bundle.append(&mut written);
             }
             ExportFormat::Document if self.is_edited() => {

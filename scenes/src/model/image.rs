@@ -20,6 +20,8 @@ pub struct Image {
     pub(crate) size: [u32; 2],
     /// The file that it is decoded from, which is quicker and often smaller to save than its pixels.
     pub(crate) file: Option<Bytes>,
+    /// The hash of its stored file, if that could not be read.
+    pub(crate) lost: Option<[u8; 32]>,
     /// For the CPU techniques: the smaller levels, averaged as plain numbers and as sRGB.
     pub(super) mipmaps: [OnceLock<Vec<Pixels>>; 2],
     pixels: LazyLock<Result<Pixels, String>, Decoder>,
@@ -36,6 +38,7 @@ impl Image {
             name: name.into(),
             size,
             file: None,
+            lost: None,
             mipmaps: Default::default(),
             pixels: LazyLock::new(Box::new(decode)),
         }

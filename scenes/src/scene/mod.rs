@@ -5,7 +5,7 @@ mod placement;
 mod saving;
 mod state;
 
-use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
@@ -96,12 +96,17 @@ impl Scene {
         self.base.bytes + if self.is_edited() { self.workpiece().triangles() as usize * 400 } else { 0 }
     }
 
+    /// Several files' animations of one name count as one, which lasts as long as the longest.
     pub fn animations(&self) -> Vec<AnimationSummary> {
-        let mut seen = HashSet::new();
-        let distinct = self.state.animations().into_iter().filter(|animation| seen.insert(&animation.name));
-        distinct
-            .map(|animation| AnimationSummary { name: animation.name.clone(), duration: animation.duration() })
-            .collect()
+        let (mut summaries, mut places) = (Vec::<AnimationSummary>::new(), HashMap::new());
+        for animation in self.state.animations() {
+            let place = *places.entry(&animation.name).or_insert_with(|| {
+                summaries.push(AnimationSummary { name: animation.name.clone(), duration: 0.0 });
+                summaries.len() - 1
+            });
+            summaries[place].duration = summaries[place].duration.max(animation.duration());
+        }
+        summaries
     }
 
     pub fn variants(&self) -> Vec<String> {

@@ -99,6 +99,7 @@ impl PolyMesh {
     pub(super) fn topology_mut(&mut self) -> &mut Topology {
         let topology = Arc::make_mut(&mut self.topology);
         topology.loose_edges.take();
+        topology.triangles.take();
         topology
     }
 

@@ -57,6 +57,8 @@ pub(super) struct Topology {
     pub aliases: FxHashMap<u32, u32>,
     /// Slow to find, and the same for as long as vertices only move.
     pub loose_edges: OnceLock<Vec<[u32; 2]>>,
+    /// The same for how many triangles it is drawn with.
+    pub triangles: OnceLock<u64>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -156,6 +158,15 @@ impl PolyMesh {
 
     pub fn loose_vertices(&self) -> impl Iterator<Item = u32> {
         self.vertices().filter(|vertex| self.edges_at(*vertex).is_empty())
+    }
+
+    /// With those of the solids that stand in for loose edges and vertices.
+    pub(super) fn triangles(&self) -> u64 {
+        *self.topology.triangles.get_or_init(|| {
+            self.faces().map(|(_, face)| face.corners.len() as u64 - 2).sum::<u64>()
+                + self.loose_edges().count() as u64 * crate::Topology::Lines.cost()
+                + self.loose_vertices().count() as u64 * crate::Topology::Points.cost()
+        })
     }
 
     /// Along the face's normal, and as long as twice its area.

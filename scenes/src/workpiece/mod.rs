@@ -36,8 +36,8 @@ pub struct Workpiece {
     lights: Vec<Light>,
     cameras: Vec<Camera>,
     /// For those that move, by their numbers.
-    light_mounts: BTreeMap<usize, Mount>,
-    camera_mounts: BTreeMap<usize, Mount>,
+    pub(crate) light_mounts: BTreeMap<usize, Mount>,
+    pub(crate) camera_mounts: BTreeMap<usize, Mount>,
     /// Otherwise it is still what its document and files describe.
     pub(crate) is_edited: bool,
 }
@@ -64,7 +64,9 @@ impl Workpiece {
         let first = self.objects.len() as u32;
         self.objects.extend(added.objects.into_iter().filter(Option::is_some));
         let family = first..self.objects.len() as u32;
-        self.latecomers.extend(added.latecomers.into_iter().map(|late| Latecomer { family: family.clone(), ..late }));
+        // Without a family nothing could remove them again.
+        let latecomers = added.latecomers.into_iter().filter(|_| !family.is_empty());
+        self.latecomers.extend(latecomers.map(|late| Latecomer { family: family.clone(), ..late }));
         first
     }
 

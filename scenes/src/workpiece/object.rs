@@ -6,7 +6,7 @@ use super::PolyMesh;
 use super::motion::Motion;
 use super::tessellate::{LOOSE, Part, Tessellator};
 use crate::model::polygons::PolygonSource;
-use crate::{Bounds, Material, Mesh, Topology};
+use crate::{Bounds, Material, Mesh};
 
 /// One mesh in its place, with its materials.
 #[derive(Clone, Debug)]
@@ -141,12 +141,7 @@ impl Object {
     pub(super) fn triangles(&self) -> u64 {
         match self.shape.drawn.get() {
             Some(parts) => parts.iter().map(|part| part.mesh.triangle_count() as u64).sum(),
-            None => {
-                let mesh = self.mesh();
-                mesh.faces().map(|(_, face)| face.corners.len() as u64 - 2).sum::<u64>()
-                    + mesh.loose_edges().count() as u64 * Topology::Lines.cost()
-                    + mesh.loose_vertices().count() as u64 * Topology::Points.cost()
-            }
+            None => self.mesh().triangles(),
         }
     }
 }

@@ -1,11 +1,13 @@
 //! From an edited mesh to the triangles that are drawn.
 
+use std::cell::LazyCell;
 use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 use glam::Vec3;
 
 use super::PolyMesh;
+use super::mesh::Topology as Adjacency;
 use crate::polygon::Triangulator;
 use crate::{Material, Mesh, Topology, Vertices};
 
@@ -29,25 +31,27 @@ type Elements = BTreeMap<(u32, Topology), Vec<u32>>;
 #[derive(Debug)]
 struct Remembered {
     elements: Elements,
+    /// If all faces are triangles, the elements stay the same for as long as this does.
+    of_triangles: Option<Weak<Adjacency>>,
     /// Each with its material, and the look of each of its vertices.
     meshes: Vec<(u32, Mesh, Vec<u32>)>,
 }
 
 impl Tessellator {
     pub fn parts(&self, mesh: &PolyMesh, materials: &[Arc<Material>]) -> Vec<Part> {
-        let elements = elements(mesh);
+        let (elements, adjacency) = (LazyCell::new(|| elements(mesh)), Arc::downgrade(&mesh.topology));
         let mut remembered = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        // Tangents and the solids for loose elements depend on where the vertices are.
         let is_reusable = |old: &Remembered| {
-            old.elements == elements
-                && old
-                    .meshes
-                    .iter()
-                    .all(|(_, mesh, _)| mesh.tangents.is_empty() && mesh.topology == Topology::Triangles)
+            // Tangents and the solids for loose elements depend on where the vertices are.
+            old.meshes.iter().all(|(_, mesh, _)| mesh.tangents.is_empty() && mesh.topology == Topology::Triangles)
+                && (old.of_triangles.as_ref().is_some_and(|old| old.ptr_eq(&adjacency)) || old.elements == *elements)
         };
         let reused = remembered.take().filter(is_reusable);
-        let current = remembered
-            .insert(reused.unwrap_or_else(|| Remembered { meshes: build(mesh, &elements, materials), elements }));
+        let current = remembered.insert(reused.unwrap_or_else(|| Remembered {
+            meshes: build(mesh, &elements, materials),
+            elements: elements.clone(),
+            of_triangles: mesh.faces().all(|(_, face)| face.corners.len() == 3).then_some(adjacency),
+        }));
         let part = |(material, template, looks): &(u32, Mesh, Vec<u32>)| {
             let drawn = if template.topology == Topology::Triangles {
                 template.deformed(|drawn| refill(drawn, mesh, looks))

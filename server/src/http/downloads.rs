@@ -24,7 +24,16 @@ pub async fn send(path: &Path, mut asked: HeaderMap, held: impl Send + 'static) 
             asked.remove(header::RANGE);
         }
     }
-    let (mut head, body) = serve(asked).await?.into_parts();
+    let range = asked.get(header::RANGE).and_then(|range| range.to_str().ok()).unwrap_or_default().to_owned();
+    let mut answer = serve(asked.clone()).await?;
+    // An unknown unit is to be ignored, and a tail longer than the file is all of it.
+    if answer.status() == StatusCode::RANGE_NOT_SATISFIABLE
+        && (range.starts_with("bytes=-") || !range.starts_with("bytes="))
+    {
+        asked.remove(header::RANGE);
+        answer = serve(asked).await?;
+    }
+    let (mut head, body) = answer.into_parts();
     let reason = match head.status {
         StatusCode::RANGE_NOT_SATISFIABLE => "`Range` must name one stretch of bytes within the file",
         StatusCode::PRECONDITION_FAILED => "the file is not the one that `If-Match` or `If-Unmodified-Since` names",

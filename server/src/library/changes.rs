@@ -89,7 +89,7 @@ impl Library {
     pub fn change(&self, id: &str, change: SceneChange, caller: &Caller) -> Result<SceneRecord> {
         let gate = self.gate_for_change(id)?;
         let _turn = lock(&gate.turn);
-        let (SceneRecord { summary: current, document }, loaded) = self.load(id)?;
+        let (SceneRecord { summary: current, document }, loaded) = self.load_to_change(id)?;
         check_revision(change.revision, &current)?;
         let sharing =
             (change.sharing.unwrap_or(current.sharing), change.share_history.unwrap_or(current.share_history));

@@ -26,19 +26,22 @@ impl Library {
             SceneDocument { name, ..document },
             summary.facts.clone(),
         );
-        if scene.is_edited() && !caller.sees_history(&summary) {
+        let files = if scene.is_edited() && !caller.sees_history(&summary) {
             record.document.objects.clear();
-            let draft = self.draft_after(&new_id, 0, &scene, false);
-            self.store.save_scene(&record, &self.environment_of(id, &scene)?, HistoryChange::Write(&draft))?;
+            let (files, draft) = (self.environment_of(id, &scene)?, self.draft_after(&new_id, 0, &scene, false));
+            self.store.save_scene(&record, &files, HistoryChange::Write(&draft)).map(|()| files)?
         } else {
             record.summary.history.undo = summary.history.undo;
+            let files = self.files_for(&summary, &scene, caller)?;
             let change = if is_stored { HistoryChange::CopyFrom(id) } else { HistoryChange::Keep };
-            self.store.save_scene(&record, &self.files_for(&summary, &scene, caller)?, change)?;
+            self.store.save_scene(&record, &files, change).map(|()| files)?
+        };
+        // It shares the original's meshes, on the GPU too, unless that would bring panoramas that it was not given.
+        if scene.panorama_paths().all(|path| files.contains(path)) {
+            let mut copy = Scene::clone(&scene);
+            copy.document = record.document.clone();
+            self.keep(&record, copy, is_stored);
         }
-        // It shares the original's meshes, on the GPU too, until it is edited.
-        let mut copy = Scene::clone(&scene);
-        copy.document = record.document.clone();
-        self.keep(&record, copy, is_stored);
         Ok(record)
     }
 

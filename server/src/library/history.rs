@@ -49,8 +49,6 @@ impl Library {
             load_object(source, if is_stored_scene { &added_files } else { &own_files }, &self.limits)
         };
         let (after, results) = before.with_edits(&batch.edits, &self.limits, load)?;
-        after.check_edited(&self.limits)?;
-        self.check_fits(&after, caller)?;
 
         let stopped = Vec::from_iter(after.workpiece().stopped_since(before.workpiece()).map(|(id, object)| {
             format!(
@@ -61,8 +59,18 @@ impl Library {
         let batch_bytes = serde_json::to_vec(batch).map_err(Problem::internal)?.len();
         let bytes = batch_bytes + added_files.iter().map(|(_, file)| file.len()).sum::<usize>();
         let edited_id = record.summary.id.clone();
-        let mut draft = self.draft_after(&edited_id, applied, &before, is_stored);
-        draft.add_step(applied, [&before, &after], batch.gesture.clone(), bytes as u64);
+        // Cutting the new state into triangles and into pieces take about equally long.
+        let (verdict, mut draft) = std::thread::scope(|scope| {
+            let check = scope.spawn(|| {
+                after.check_edited(&self.limits).map_err(Problem::from).and_then(|()| self.check_fits(&after, caller))
+            });
+            let mut draft = self.draft_after(&edited_id, applied, &before, is_stored);
+            draft.add_step(applied, [&before, &after], batch.gesture.clone(), bytes as u64);
+            (check.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)), draft)
+        });
+        verdict?;
+        draft.describe(applied, &before);
+        draft.describe(applied + 1, &after);
         let mut record =
             self.commit(record, after, History { undo: applied + 1, redo: 0 }, HistoryChange::Write(&draft))?;
         gate.changed.send_replace(());
@@ -154,7 +162,11 @@ impl Library {
         (summary.revision, summary.history) = (summary.revision + 1, history);
         let mut warnings = std::mem::take(&mut summary.facts.warnings);
         warnings.retain(|warning| !warning.starts_with(BROKEN_HISTORY));
-        summary.facts = Facts { warnings, ..Facts::of(&scene) };
+        let stored = match change {
+            HistoryChange::Keep => self.store.state(&summary.id, history.undo)?.and_then(|state| state.facts),
+            _ => None,
+        };
+        summary.facts = Facts { warnings, ..stored.unwrap_or_else(|| Facts::of(&scene)) };
         self.store.save_scene(&record, &Files::default(), change)?;
         self.keep(&record, scene, true);
         Ok(record)

@@ -13,6 +13,7 @@ mod placing;
 mod recent;
 mod replay;
 mod upgrade;
+mod uploaded;
 
 use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, Mutex};
@@ -89,7 +90,13 @@ impl Library {
     }
 
     pub fn readable(&self, id: &str, caller: &Caller) -> Result<SceneRecord> {
-        self.find_readable(id, caller)?.ok_or_else(|| caller.missing_scene(id))
+        let find = || self.find_readable(id, caller)?.ok_or_else(|| caller.missing_scene(id));
+        let record = find()?;
+        // Opening it may find its history damaged, and make it private.
+        if !caller.sees_history(&record.summary) && self.loaded(id).is_none() && self.scene(id).is_ok() {
+            return find();
+        }
+        Ok(record)
     }
 
     fn find_readable(&self, id: &str, caller: &Caller) -> Result<Option<SceneRecord>> {

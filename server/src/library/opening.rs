@@ -4,14 +4,16 @@ use std::sync::Arc;
 
 use farlight_scenes::Scene;
 
+use super::Library;
 use super::replay::Replayer;
-use super::{Library, UNLIMITED};
-use crate::problem::Result;
-use crate::store::{Facts, History, SceneRecord};
+use super::uploaded::Uploaded;
+use crate::problem::{Problem, Result};
+use crate::store::{Facts, History, SceneRecord, Sharing};
 
 /// How the warnings begin that are about the stored data, and not about what was uploaded.
 pub(super) const BROKEN_HISTORY: &str = "the history is damaged";
 const DAMAGED_PICTURE: &str = "a stored picture is damaged";
+const STATES_TRIED_IN_TURN: u32 = 16;
 
 /// A scene in memory.
 #[derive(Clone)]
@@ -73,12 +75,19 @@ impl Library {
             match self.store.with_pieces(id, |pieces| Scene::restore(document.clone(), state.root, pieces))? {
                 Ok(scene) => return Ok(Reached { scene, position: state.position, is_stored: true, fault }),
                 Err(damage) => {
-                    let first_affected = self.store.first_state_with(id, damage.0)?.unwrap_or(state.position);
-                    (limit, fault) = (first_affected.min(state.position).checked_sub(1), Some(damage.to_string()));
+                    // Most of the states back to the first with that piece have it too, and each is slow to try.
+                    let is_near = state.position + STATES_TRIED_IN_TURN > position;
+                    let first_with_it = self.store.first_state_with(id, damage.0)?.filter(|_| !is_near);
+                    let last_bad = first_with_it.map_or(state.position, |first| first.min(state.position));
+                    (limit, fault) = (last_bad.checked_sub(1), Some(damage.to_string()));
                 }
             }
         }
-        let scene = Scene::load(document.clone(), &self.store.scene_files(id)?, &UNLIMITED)?;
+        // A copy without the history has no upload to fall back on, and an edit of the empty scene would replace it.
+        if let Some(fault) = fault.as_ref().filter(|_| document.objects.is_empty()) {
+            return Err(Problem::internal(format!("{fault}; restore a backup")));
+        }
+        let scene = Uploaded::read(&self.store, id)?.import(document.clone())?;
         Ok(Reached { scene, position: 0, is_stored: false, fault })
     }
 
@@ -93,10 +102,15 @@ impl Library {
         let (History { undo, redo }, position) = (summary.history, reached.position);
         if let Some(fault) = &reached.fault {
             warnings.retain(|warning| !warning.starts_with(BROKEN_HISTORY));
-            let warning = format!(
+            let mut warning = format!(
                 "{BROKEN_HISTORY}, so the scene is shown after {position} of its {} steps: {fault}",
                 undo + redo
             );
+            // The earlier state may show what its owner has hidden.
+            if position < undo && !summary.share_history && summary.sharing != Sharing::Private {
+                summary.sharing = Sharing::Private;
+                warning += ". It is private until you share it again";
+            }
             tracing::warn!(scene = summary.id, "{warning}");
             warnings.push(warning);
         }

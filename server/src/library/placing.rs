@@ -6,6 +6,7 @@ use farlight_protocol::text::excerpt;
 use farlight_protocol::{Edit, EditBatch, ExportFormat, Geometry, Invalid, SceneDocument, SceneObject};
 use farlight_scenes::{Files, Scene, UploadOptions, describe_upload};
 
+use super::opening::{BROKEN_HISTORY, Reached};
 use super::{Library, UNLIMITED};
 use crate::accounts::Caller;
 use crate::problem::{Problem, Result};
@@ -66,7 +67,12 @@ impl Library {
     fn as_files(&self, source: SceneRecord) -> Result<(Vec<SceneObject>, Files)> {
         let id = &source.summary.id;
         // Waiting for its turn could deadlock with a change that places this scene in that one.
-        let open = || self.open(&source).map(|reached| Arc::new(reached.scene));
+        let open = || match self.open(&source)? {
+            Reached { position, .. } if position < source.summary.history.undo => {
+                Err(Problem::conflict(format!("the scene {id} cannot be placed: {BROKEN_HISTORY}; open it first")))
+            }
+            reached => Ok(Arc::new(reached.scene)),
+        };
         let scene = self.at_hand(id).map_or_else(open, |(scene, _)| Ok(scene))?;
         let objects = scene.document.objects.clone();
         let mut bare = Scene::clone(&scene);

@@ -3,10 +3,13 @@
 //! So whatever is imported here must be read as release b7d0c1c read it, for as long as such data can turn up.
 //! `tests/e2e/released.rs` holds the importers to that.
 
+use std::fmt::Display;
+
 use farlight_protocol::{Edit, EditBatch, Invalid, SceneDocument, SceneObject};
 use farlight_scenes::{Files, Limits, Scene};
 
 use super::UNLIMITED;
+use super::uploaded::Uploaded;
 use crate::problem::Result;
 use crate::store::Store;
 
@@ -15,7 +18,7 @@ pub(super) struct Replayer<'a> {
     store: &'a Store,
     id: &'a str,
     /// Read when a batch first adds an object.
-    files: Option<Files>,
+    files: Option<Uploaded>,
 }
 
 pub(super) struct Step {
@@ -31,29 +34,35 @@ impl<'a> Replayer<'a> {
 
     /// Applies the batch at `position` to `scene`. The inner error says what is wrong with the history.
     pub fn step(&mut self, scene: &Scene, position: u32) -> Result<Result<Step, String>> {
-        let json = self.store.batch(self.id, position)?;
-        let mut attempt = || {
-            let json = json.as_ref().ok_or("it is missing")?;
-            let batch: EditBatch = serde_json::from_str(json).map_err(|error| error.to_string())?;
-            if self.files.is_none() && batch.edits.iter().any(|edit| matches!(edit, Edit::AddObject { .. })) {
-                self.files = Some(self.store.scene_files(self.id).map_err(|error| error.to_string())?);
-            }
-            let scene = apply(scene, &batch, self.files.as_ref().unwrap_or(&Files::default()));
-            Ok(Step {
-                scene: scene.map_err(|fault| fault.to_string())?,
-                gesture: batch.gesture,
-                bytes: json.len() as u64,
-            })
+        let stuck = |fault: &dyn Display| Ok(Err(format!("step {} cannot be applied: {fault}", position + 1)));
+        let Some(json) = self.store.batch(self.id, position)? else { return stuck(&"it is missing") };
+        let batch: EditBatch = match serde_json::from_str(&json) {
+            Ok(batch) => batch,
+            Err(fault) => return stuck(&fault),
         };
-        Ok(attempt().map_err(|fault: String| format!("step {} cannot be applied: {fault}", position + 1)))
+        if self.files.is_none() && batch.edits.iter().any(|edit| matches!(edit, Edit::AddObject { .. })) {
+            self.files = Some(Uploaded::read(self.store, self.id)?);
+        }
+        let load = &mut |source: &SceneObject| {
+            let files = self.files.as_ref().expect("they were read for this");
+            files.import(document_of(source)).map_err(|problem| Invalid::new("", problem.detail))
+        };
+        match scene.with_edits(&batch.edits, &UNLIMITED, load) {
+            Ok((scene, _)) => Ok(Ok(Step { scene, gesture: batch.gesture, bytes: json.len() as u64 })),
+            Err(fault) => stuck(&fault),
+        }
     }
 }
 
+/// For a job's bundle.
 pub(super) fn apply(scene: &Scene, batch: &EditBatch, files: &Files) -> Result<Scene, Invalid> {
     Ok(scene.with_edits(&batch.edits, &UNLIMITED, &mut |source| load_object(source, files, &UNLIMITED))?.0)
 }
 
 pub(super) fn load_object(source: &SceneObject, files: &Files, limits: &Limits) -> Result<Scene, Invalid> {
-    let document = SceneDocument { objects: vec![source.clone()], ..SceneDocument::default() };
-    Scene::load(document, files, limits).map_err(|error| Invalid::new("", error.message))
+    Scene::load(document_of(source), files, limits).map_err(|error| Invalid::new("", error.message))
+}
+
+fn document_of(source: &SceneObject) -> SceneDocument {
+    SceneDocument { objects: vec![source.clone()], ..SceneDocument::default() }
 }

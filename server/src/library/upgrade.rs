@@ -48,8 +48,8 @@ impl Library {
 
     /// Goes on until a batch is missing or cannot be applied, and says which it was.
     pub(super) fn store_batches(&self, id: &str) -> Result<String> {
-        let mut replayer = Replayer::new(&self.store, id);
-        let start = self.last_good_state(&self.record(id)?, u32::MAX)?;
+        let (record, mut replayer) = (self.record(id)?, Replayer::new(&self.store, id));
+        let start = self.last_good_state(&record, record.summary.history.undo + record.summary.history.redo)?;
         let (mut scene, mut position, mut is_stored) = (start.scene, start.position, start.is_stored);
         loop {
             let step = match replayer.step(&scene, position)? {

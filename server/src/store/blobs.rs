@@ -22,6 +22,11 @@ pub fn hash_of(contents: &[u8]) -> String {
     hex::encode(Sha256::digest(contents))
 }
 
+/// What to tell a user.
+pub fn damaged_file(hash: &str) -> String {
+    format!("the stored file {hash} is missing or damaged; upload it again, or restore a backup")
+}
+
 pub(super) fn is_hash(name: &str) -> bool {
     name.len() == 64 && hex::decode(name).is_ok()
 }
@@ -91,8 +96,7 @@ impl Blobs {
 
     /// It never gives other contents than were written.
     pub fn read(&self, hash: &str) -> Result<Vec<u8>> {
-        let damaged = || format!("the stored file {hash} is missing or damaged; upload it again, or restore a backup");
-        self.read_if_whole(hash)?.with_context(damaged)
+        self.read_if_whole(hash)?.with_context(|| damaged_file(hash))
     }
 
     /// An error says nothing of the file: it may be read at the next try.

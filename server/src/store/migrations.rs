@@ -92,6 +92,7 @@ const VERSION_2: &str = "
         position INTEGER NOT NULL,
         root BLOB NOT NULL,
         gesture TEXT,
+        facts TEXT,
         bytes INTEGER NOT NULL,
         geometry_bytes INTEGER NOT NULL DEFAULT 0,
         PRIMARY KEY (scene_id, position)

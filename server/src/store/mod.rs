@@ -29,7 +29,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 pub use self::assets::{Asset, AssetKind};
-pub use self::blobs::{Blobs, hash_of};
+pub use self::blobs::{Blobs, damaged_file, hash_of};
 pub use self::damage::{Findings, check};
 pub use self::folder::expect_data;
 use self::folder::{BACKUP_LOCK, FILES};

@@ -171,10 +171,10 @@ impl Store {
     }
 
     /// Stores what opening the scene found, whatever the quota.
-    pub fn correct_scene(&self, Summary { id, revision, history, facts, .. }: &Summary) -> Result<()> {
-        let query =
-            "UPDATE scenes SET revision = ?2, applied_batches = ?3, undone_batches = ?4, facts = ?5 WHERE id = ?1";
-        let values = params![id, *revision as i64, history.undo, history.redo, serde_json::to_string(facts)?];
+    pub fn correct_scene(&self, Summary { id, revision, history, facts, sharing, .. }: &Summary) -> Result<()> {
+        let query = "UPDATE scenes SET revision = ?2, applied_batches = ?3, undone_batches = ?4, facts = ?5, sharing = ?6 WHERE id = ?1";
+        let values =
+            params![id, *revision as i64, history.undo, history.redo, serde_json::to_string(facts)?, word(sharing)];
         Ok(self.database().execute(query, values).map(drop)?)
     }
 

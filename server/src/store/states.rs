@@ -10,14 +10,16 @@ use farlight_scenes::Scene;
 use farlight_scenes::stored::{PieceId, PieceSink};
 use rusqlite::{Connection, params};
 
-use super::Store;
 use super::pieces::Packed;
+use super::{Facts, Store};
 
 pub struct State {
     pub position: u32,
     pub root: PieceId,
     /// The name of the drag that led to it.
     pub gesture: Option<String>,
+    /// Less any warnings. They are slow to find, so an upgrade stores none.
+    pub facts: Option<Facts>,
 }
 
 /// States that are to replace those from some position on, with the pieces that the earlier ones lack.
@@ -46,10 +48,17 @@ impl Draft<'_> {
         self.add(position + 1, after, gesture, bytes);
     }
 
+    /// Stores the facts of the state at `position`, if that is in this draft.
+    pub fn describe(&mut self, position: u32, scene: &Scene) {
+        for (state, _) in self.states.iter_mut().filter(|(state, _)| state.position == position) {
+            state.facts = Some(Facts { warnings: Vec::new(), ..Facts::of(scene) });
+        }
+    }
+
     fn add(&mut self, position: u32, scene: &Scene, gesture: Option<String>, bytes: u64) {
         self.position = position;
         let root = scene.save(self);
-        self.states.push((State { position, root, gesture }, bytes));
+        self.states.push((State { position, root, gesture, facts: None }, bytes));
     }
 
     /// They must be on the disk before it is written.
@@ -67,9 +76,10 @@ impl Draft<'_> {
         database
             .prepare_cached("DELETE FROM states WHERE scene_id = ?1 AND position >= ?2")?
             .execute(params![self.scene, self.first])?;
-        let mut add_state = database.prepare_cached("INSERT INTO states VALUES (?1, ?2, ?3, ?4, ?5, 0)")?;
-        for (State { position, root, gesture }, bytes) in &self.states {
-            add_state.execute(params![self.scene, position, root.0, gesture, *bytes as i64])?;
+        let mut add_state = database.prepare_cached("INSERT INTO states VALUES (?1, ?2, ?3, ?4, ?5, ?6, 0)")?;
+        for (State { position, root, gesture, facts }, bytes) in &self.states {
+            let facts = facts.as_ref().map(serde_json::to_string).transpose()?;
+            add_state.execute(params![self.scene, position, root.0, gesture, facts, *bytes as i64])?;
         }
         // Another scene may have the piece. Writing it again mends a damaged one.
         let mut add_piece = database.prepare_cached(
@@ -125,9 +135,10 @@ impl Store {
 
     /// The one at `position`, or else the nearest before it.
     pub fn state_up_to(&self, scene: &str, position: u32) -> Result<Option<State>> {
-        let query = "SELECT position, root, gesture FROM states WHERE scene_id = ?1 AND position <= ?2 ORDER BY position DESC LIMIT 1";
-        let read = |(position, root, gesture): (_, Vec<u8>, _)| {
-            Ok(State { position, root: PieceId(root.try_into().unwrap_or_default()), gesture })
+        let query = "SELECT position, root, gesture, facts FROM states WHERE scene_id = ?1 AND position <= ?2 ORDER BY position DESC LIMIT 1";
+        let read = |(position, root, gesture, facts): (_, Vec<u8>, _, Option<String>)| {
+            let facts = facts.and_then(|facts| serde_json::from_str(&facts).ok());
+            Ok(State { position, root: PieceId(root.try_into().unwrap_or_default()), gesture, facts })
         };
         Ok(self.select(query, params![scene, position], read)?.pop())
     }
@@ -146,7 +157,7 @@ impl Store {
 /// Those up to `position`. Their pieces are shared.
 pub(super) fn copy(database: &Connection, from: &str, to: &str, position: u32) -> Result<()> {
     for query in [
-        "INSERT INTO states SELECT ?2, position, root, gesture, bytes, geometry_bytes FROM states WHERE scene_id = ?1 AND position <= ?3",
+        "INSERT INTO states SELECT ?2, position, root, gesture, facts, bytes, geometry_bytes FROM states WHERE scene_id = ?1 AND position <= ?3",
         "INSERT INTO state_pieces SELECT ?2, piece, position FROM state_pieces WHERE scene_id = ?1 AND position <= ?3",
     ] {
         database.execute(query, params![from, to, position])?;

@@ -61,20 +61,20 @@ impl Shared for Image {
 
     fn write(&self, writer: &mut Writer<'_>) -> ImageRecord {
         // A picture that an importer made from others has no file.
-        let file = self
-            .file
-            .clone()
-            .unwrap_or_else(|| self.pixels().map_or_else(|_| Bytes::new(), |pixels| png(pixels).into()));
-        ImageRecord { name: self.name.clone(), size: self.size, file: writer.piece(&file) }
+        let encoded = || self.pixels().map_or_else(|_| Bytes::new(), |pixels| png(pixels).into());
+        let file = self.lost.map_or_else(|| writer.piece(&self.file.clone().unwrap_or_else(encoded)), PieceId);
+        ImageRecord { name: self.name.clone(), size: self.size, file }
     }
 
-    /// A lost picture is no reason to give up the geometry.
+    /// A lost picture is no reason to give up the geometry. It keeps its id, and so comes back once it is mended.
     fn read(ImageRecord { name, size, file }: ImageRecord, reader: &mut Reader<'_>) -> Result<Self> {
-        let file = reader.piece(file).unwrap_or_else(|fault| {
+        let contents = reader.piece(file);
+        let mut image = Self::of_file(&name, size, contents.clone().unwrap_or_default());
+        if let Err(fault) = contents {
             reader.warnings.push(format!("texture `{name}` is left out: {fault}"));
-            Bytes::new()
-        });
-        Ok(Self::of_file(&name, size, file))
+            image.lost = Some(file.0);
+        }
+        Ok(image)
     }
 }
 

@@ -59,10 +59,15 @@ impl RosterEncoding {
         };
         let chosen = chosen.map(|label| text::encoding_named(label).ok_or_else(|| unknown(label))).transpose()?;
         let start = whole_lines(bytes);
-        let Some(name) = chosen.or_else(|| text::guessed_code_page(bytes).map(|guess| likeliest(start, guess))) else {
+        let Some(name) = chosen.or_else(|| {
+            text::guessed_code_page(bytes).map(|guess| likeliest(start, guess)).or_else(|| utf8_or_gbk(bytes))
+        }) else {
             return Ok(None);
         };
-        let unlisted = CODE_PAGES.iter().all(|(listed, _)| *listed != name).then_some((name, "Other"));
+        let unlisted = CODE_PAGES
+            .iter()
+            .all(|(listed, _)| *listed != name)
+            .then_some((name, if name.starts_with("UTF") { "Unicode" } else { "Other" }));
         let choices = CODE_PAGES
             .into_iter()
             .chain(unlisted)
@@ -84,6 +89,24 @@ fn likeliest(bytes: &[u8], guess: &'static str) -> &'static str {
     let has_headings = |text: &str| separated::rows(text).is_ok_and(|rows| Layout::of(&rows).has_headings);
     let best = readings().enumerate().min_by_key(|(order, (_, text))| (!has_headings(text), is_garbled(text), *order));
     best.map_or(guess, |(_, (name, _))| name)
+}
+
+/// A few Chinese names in GBK can happen to be UTF-8 too: whole words of two-byte letters. None if it cannot be so.
+fn utf8_or_gbk(bytes: &[u8]) -> Option<&'static str> {
+    let words = Vec::from_iter(
+        str::from_utf8(bytes).ok()?.split(|letter: char| letter.is_ascii() && !letter.is_ascii_alphabetic()),
+    );
+    let foreign = || words.iter().filter(|word| !word.is_ascii());
+    let could_be_chinese = |letter: char| letter.len_utf8() == 2 && letter.to_string().bytes().all(|byte| byte > 0xa0);
+    if foreign().next().is_none() || !foreign().all(|word| word.chars().all(could_be_chinese)) {
+        return None;
+    }
+    // Unicode gives each alphabet about one block of 128.
+    let block = |letter: char| u32::from(letter) / 128;
+    let is_one_alphabet = |word: &&str| {
+        word.chars().all(|letter| letter.is_alphabetic() && Some(block(letter)) == word.chars().next().map(block))
+    };
+    Some(if foreign().all(is_one_alphabet) { "UTF-8" } else { "GBK" })
 }
 
 /// Two bytes of one letter, read as two letters, give symbols and capitals in the middle of words.
