@@ -131,3 +131,20 @@ fn given_samples_keep_their_meaning_and_a_resolved_request_gives_the_same_bytes(
     let resolved = shared().post_json(&format!("scenes/{scene}/resolve"), &json!({"width": 96})).expect(200).json();
     assert!(resolved["samples"] == 4 && render(&resolved) == default);
 }
+
+#[test]
+fn even_parts_of_a_texture_have_no_stray_texels() {
+    let Some(folder) = test_data("models/gltf/DamagedHelmet") else { return };
+    let scene = shared().upload_folder(&models_in(&folder)[0]).id();
+    let request = json!({"width": 900, "height": 520, "shading": "albedo"});
+    let (drawn, cast) = (
+        shared().render(&scene, &request),
+        shared().render(&scene, &with(request, json!({"technique": "software", "samples": 1}))),
+    );
+    let is_stray = |(x, y): &(usize, usize)| {
+        let is_even = (0..49).all(|at| cast.at(x + at % 7 - 3, y + at / 7 - 3).abs_diff_eq(cast.at(*x, *y), 8.0));
+        is_even && !drawn.at(*x, *y).abs_diff_eq(cast.at(*x, *y), 50.0)
+    };
+    let strays = Vec::from_iter((3..897).flat_map(|x| (3..517).map(move |y| (x, y))).filter(is_stray));
+    assert_eq!(strays, []);
+}

@@ -141,8 +141,12 @@ fn describe(info: &AdapterInfo) -> AdapterDescription {
 
 /// What follows from the kind of adapter, unless a setting says otherwise.
 impl Found {
-    pub fn usual_profile(&self) -> DriverProfile {
-        if self.kind == DeviceType::Cpu { DriverProfile::SOFTWARE } else { DriverProfile::HARDWARE }
+    pub fn profile(&self, chosen: Option<DriverProfile>) -> DriverProfile {
+        let usual = if self.kind == DeviceType::Cpu { DriverProfile::SOFTWARE } else { DriverProfile::HARDWARE };
+        let profile = chosen.unwrap_or(usual);
+        // Lavapipe's anisotropic filter strews texels from elsewhere in a texture, whichever profile asks for it.
+        let is_lavapipe = self.adapter.get_info().driver == "llvmpipe";
+        if is_lavapipe { DriverProfile { anisotropy: 1, ..profile } } else { profile }
     }
 
     pub fn slowness(&self) -> f32 {

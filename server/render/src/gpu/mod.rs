@@ -103,7 +103,7 @@ struct Health {
 impl Gpu {
     pub fn open(settings: &CardSettings) -> Result<Self> {
         let found = adapter::choose(settings.adapter.as_deref())?;
-        let profile = settings.profile.unwrap_or(found.usual_profile());
+        let profile = found.profile(settings.profile);
         let is_timed = profile.uses_timestamps && found.adapter.features().contains(TIMESTAMPS);
         // The default limits, so that what works here works on Vulkan, Metal and DX12.
         let descriptor = wgpu::DeviceDescriptor {
