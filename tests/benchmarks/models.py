@@ -27,5 +27,6 @@ def terrain_obj(side: int) -> bytes:
     points = np.stack([x, 0.03 * np.sin(17 * x) * np.cos(11 * z), z], axis=-1)
     here = np.arange(1, x.size + 1).reshape(x.shape)
     faces = np.stack([here[:-1, :-1], here[1:, :-1], here[1:, 1:], here[:-1, 1:]], axis=-1)
-    vertex_lines = "v %.6f %.6f %.6f\n" * x.size % tuple(points.ravel().tolist())
-    return (vertex_lines + "f %d %d %d %d\n" * side**2 % tuple(faces.ravel().tolist())).encode()
+    vertex_lines: str = "v %.6f %.6f %.6f\n" * x.size % tuple(points.ravel().tolist())
+    face_lines = "f %d %d %d %d\n" * (side * side) % tuple(faces.ravel().tolist())
+    return (vertex_lines + face_lines).encode()

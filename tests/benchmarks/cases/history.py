@@ -12,19 +12,17 @@ from ..report import Report
 from ..timing import Times, in_turn, seconds_taken
 
 MOST_RATIO = 2
+OPERATIONS: list[Json] = [
+    {"op": "translate", "by": [0, 0.01, 0]},
+    {"op": "extrude", "distance": 0.01},
+    {"op": "delete"},
+    {"op": "subdivide"},
+]
 
 
 def some_edit(random: Random, quads: int, number: int) -> Json:
     """Each has a face of its own. All but the moves change the topology."""
-    edit = random.choice(
-        [
-            {"op": "translate", "by": [0, 0.01, 0]},
-            {"op": "extrude", "distance": 0.01},
-            {"op": "delete"},
-            {"op": "subdivide"},
-        ]
-    )
-    return {"object": 0, "selection": {"faces": [number * 7919 % quads]}} | edit
+    return {"object": 0, "selection": {"faces": [number * 7919 % quads]}} | random.choice(OPERATIONS)
 
 
 def look(server: Server, scene: str, _: int = 0) -> None:
