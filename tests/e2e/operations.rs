@@ -68,9 +68,14 @@ fn a_backup_of_a_running_server_restores_whole() {
     let server = Server::start(&["--auth", "required"]);
     let (student, request) = (server.student("A"), json!({"width": 32, "technique": "software"}));
     let id = student.upload(SQUARE_OBJ);
+    let run_job = || {
+        let job = student.post_json("jobs", &json!({"scene": id, "frames": [request]})).id();
+        student.get(&format!("jobs/{job}/events"));
+        job
+    };
+    let unedited_job = run_job();
     student.post(&format!("scenes/{id}/edits"), EDIT).expect(200);
-    let job = student.post_json("jobs", &json!({"scene": id, "frames": [request]})).id();
-    student.get(&format!("jobs/{job}/events"));
+    let job = run_job();
     let (folder, restored) = (tempfile::tempdir().unwrap(), Arc::new(tempfile::tempdir().unwrap()));
     let file = folder.path().join("backup.zip");
     server.command(&["backup", file.to_str().unwrap()]);
@@ -84,7 +89,11 @@ fn a_backup_of_a_running_server_restores_whole() {
     bytes[within_model] ^= 1;
     std::fs::write(folder.path().join("damaged.zip"), bytes).unwrap();
     let partly = printed(&restore_into(&folder.path().join("damaged.zip"), &folder.path().join("partly")));
-    assert!(partly.contains("missing or damaged") && partly.contains(&id) && partly.contains(&job), "{partly}");
+    assert!(
+        partly.contains("missing or damaged") && partly.contains(&id) && partly.contains(&unedited_job),
+        "{partly}"
+    );
+    assert!(!partly.contains(&job), "an edited scene's job needs no upload: {partly}");
     assert!(restore(&file).status.success());
     assert!(printed(&restore(&file)).contains("holds data already"));
 
