@@ -74,7 +74,7 @@ def flags_of(program: str, *command: str) -> Iterator[str]:
         yield f"{name} {flag}"
         yield from (f"{name} {flag} {more}" for more in others + words + re.findall(r"\[env: (\w+)", entry))
     listing = text.partition("Commands:\n")[2].partition("\n\n")[0]
-    for inner in set(re.findall(r"^  (\w+)", listing, re.MULTILINE)) - {"help"}:
+    for inner in set(re.findall(r"^  (\w[\w-]*)", listing, re.MULTILINE)) - {"help"}:
         yield from flags_of(program, *command, inner)
 
 

@@ -6,7 +6,7 @@ use farlight_protocol::{Environment, SceneDocument};
 use glam::{Affine3A, Vec3, Vec4};
 use serde_json::{Map, Value, json};
 
-use super::glb_motion::Skeleton;
+use super::glb_skeleton::Skeleton;
 use crate::workpiece::Object;
 use crate::{Bounds, Mesh, Scene, Topology};
 

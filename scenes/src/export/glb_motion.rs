@@ -7,25 +7,9 @@ use glam::{Affine3A, Mat3A, Mat4, Vec3, Vec4};
 use serde_json::{Value, json};
 
 use super::glb::{VERTEX_DATA, Writer, node_at};
-use crate::graph::{Channel, Interpolation, NodePose, Property, Rig, Skin};
+use super::glb_skeleton::{Morphing, Skeleton};
+use crate::graph::{Channel, Interpolation, NodePose, Property, Skin};
 use crate::workpiece::{Limb, Motion, Mount, Object};
-
-/// As much of a rig as has been written. Objects that were moved apart have one each.
-pub(super) struct Skeleton {
-    rig: Arc<Rig>,
-    world_from_rig: Affine3A,
-    root: usize,
-    /// By the rig's nodes.
-    nodes: HashMap<usize, usize>,
-    morphing: Vec<Morphing>,
-}
-
-/// Weights are animated on the node that holds the mesh, which is not the rig's own.
-struct Morphing {
-    rig_node: usize,
-    mesh_node: usize,
-    targets: usize,
-}
 
 /// An animation in the making.
 struct Clip<'a> {
@@ -201,21 +185,6 @@ impl Writer {
     fn floats(&mut self, values: &[f32], (kind, width): (&str, usize)) -> Value {
         let view = self.view(bytemuck::cast_slice(values), None);
         json!({"bufferView": view, "componentType": 5126, "count": values.len() / width, "type": kind})
-    }
-}
-
-impl Skeleton {
-    fn moved_by(&self, channel: &Channel) -> Vec<usize> {
-        if channel.property == Property::MorphWeights {
-            let fits = |own: &&Morphing| own.rig_node == channel.node && own.targets == channel.width();
-            return self.morphing.iter().filter(fits).map(|own| own.mesh_node).collect();
-        }
-        self.nodes
-            .get(&channel.node)
-            .copied()
-            .filter(|_| self.rig.rest[channel.node].matrix.is_none())
-            .into_iter()
-            .collect()
     }
 }
 

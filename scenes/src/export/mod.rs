@@ -3,6 +3,7 @@
 mod glb;
 mod glb_materials;
 mod glb_motion;
+mod glb_skeleton;
 mod glb_staging;
 mod obj;
 

@@ -3,6 +3,7 @@
 mod animation;
 mod deformation;
 mod placed;
+mod pose;
 mod rig;
 
 use std::sync::{Arc, OnceLock};
@@ -13,7 +14,8 @@ use glam::{Affine3A, Vec3};
 pub use animation::{Animation, Channel, Interpolation, Property, unit_quaternion};
 pub use deformation::{Deformation, MorphTarget, Skin};
 pub use placed::Placed;
-pub use rig::{Liveliness, NodePose, Pose, Rig, Stance};
+pub use pose::{NodePose, Pose};
+pub use rig::{Liveliness, Rig, Stance};
 
 use crate::model::Origin;
 use crate::model::polygons::PolygonSource;

@@ -2,11 +2,10 @@
 
 use std::sync::Arc;
 
-use glam::{Affine3A, Mat4, Quat, Vec3};
-use serde::{Deserialize, Serialize};
+use glam::{Affine3A, Mat4};
 
 use super::animation::{self, Animation, Property};
-use super::{Deformation, Skin};
+use super::{Deformation, NodePose, Pose, Skin};
 use crate::Mesh;
 
 /// Its lists are by node.
@@ -17,24 +16,6 @@ pub struct Rig {
     /// Every node once, parents before their children.
     pub order: Vec<usize>,
     pub animations: Vec<Animation>,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct NodePose {
-    /// Takes the place of the three parts below; a node that has it is not animated.
-    pub matrix: Option<Affine3A>,
-    pub translation: Vec3,
-    pub rotation: Quat,
-    pub scale: Vec3,
-    pub morph_weights: Vec<f32>,
-}
-
-/// The choices that change what is drawn, as opposed to how.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Pose {
-    pub time: f32,
-    pub animation: Option<String>,
-    pub variant: Option<String>,
 }
 
 /// A rig at one moment.
@@ -48,18 +29,6 @@ pub struct Stance {
 pub struct Liveliness {
     pub moves: bool,
     pub morphs: bool,
-}
-
-impl Default for NodePose {
-    fn default() -> Self {
-        Self {
-            matrix: None,
-            translation: Vec3::ZERO,
-            rotation: Quat::IDENTITY,
-            scale: Vec3::ONE,
-            morph_weights: Vec::new(),
-        }
-    }
 }
 
 impl Rig {

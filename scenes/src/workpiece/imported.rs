@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use glam::Affine3A;
 
-use super::motion::{Latecomer, Limb, Motion, Mount};
-use super::object::{Shape, Variant};
+use super::motion::{Limb, Motion, Mount};
+use super::object::{Latecomer, Shape, Variant};
 use super::tessellate::Part;
 use super::{Object, Workpiece};
 use crate::graph::{Liveliness, Node, Placed};

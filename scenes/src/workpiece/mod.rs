@@ -14,6 +14,7 @@ mod motion;
 mod moves;
 mod object;
 mod operations;
+mod posing;
 pub(crate) mod stored;
 mod subdivide;
 mod tessellate;
@@ -24,8 +25,8 @@ use std::sync::Arc;
 use farlight_protocol::{Camera, Invalid, Light};
 
 pub use self::mesh::{Corner, Face, Look, PolyMesh};
-use self::motion::Latecomer;
 pub(crate) use self::motion::{Limb, Motion, Mount};
+use self::object::Latecomer;
 pub use self::object::Object;
 
 #[derive(Clone, Debug, Default)]

@@ -1,3 +1,4 @@
+use std::ops::Range;
 use std::sync::{Arc, LazyLock, OnceLock};
 
 use glam::{Affine3A, Vec3, Vec4};
@@ -22,6 +23,14 @@ pub struct Object {
     pub(crate) motion: Option<Motion>,
     /// An edit to its elements took its motion.
     pub(super) was_stopped: bool,
+}
+
+/// An object that is scaled to nothing at time 0, and so is in no list and cannot be edited.
+#[derive(Clone, Debug)]
+pub(super) struct Latecomer {
+    pub object: Arc<Object>,
+    /// The ids of the objects that came with it. It leaves with the last of them.
+    pub family: Range<u32>,
 }
 
 /// Another material for each of an object's own.

@@ -1,11 +1,11 @@
 use anyhow::Result;
-use farlight_protocol::{Bounds, SceneDocument, Vector};
-use farlight_scenes::{Files, Scene};
+use farlight_protocol::SceneDocument;
+use farlight_scenes::Files;
 use rusqlite::params;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Draft, Store, from_word, states, word};
+use super::{Draft, Facts, Store, from_word, states, word};
 
 /// A scene's summary with its document.
 #[derive(Clone, Debug, Serialize, ToSchema)]
@@ -50,22 +50,6 @@ pub enum Sharing {
     Link,
 }
 
-/// What importing a scene found. It is stored, so that listing scenes imports none.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
-pub struct Facts {
-    /// Counting every instance.
-    pub triangles: u64,
-    /// At time 0.
-    pub bounds: Bounds,
-    /// What was missing from the files, or could not be drawn.
-    pub warnings: Vec<String>,
-    /// How many cameras the files hold, for `camera.index`.
-    pub cameras: u32,
-    pub animations: Vec<Animation>,
-    /// Names for the request's `variant`.
-    pub variants: Vec<String>,
-}
-
 /// How many batches of edits can be undone, and redone.
 #[derive(Clone, Copy, Debug, Default, Serialize, ToSchema)]
 pub struct History {
@@ -82,13 +66,6 @@ pub enum HistoryChange<'a> {
     CopyFrom(&'a str),
     /// It has other objects now. Its old files go too.
     Clear,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
-pub struct Animation {
-    pub name: String,
-    /// Seconds.
-    pub duration: f32,
 }
 
 impl SceneRecord {
@@ -110,24 +87,6 @@ impl Summary {
 impl Owner {
     pub(super) fn of(id: Option<String>, name: Option<String>) -> Option<Self> {
         id.zip(name).map(|(id, name)| Self { id, name })
-    }
-}
-
-impl Facts {
-    pub fn of(scene: &Scene) -> Self {
-        let model = scene.model();
-        Self {
-            triangles: model.triangles(),
-            bounds: Bounds { min: Vector(model.bounds.min.into()), max: Vector(model.bounds.max.into()) },
-            warnings: scene.warnings().to_vec(),
-            cameras: model.cameras.len() as u32,
-            animations: scene
-                .animations()
-                .into_iter()
-                .map(|found| Animation { name: found.name, duration: found.duration })
-                .collect(),
-            variants: scene.variants(),
-        }
     }
 }
 

@@ -6,7 +6,8 @@ use bytes::Bytes;
 use glam::Affine2;
 use serde::{Deserialize, Serialize};
 
-use super::pieces::{PieceId, Reader, Result, Shared, Writer};
+use super::PieceId;
+use super::pieces::{Reader, Result, Shared, Writer};
 use crate::model::png;
 use crate::{Image, Material, Sampling, Slot, Texture};
 

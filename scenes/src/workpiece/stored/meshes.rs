@@ -6,7 +6,8 @@ use farlight_protocol::Geometry;
 use glam::Vec3;
 use serde::{Deserialize, Serialize};
 
-use super::pieces::{List, PieceId, Reader, Result, Shared, Writer};
+use super::PieceId;
+use super::pieces::{List, Reader, Result, Shared, Writer};
 use crate::model::polygons::{Element, PolygonSource, Polygons, Style};
 use crate::workpiece::mesh::{Topology as Adjacency, Vertex};
 use crate::workpiece::object::Shape;

@@ -6,6 +6,7 @@
 //! A piece is a record in MessagePack with named fields, a page of little-endian numbers, a list of other pieces'
 //! ids, or a picture's file. A later field needs `serde(default)`; `tests/e2e/released.rs` opens a sample.
 
+mod id;
 mod ledger;
 mod materials;
 mod meshes;
@@ -13,7 +14,8 @@ mod objects;
 mod pieces;
 mod rigs;
 
+pub use self::id::PieceId;
 pub(crate) use self::ledger::Ledger;
 pub(crate) use self::objects::WorkpieceRecord;
-pub use self::pieces::{PieceId, PieceSink, PieceSource, Unreadable};
+pub use self::pieces::{PieceSink, PieceSource, Unreadable};
 pub(crate) use self::pieces::{Reader, Writer};

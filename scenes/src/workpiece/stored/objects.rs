@@ -8,11 +8,11 @@ use farlight_protocol::{Camera, Light};
 use glam::Affine3A;
 use serde::{Deserialize, Serialize};
 
-use super::pieces::{List, PieceId, Reader, Result, Writer};
+use super::PieceId;
+use super::pieces::{List, Reader, Result, Writer};
 use super::rigs::{MotionRecord, MountRecord};
 use crate::Material;
-use crate::workpiece::motion::Latecomer;
-use crate::workpiece::object::Variant;
+use crate::workpiece::object::{Latecomer, Variant};
 use crate::workpiece::{Mount, Object, Workpiece};
 
 const OBJECTS_IN_PAGE: usize = 32;

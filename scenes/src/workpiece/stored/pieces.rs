@@ -1,17 +1,15 @@
 //! Pieces, and the records and long lists that are made of them.
 
 use std::any::Any;
-use std::fmt;
 use std::sync::Arc;
 
-use bytemuck::{Pod, Zeroable};
+use bytemuck::Pod;
 use bytes::Bytes;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
-use sha2::{Digest, Sha256};
 
-use super::Ledger;
+use super::{Ledger, PieceId};
 use crate::Image;
 
 /// An edit stores anew each page that it touches, so pages are small.
@@ -23,11 +21,6 @@ const IDS_IN_INDEX: usize = 16;
 const MOST_INLINE_BYTES: usize = 1024;
 
 const _: () = assert!(cfg!(target_endian = "little"), "pages hold numbers as they are in memory");
-
-/// The SHA-256 of a piece.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Pod, Zeroable, Serialize, Deserialize)]
-#[repr(transparent)]
-pub struct PieceId(#[serde(with = "serde_bytes")] pub [u8; 32]);
 
 pub trait PieceSink {
     /// Whoever has a piece must have all that it names too.
@@ -79,18 +72,6 @@ pub(crate) struct Reader<'a> {
     pub warnings: Vec<String>,
     /// Of the lists read.
     pub bytes: usize,
-}
-
-impl PieceId {
-    pub fn of(contents: &[u8]) -> Self {
-        Self(Sha256::digest(contents).into())
-    }
-}
-
-impl fmt::Display for PieceId {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.iter().try_for_each(|byte| write!(formatter, "{byte:02x}"))
-    }
 }
 
 impl<'a> Writer<'a> {

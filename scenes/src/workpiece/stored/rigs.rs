@@ -3,7 +3,8 @@
 use glam::{Affine3A, Mat4};
 use serde::{Deserialize, Serialize};
 
-use super::pieces::{List, PieceId, Reader, Result, Shared, Writer};
+use super::PieceId;
+use super::pieces::{List, Reader, Result, Shared, Writer};
 use crate::graph::{Animation, Channel, Deformation, Interpolation, MorphTarget, NodePose, Property, Rig, Skin};
 use crate::workpiece::{Limb, Motion, Mount};
 
