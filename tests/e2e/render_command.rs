@@ -99,3 +99,14 @@ fn exit_codes_tell_what_went_wrong() {
     cases.into_iter().for_each(|(arguments, code, words)| assert_exit(render(folder.path(), &arguments), code, words));
     assert_exit(program().args(["completions", "bash"]).output().unwrap(), 0, "--tone-mapping");
 }
+
+#[test]
+fn it_ends_cleanly_however_its_threads_are_timed() {
+    let folder = models();
+    std::thread::scope(|scope| {
+        for _ in 0..6 {
+            scope
+                .spawn(|| (0..25).for_each(|_| assert_exit(render(folder.path(), "in/red.obj --width 8 -o -"), 0, "")));
+        }
+    });
+}

@@ -73,8 +73,10 @@ impl Engine {
         }))
     }
 
-    /// Waits for the steps that are under way. It blocks.
+    /// Waits for the steps that are under way, before the process ends. It blocks.
     pub fn stop(&self) {
+        // Or the last thread to let go of a card would close its driver while the process exits, which crashes.
+        std::mem::forget(self.cards.all().to_vec());
         self.scheduler.stop();
         self.devices.iter().for_each(|device| device.stop());
     }
