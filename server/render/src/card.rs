@@ -76,7 +76,7 @@ impl Card {
         let (built, steps) = (pipelines_built_here(), steps_of_others());
         frame.begin(gpu.clone())?;
         let would_hold_others_up = pipelines_built_here() > built && steps_of_others() > steps;
-        if would_hold_others_up && gpu.is_ok_and(|gpu| rehearsal::is_worthwhile(&gpu)) {
+        if would_hold_others_up && gpu.is_ok_and(|gpu| gpu.profile.rehearses_pipelines) {
             // The frame does not depend on it.
             rehearsal::rehearse(&self.settings, frame).ok();
         }

@@ -9,11 +9,6 @@ use std::sync::{Arc, Mutex};
 use crate::gpu::{Gpu, lock};
 use crate::{CardSettings, Frame, Need, Result};
 
-/// Other drivers on the CPU have no such cache.
-pub fn is_worthwhile(gpu: &Gpu) -> bool {
-    gpu.profile.rehearses_pipelines && gpu.adapter.driver.starts_with("llvmpipe")
-}
-
 pub fn rehearse(settings: &CardSettings, frame: &Frame) -> Result<()> {
     // Each holds a second copy of its scene.
     static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());

@@ -68,8 +68,10 @@ pub fn open_to_write(folder: &Path, is_server: bool) -> Result<Connection> {
     let under_older_server =
         "an older Farlight is serving this folder; restart it as this version first, or use its own binary";
     let _lock = needs_lock.then(|| take_server_lock(folder)?.context(under_older_server)).transpose()?;
-    if is_old {
+    if is_old || is_server {
         ensure!(faults_of(&database).is_empty(), unreadable(folder));
+    }
+    if is_old {
         keep_copy(&database, folder)
             .context("the database cannot be copied before its upgrade; nothing was changed")?;
     }

@@ -24,7 +24,7 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, RwLock};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use rusqlite::{Connection, Row, Transaction};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -64,7 +64,6 @@ impl Store {
         let server_lock = folder::take_server_lock(folder)?
             .context("another Farlight server is using this folder; stop it, or give another with --data")?;
         let database = folder::open_to_write(folder, true)?;
-        ensure!(folder::faults_of(&database).is_empty(), folder::unreadable(folder));
         let store = Self { server_lock: Some(server_lock), ..Self::with(folder, database)? };
         // The database may be older than the files, or have lost its log.
         store.with_named_files(|named| store.blobs.sort_out(named, &folder.join(UNCLAIMED)))?;

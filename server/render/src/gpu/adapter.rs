@@ -144,9 +144,12 @@ impl Found {
     pub fn profile(&self, chosen: Option<DriverProfile>) -> DriverProfile {
         let usual = if self.kind == DeviceType::Cpu { DriverProfile::SOFTWARE } else { DriverProfile::HARDWARE };
         let profile = chosen.unwrap_or(usual);
-        // Lavapipe's anisotropic filter strews texels from elsewhere in a texture, whichever profile asks for it.
-        let is_lavapipe = self.adapter.get_info().driver == "llvmpipe";
-        if is_lavapipe { DriverProfile { anisotropy: 1, ..profile } } else { profile }
+        match self.adapter.get_info().driver == "llvmpipe" {
+            // Lavapipe's anisotropic filter strews texels from elsewhere in a texture, whichever profile asks for it.
+            true => DriverProfile { anisotropy: 1, ..profile },
+            // Other drivers have no cache on disk for a rehearsal to fill.
+            false => DriverProfile { rehearses_pipelines: false, ..profile },
+        }
     }
 
     pub fn slowness(&self) -> f32 {
