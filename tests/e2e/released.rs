@@ -97,8 +97,10 @@ fn only_a_command_that_writes_upgrades_and_never_under_a_server() {
     let Some((data, _)) = version_1() else { return };
     let run = |arguments: &[&str]| program().args(arguments).arg("--data").arg(data.path()).output().unwrap();
     let is_upgraded = || count_rows(data.path(), "pragma_user_version WHERE user_version > 1") == 1;
-    let backup = data.path().join("backup.zip");
-    for arguments in [&["check"][..], &["user", "list"], &["backup", backup.to_str().unwrap()]] {
+    let (backup, roster) = (data.path().join("backup.zip"), data.path().join("roster.csv"));
+    std::fs::write(&roster, "Name\nNew").unwrap();
+    let preview = ["user", "import", "--preview", roster.to_str().unwrap()];
+    for arguments in [&["check"][..], &["user", "list"], &preview, &["backup", backup.to_str().unwrap()]] {
         assert!(run(arguments).status.success() && !is_upgraded(), "{arguments:?}");
     }
     let older_server = std::fs::File::create(data.path().join("lock")).unwrap();

@@ -100,15 +100,7 @@ pub fn import(
         listed.push(Listed { name: name.clone(), email: email.clone(), is_new: found.is_none() });
         rows.push(found.map(|index| known.remove(index)));
     }
-    let newcomers = listed.iter().filter(|person| person.is_new && !is_preview);
-    let newcomers = Vec::from_iter(newcomers.map(|person| (person.name.clone(), person.email.clone(), Role::Student)));
-    let mut added =
-        store.add_users(&newcomers, TokenKind::Personal)?.into_iter().map(|(user, token)| (user, Some(token)));
-    let all = rows
-        .into_iter()
-        .filter(|_| !is_preview)
-        .filter_map(|row| row.map(|user| (user, None)).or_else(|| added.next()));
-    let users: Vec<Enrolled> = all.map(|(user, token)| Enrolled::new(user, token, base)).collect();
+    let users = if is_preview { Vec::new() } else { enrol(store, &listed, rows, base)? };
     let row = |Enrolled { user, link, .. }: &Enrolled| {
         vec![
             user.name.clone(),
@@ -121,4 +113,14 @@ pub fn import(
         [["name", "email", "role", "link"].map(String::from).to_vec()].into_iter().chain(users.iter().map(row)),
     );
     Ok(Enrolment { users, people: listed, encoding, warnings, csv })
+}
+
+/// `accounts` has, for each of `listed`, the one that they had before.
+fn enrol(store: &Store, listed: &[Listed], accounts: Vec<Option<User>>, base: &str) -> Result<Vec<Enrolled>> {
+    let newcomers = listed.iter().filter(|person| person.is_new);
+    let newcomers = Vec::from_iter(newcomers.map(|person| (person.name.clone(), person.email.clone(), Role::Student)));
+    let mut added =
+        store.add_users(&newcomers, TokenKind::Personal)?.into_iter().map(|(user, token)| (user, Some(token)));
+    let all = accounts.into_iter().filter_map(|known| known.map(|user| (user, None)).or_else(|| added.next()));
+    Ok(all.map(|(user, token)| Enrolled::new(user, token, base)).collect())
 }

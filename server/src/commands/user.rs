@@ -15,7 +15,10 @@ pub fn user(UserOptions { action, data, public_url }: UserOptions) -> Result<()>
     ) {
         store::expect_data(&folder)?;
     }
-    let open = if matches!(action, UserAction::List) { Store::open_to_read } else { Store::open_beside_server };
+    let only_reads = matches!(action, UserAction::List | UserAction::Import { preview: true, .. });
+    // A preview may also come before there is any data.
+    let open =
+        if only_reads && store::expect_data(&folder).is_ok() { Store::open_to_read } else { Store::open_beside_server };
     let store = open(&folder).with_context(|| format!("cannot use the data in {}", folder.display()))?;
     match action {
         UserAction::Add { name, teacher } => {
