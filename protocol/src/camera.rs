@@ -52,6 +52,10 @@ pub struct Camera {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(exclusive_minimum = 0)]
     pub focus_distance: Option<f32>,
+    /// Seconds from `time` for which the shutter is open. Above 0 it blurs what moves, given enough `samples`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 0, maximum = 3600)]
+    pub shutter: Option<f32>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]

@@ -28,4 +28,4 @@ pub use model::*;
 pub use panorama::Panorama;
 pub use polygon::Triangulator;
 pub use scene::{AnimationSummary, Scene};
-pub use view::{Assets, Eye, View};
+pub use view::{Assets, Eye, Sequence, Shutter, View};

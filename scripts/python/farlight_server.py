@@ -85,10 +85,10 @@ class Server:
 
 
 @contextmanager
-def running_server(*flags: str) -> Iterator[Server]:
-    """Starts the binary that FARLIGHT_BIN names, on an empty data folder."""
+def running_server(*flags: str, program: str | None = None) -> Iterator[Server]:
+    """Starts `program`, or else the binary that FARLIGHT_BIN names, on an empty data folder."""
     with tempfile.TemporaryDirectory(prefix="farlight-") as data:
-        command = [os.environ["FARLIGHT_BIN"], "serve", "--bind", "127.0.0.1:0", "--data", data, *flags]
+        command = [program or os.environ["FARLIGHT_BIN"], "serve", "--bind", "127.0.0.1:0", "--data", data, *flags]
         environment = {"FARLIGHT_LOG": "error", **os.environ}
         with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment) as process:
             try:

@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use farlight_protocol::RenderRequest;
-use farlight_render::Frame;
 use farlight_scenes::{Scene, View};
 
 use crate::accounts::Caller;
@@ -28,6 +27,6 @@ impl Studio {
     pub fn prepare(&self, scene: &Scene, request: &RenderRequest, caller: &Caller) -> Result<View> {
         self.limits.check(request)?;
         caller.check_technique(request, &scene.document)?;
-        self.resolve(scene, request).inspect(Frame::prepare)
+        self.resolve(scene, request).inspect(|view| self.engine.prepare(view))
     }
 }

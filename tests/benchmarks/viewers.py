@@ -38,14 +38,23 @@ async def viewers(server: Server, scene: str, count: int) -> AsyncIterator[list[
         yield [await stack.enter_async_context(connect(url, **options)) for _ in range(count)]
 
 
+async def send_view(socket: ClientConnection, seq: int, request: Json) -> None:
+    await socket.send(json.dumps({"type": "view", "seq": seq, "request": request}))
+
+
 async def receive(socket: ClientConnection) -> Json:
-    """Acknowledges the next frame, and gives its header."""
+    return (await receive_frame(socket))[0]
+
+
+async def receive_frame(socket: ClientConnection) -> tuple[Json, bytes]:
+    """Acknowledges the next frame, and gives its header and image."""
     message = await socket.recv()
     if isinstance(message, str):
         raise RuntimeError(message)
-    header: Json = json.loads(message[4 : 4 + int.from_bytes(message[:4], "little")])
+    end = 4 + int.from_bytes(message[:4], "little")
+    header: Json = json.loads(message[4:end])
     await socket.send(json.dumps({"type": "ack", "frame": header["frame"]}))
-    return header
+    return header, message[end:]
 
 
 async def drag(socket: ClientConnection, views: Views, seconds: float, rate: float | None = POINTER_RATE) -> Drag:
@@ -55,9 +64,9 @@ async def drag(socket: ClientConnection, views: Views, seconds: float, rate: flo
     async def send() -> None:
         # Numbered by the clock, so that a frame left over from an earlier drag matches none.
         seq = time.perf_counter_ns() // 1000
-        message = json.dumps({"type": "view", "seq": seq, "request": views(len(sent))})
+        request = views(len(sent))
         sent[seq] = time.perf_counter()
-        await socket.send(message)
+        await send_view(socket, seq, request)
 
     async def move() -> None:
         while rate and time.perf_counter() < end:

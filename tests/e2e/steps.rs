@@ -24,6 +24,28 @@ fn steps(renderer: &Renderer) -> u64 {
 }
 
 #[test]
+fn a_traced_strip_has_the_very_numbers_of_the_whole_picture() {
+    let objects = json!([floor(3.0), placed(json!({"type": "box"}), [0.0, 0.5, 0.0])]);
+    let mut renderer = renderer(DriverProfile::SOFTWARE);
+    for changes in [
+        json!({"samples": 1}),
+        json!({"samples": 40}),
+        json!({"samples": 192, "environment": "none", "shading": "lambert"}),
+    ] {
+        let view = view(
+            &objects,
+            with(json!({"width": 70, "height": 90, "format": "exr", "technique": "pathtrace"}), changes.clone()),
+        );
+        let [whole, strip] =
+            [0..90, 43..61].map(|rows| renderer.render(Frame::of_rows(view.clone(), rows)).unwrap().pixels);
+        let pairs = strip.chunks(16).zip(whole.chunks(16).skip(43 * 70));
+        let differing =
+            Vec::from_iter((0..).zip(pairs).filter(|(_, (a, b))| a != b).map(|(index, _)| [index % 70, index / 70]));
+        assert!(differing.is_empty(), "{changes}: {differing:?}");
+    }
+}
+
+#[test]
 fn a_picture_is_the_same_wherever_its_work_is_cut() {
     let ball = |index: i32| placed(json!({"type": "sphere", "radius": 0.3}), [0.5 * index as f32 - 1.0, 0.3, -0.6]);
     let glass = json!({"type": "sphere", "radius": 0.4, "material": {"transmission": 1, "roughness": 0.3}});

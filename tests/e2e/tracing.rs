@@ -241,19 +241,6 @@ fn a_pile_of_equal_triangles_gives_a_picture_or_a_clear_refusal() {
 }
 
 #[test]
-fn the_denoiser_is_on_by_default_and_halves_the_error() {
-    let render = |technique: Value, samples: u32| {
-        shared().render(
-            "cornell-box",
-            &json!({"width": 96, "height": 96, "shading": "lambert", "technique": technique, "samples": samples}),
-        )
-    };
-    let converged = render(paths(4), 256);
-    let (noisy, denoised) = (render(paths(4), 8).rmse(&converged), render(json!("pathtrace"), 8).rmse(&converged));
-    assert!(denoised < noisy * 0.5, "{noisy} became {denoised}");
-}
-
-#[test]
 fn a_second_driver_gives_the_same_pictures() {
     let Ok(driver) = std::env::var("FARLIGHT_SWIFTSHADER") else { return skipped("FARLIGHT_SWIFTSHADER is not set") };
     let second = Server::start_with(

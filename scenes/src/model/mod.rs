@@ -95,8 +95,13 @@ impl Instance {
         axes.x_axis.as_dvec3().cross(axes.y_axis.as_dvec3()).dot(axes.z_axis.as_dvec3()) < 0.0
     }
 
-    /// An instance that is scaled flat has no inverse, so it is given a hair's thickness first.
+    /// Zero if there is no such transform.
     pub fn local_from_world(&self) -> Mat4 {
+        self.invertible_transform().map_or(DMat4::ZERO, |matrix| matrix.inverse()).as_mat4()
+    }
+
+    /// `world_from_local`, with a hair's thickness if it is scaled flat. None if it has no inverse even then.
+    pub fn invertible_transform(&self) -> Option<DMat4> {
         let mut matrix = Mat4::from(self.world_from_local).as_dmat4();
         for axis in 0..3 {
             if matrix.col(axis).length_squared() == 0.0 {
@@ -104,7 +109,7 @@ impl Instance {
                 *matrix.col_mut(axis) = (first.cross(second).normalize_or_zero() * first.length() * 1e-6).extend(0.0);
             }
         }
-        Some(matrix.inverse()).filter(DMat4::is_finite).unwrap_or(DMat4::ZERO).as_mat4()
+        Some(matrix).filter(|matrix| matrix.inverse().is_finite())
     }
 
     /// The most that the transform stretches any of the mesh's axes.

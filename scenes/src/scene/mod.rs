@@ -151,6 +151,11 @@ impl Scene {
         self.state.posed(pose)
     }
 
+    /// For a pose that will not be asked for again.
+    pub(crate) fn posed_once(&self, pose: &Pose) -> Arc<Model> {
+        self.state.posed_once(pose)
+    }
+
     fn panorama_path(&self, source: &str) -> Option<&str> {
         let name = file_name(source).to_lowercase();
         self.panorama_paths().filter(|path| file_name(path).to_lowercase() == name).last()

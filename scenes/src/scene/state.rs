@@ -89,6 +89,10 @@ impl State {
         model
     }
 
+    pub fn posed_once(&self, pose: &Pose) -> Arc<Model> {
+        if self.animations().is_empty() { self.posed(pose.clone()) } else { Arc::new(self.model(pose)) }
+    }
+
     fn model(&self, pose: &Pose) -> Model {
         self.placement.as_ref().map_or_else(|| self.workpiece().model(pose), |placement| placement.model(pose))
     }

@@ -105,5 +105,6 @@ fn overlay(top: &Camera, base: &Camera) -> Camera {
         near: top.near.or(base.near),
         aperture: top.aperture.or(base.aperture),
         focus_distance: top.focus_distance.or(base.focus_distance),
+        shutter: top.shutter.or(base.shutter),
     }
 }

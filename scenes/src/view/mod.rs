@@ -3,6 +3,7 @@
 mod eye;
 mod framing;
 mod pick;
+mod shutter;
 
 use std::sync::Arc;
 
@@ -14,10 +15,11 @@ use farlight_protocol::{
 use glam::{Quat, Vec2, Vec3};
 
 pub use eye::Eye;
+pub use shutter::Shutter;
 
 use crate::graph::Pose;
 use crate::workpiece::Workpiece;
-use crate::{Image, Model, Panorama, Ray, Scene, builtin};
+use crate::{Identity, Image, Model, Panorama, Ray, Scene, builtin};
 
 const DEFAULT_BACKGROUND: Color = Color([0.150, 0.165, 0.195]);
 
@@ -37,6 +39,19 @@ pub struct View {
     pub workpiece: Option<Workpiece>,
     /// The pictures that a shader reads.
     pub channels: Vec<Arc<Image>>,
+    /// If anything moves while it is open. All else here is as at its opening.
+    pub shutter: Option<Arc<Shutter>>,
+    /// If it is one of a stream's frames.
+    pub sequence: Option<Sequence>,
+}
+
+/// A stream's frames, among which the tracers carry light from one to the next.
+#[derive(Clone, Debug)]
+pub struct Sequence {
+    pub identity: Arc<Identity>,
+    /// For a frame of a moving view: how many pixels to trace, across and down. Any other frame takes nothing from
+    /// those before it.
+    pub traced_size: Option<[u32; 2]>,
 }
 
 /// Finds what was uploaded apart from any scene, by its id.
@@ -56,9 +71,37 @@ impl Assets for () {
     }
 }
 
+/// A view's own panorama, under any name.
+impl Assets for Option<Arc<Panorama>> {
+    fn panorama(&mut self, _id: &str) -> Option<Arc<Panorama>> {
+        self.clone()
+    }
+
+    fn image(&mut self, _id: &str) -> Option<Arc<Image>> {
+        None
+    }
+}
+
 impl View {
     pub fn new(scene: &Scene, request: &RenderRequest, assets: &mut dyn Assets) -> Result<Self, Invalid> {
-        let model = scene.posed(pose(scene, request)?);
+        Self::of_model(scene, scene.posed(pose(scene, request)?), request, assets)
+    }
+
+    /// The same view at a moment so far into its shutter's time, from 0 to 1. None if it has no shutter.
+    pub fn during_shutter(&self, share: f32) -> Option<Self> {
+        let shutter = self.shutter.as_ref()?;
+        let (scene, request) = (&shutter.scene, shutter.request_at(share));
+        let model = scene.posed_once(&pose(scene, &request).ok()?);
+        let moment = Self::of_model(scene, model, &request, &mut self.panorama.clone()).ok()?;
+        Some(Self { tolerance: self.tolerance, sequence: self.sequence.clone(), ..moment })
+    }
+
+    fn of_model(
+        scene: &Scene,
+        model: Arc<Model>,
+        request: &RenderRequest,
+        assets: &mut dyn Assets,
+    ) -> Result<Self, Invalid> {
         let document = &scene.document;
         let technique = request.technique.as_ref().or(document.technique.as_ref()).cloned().unwrap_or_default();
         let ice = if let Technique::Ice(ice) = technique { Some(ice) } else { None };
@@ -66,6 +109,8 @@ impl View {
         let request = &RenderRequest { technique: Some(technique), ..request.clone() };
         let [width, height] = request.size();
         let camera = framing::complete_camera(scene, &model, request.camera.as_ref(), width as f32 / height as f32)?;
+        let shutter = Shutter::new(scene, request, &camera);
+        let request = &shutter.as_ref().map_or_else(|| request.clone(), |shutter| shutter.request_at(0.0));
         let front = || scene.outline().front();
         let own_lights = Some(&model.lights).filter(|lights| !lights.is_empty());
         let mut lights = request
@@ -129,6 +174,8 @@ impl View {
             tolerance: 0.0,
             workpiece: request_has_overlay.then(|| scene.workpiece().clone()),
             channels,
+            shutter,
+            sequence: None,
         })
     }
 

@@ -5,9 +5,10 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use farlight_scenes::{Identity, Model};
+use farlight_scenes::{Identity, Model, View};
 
 use crate::gpu::{Fault, Gpu, Key, lock, pipelines_built_here};
+use crate::registry::technique_of;
 use crate::resident::identity_of_scene;
 use crate::{AdapterDescription, CardSettings, DriverProfile, Frame, MemoryUse, RenderError, Result, rehearsal};
 
@@ -37,6 +38,9 @@ pub struct Card {
     /// A first guess at its time for any work, beside a mid-range card's.
     pub slowness: f32,
     pub has_timestamps: bool,
+    /// The tracers use its ray queries.
+    pub has_ray_queries: bool,
+    pub has_texture_arrays: bool,
     pub memory_budget: u64,
     /// They select this adapter and no other.
     pub settings: CardSettings,
@@ -60,12 +64,19 @@ impl Card {
             profile: gpu.profile,
             slowness: gpu.slowness,
             has_timestamps: gpu.has_timestamps(),
+            has_ray_queries: gpu.has_ray_queries(),
+            has_texture_arrays: gpu.has_texture_arrays(),
             memory_budget: gpu.memory.full_budget,
             settings: CardSettings { adapter: Some(gpu.adapter_id.clone()), ..settings.clone() },
             state: Mutex::new(State { gpu: Ok(Arc::new(gpu)), latest_stall: None, is_being_rebuilt: false }),
             rebuilt: Condvar::new(),
             devices_lost: AtomicU64::new(0),
         })
+    }
+
+    /// What this card needs of [`Frame::prepare`].
+    pub fn prepare(&self, view: &View) {
+        technique_of(view).prepare(view, self.has_ray_queries);
     }
 
     /// Does what is slow about a frame's next band: uploading its scene, and compiling its pipelines. Other frames'

@@ -3,26 +3,33 @@
 use std::path::Path;
 
 use farlight_protocol::{self as protocol, Language, ShaderMode};
+use naga::TypeInner;
 use naga::back::{hlsl, msl, pipeline_constants};
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 
-use crate::gpu::Shader;
+use crate::gpu::{Shader, module_source};
 use crate::techniques::{ice, raster, shader, trace};
 use crate::{film, gpu, resident};
 
-static SHADERS: [&Shader; 12] = [
-    &gpu::WHOLE_TARGET,
-    &gpu::DOWNSAMPLE,
-    &film::ACCUMULATE,
-    &film::DEVELOP,
-    &resident::PREFILTER,
-    &resident::LOBE_ALBEDOS,
-    &raster::RASTER,
-    &raster::RESOLVE,
-    &raster::SHADOW_PASS,
-    &trace::TRACE,
-    &trace::DENOISE,
-    &ice::ICE,
+/// The parts of each module.
+static MODULES: [&[&Shader]; 17] = [
+    &[&gpu::WHOLE_TARGET],
+    &[&gpu::DOWNSAMPLE],
+    &[&film::ACCUMULATE],
+    &[&film::DEVELOP],
+    &[&resident::PREFILTER],
+    &[&resident::LOBE_ALBEDOS],
+    &[&raster::RASTER],
+    &[&raster::RASTER_WITH_ARRAY],
+    &[&raster::RESOLVE],
+    &[&raster::SHADOW_PASS],
+    &[&trace::TRACE, &trace::TREES, &trace::TEXEL_HEAPS],
+    &[&trace::TRACE, &trace::TREES, &trace::TEXTURE_ARRAY],
+    &[&trace::TRACE, &trace::RAY_QUERIES, &trace::TEXTURE_ARRAY],
+    &[&trace::DENOISE],
+    &[&trace::HISTORY],
+    &[&ice::ICE, &trace::TREES, &trace::TEXEL_HEAPS],
+    &[&ice::ICE, &trace::RAY_QUERIES, &trace::TEXEL_HEAPS],
 ];
 
 /// All that a pipeline may set an `override` to. Of a set of bits: none, all, and each alone.
@@ -49,16 +56,23 @@ fn values(name: &str, is_switch: bool) -> Vec<f64> {
 }
 
 fn translate(module: &naga::Module, constants: &naga::back::PipelineConstants, name: &str) {
-    let info = Validator::new(ValidationFlags::all(), Capabilities::default()).validate(module).expect(name);
+    let has_type = |wanted: fn(&TypeInner) -> bool| module.types.iter().any(|(_, kind)| wanted(&kind.inner));
+    let has_ray_queries = has_type(|kind| matches!(kind, TypeInner::RayQuery { .. }));
+    let optional = Capabilities::RAY_QUERY
+        | Capabilities::TEXTURE_AND_SAMPLER_BINDING_ARRAY
+        | Capabilities::TEXTURE_AND_SAMPLER_BINDING_ARRAY_NON_UNIFORM_INDEXING;
+    let info = Validator::new(ValidationFlags::all(), Capabilities::default() | optional).validate(module).expect(name);
     let (module, info) = pipeline_constants::process_overrides(module, &info, None, constants).expect(name);
 
-    let options = msl::Options { lang_version: (2, 1), fake_missing_bindings: true, ..Default::default() };
+    let has_arrays = has_type(|kind| matches!(kind, TypeInner::BindingArray { .. }));
+    let lang_version = if has_ray_queries || has_arrays { (3, 0) } else { (2, 1) };
+    let options = msl::Options { lang_version, fake_missing_bindings: true, ..Default::default() };
     let (metal, entries) = msl::write_string(&module, &info, &options, &Default::default()).expect(name);
     assert!(metal.contains("metal_stdlib") && entries.entry_point_names.iter().all(Result::is_ok), "{name}");
 
-    // The highest model that FXC, which DX12 falls back on, compiles.
-    let options =
-        hlsl::Options { shader_model: hlsl::ShaderModel::V5_1, fake_missing_bindings: true, ..Default::default() };
+    // 5.1 is the highest model that FXC, which DX12 falls back on, compiles.
+    let shader_model = if has_ray_queries { hlsl::ShaderModel::V6_5 } else { hlsl::ShaderModel::V5_1 };
+    let options = hlsl::Options { shader_model, fake_missing_bindings: true, ..Default::default() };
     let mut direct = String::new();
     let entries =
         hlsl::Writer::new(&mut direct, &options, &Default::default()).write(&module, &info, None).expect(name);
@@ -67,8 +81,8 @@ fn translate(module: &naga::Module, constants: &naga::back::PipelineConstants, n
 
 #[test]
 fn our_shaders_translate_with_each_value_of_each_override() {
-    for shader in SHADERS {
-        let source = shader.source();
+    for parts in MODULES {
+        let source = module_source(parts);
         let module =
             naga::front::wgsl::parse_str(&source).unwrap_or_else(|error| panic!("{}", error.emit_to_string(&source)));
         let domains = Vec::from_iter(module.overrides.iter().filter_map(|(_, constant)| {
@@ -79,7 +93,7 @@ fn our_shaders_translate_with_each_value_of_each_override() {
         // naga keeps both sides of a branch, so values need not be tried in all their combinations.
         for round in 0..domains.iter().map(|(values, _)| values.len()).max().unwrap_or(1) {
             let constants = domains.iter().map(|(values, name)| (name.clone(), values[round % values.len()])).collect();
-            translate(&module, &constants, &format!("{} with {constants:?}", shader.label));
+            translate(&module, &constants, &format!("{} with {constants:?}", parts[0].label));
         }
     }
 }
@@ -104,11 +118,11 @@ fn what_is_put_around_users_shaders_translates() {
 
 #[test]
 fn no_shader_file_is_left_out() {
-    let all = SHADERS.map(Shader::source).concat();
+    let all = MODULES.map(module_source).concat();
     let folders =
         Path::new(env!("CARGO_MANIFEST_DIR")).join("shaders").read_dir().unwrap().map(|entry| entry.unwrap().path());
     let ours = folders.filter(|folder| !folder.ends_with("user") && !folder.ends_with("tests"));
     for file in ours.flat_map(|folder| folder.read_dir().unwrap()).map(|entry| entry.unwrap().path()) {
-        assert!(all.contains(&std::fs::read_to_string(&file).unwrap()), "{} is in none of SHADERS", file.display());
+        assert!(all.contains(&std::fs::read_to_string(&file).unwrap()), "{} is in none of MODULES", file.display());
     }
 }

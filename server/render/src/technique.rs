@@ -12,12 +12,18 @@ use crate::{Result, cpu};
 
 /// It is implemented for the struct of a technique's parameters.
 pub trait Technique {
-    /// The work that needs no device and serves every later frame too, such as building the trees that rays need.
-    fn prepare(&self, _view: &View) {}
+    /// The work that needs no device and serves every later frame too, such as building the trees that rays need
+    /// where there are no ray queries.
+    fn prepare(&self, _view: &View, _has_ray_queries: bool) {}
 
     /// Rows beyond a band's own, for the passes that look at neighbouring pixels.
     fn margin(&self) -> u32 {
         0
+    }
+
+    /// Whether it heeds [`View::sequence`].
+    fn carries_light(&self) -> bool {
+        false
     }
 
     /// Roughly the memory that a band of so many pixels takes while it is being made, without the scene.
@@ -41,10 +47,23 @@ pub enum Begun {
 
 /// A GPU technique at work on one band. It only records, so all that it tells of may still be in flight.
 pub trait Work: Send {
-    /// Records some more, and takes its cost from the step's allowance. It is called until that is full.
-    fn advance(&mut self, step: &mut Step<'_>) -> Result<()>;
+    /// Records some more of the first so many `samples`, and takes its cost from the step's allowance. It is called
+    /// until that is full.
+    fn advance(&mut self, step: &mut Step<'_>, samples: u32) -> Result<()>;
 
-    /// The samples that every pixel has.
+    /// Takes its further samples from another moment of the shutter's time. Like [`Technique::begin`], it can be slow.
+    fn go_on_with(&mut self, _gpu: &Gpu, _moment: &View) -> Result<()> {
+        Ok(())
+    }
+
+    /// It cannot advance before it has been told the tally beside its alarm.
+    fn awaits_tally(&self) -> bool {
+        false
+    }
+
+    fn take_tally(&mut self, _tally: u32) {}
+
+    /// The samples that every pixel has, or has no need of.
     fn samples(&self) -> u32;
 
     /// The share of the pixels that have one more.
@@ -54,6 +73,9 @@ pub trait Work: Send {
 
     /// The samples so far.
     fn expose(&self, gpu: &Gpu) -> Exposure;
+
+    /// The passes of its latest exposure have all been recorded.
+    fn exposed(&self) {}
 
     /// Its target, if it draws the file's own pixels and leaves nothing to develop.
     fn finished_picture(&self) -> Option<Arc<Target>> {
@@ -70,7 +92,7 @@ pub trait Work: Send {
         None
     }
 
-    /// A word that its shader sets if it has had to cut its work short.
+    /// A word that its shader sets if it has had to cut its work short, and after that its tally.
     fn alarm(&self) -> Option<&wgpu::Buffer> {
         None
     }

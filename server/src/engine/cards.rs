@@ -8,11 +8,11 @@ use farlight_render::{Card, CardSettings, DriverProfile, MemoryUse, RenderError,
 pub struct Cards(Result<Vec<Arc<Card>>, RenderError>);
 
 impl Cards {
-    /// Fails only if adapters that were asked for cannot be had.
+    /// Fails only if adapters or ray queries that were asked for cannot be had.
     pub fn open(settings: &CardSettings) -> Result<Self, RenderError> {
         let open = |id: String| Card::open(&CardSettings { adapter: Some(id), ..settings.clone() }).map(Arc::new);
         match select_adapters(settings.adapter.as_deref()).and_then(|ids| ids.into_iter().map(open).collect()) {
-            Err(error) if settings.adapter.is_some() => Err(error),
+            Err(error) if settings.adapter.is_some() || settings.ray_queries == Some(true) => Err(error),
             cards => Ok(Self(cards)),
         }
     }

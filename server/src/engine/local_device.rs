@@ -134,5 +134,10 @@ impl LocalFrame {
 }
 
 fn status(frame: &Frame) -> Status {
-    Status { need: frame.need(), progress: frame.progress(), samples: frame.samples() }
+    Status {
+        need: frame.need(),
+        is_under_way: frame.is_under_way(),
+        progress: frame.progress(),
+        samples: frame.samples(),
+    }
 }

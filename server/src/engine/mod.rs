@@ -89,6 +89,14 @@ impl Engine {
         Ok(View::new(scene, &request, assets)?)
     }
 
+    /// Does the slow work that a view's frames share, as far as these cards need it. It blocks.
+    pub fn prepare(&self, view: &View) {
+        match Frame::needs_gpu(view) {
+            true => self.cards.all().iter().for_each(|card| card.prepare(view)),
+            false => Frame::prepare(view),
+        }
+    }
+
     /// Dropping the future cancels the frame.
     pub async fn render(self: &Arc<Self>, order: Order, account: &Arc<Account>) -> Result<Rendered> {
         let (_place, urgency) = (self.place(account)?, order.urgency);

@@ -20,6 +20,8 @@ pub struct Info {
     adapters: Vec<Adapter>,
     /// The first adapter's: `hardware` or `software`.
     driver_profile: &'static str,
+    /// Whether the tracers use the first adapter's ray queries.
+    ray_queries: bool,
     /// Without an adapter: how to get one.
     #[serde(skip_serializing_if = "Option::is_none")]
     advice: Option<String>,
@@ -35,6 +37,10 @@ struct Adapter {
     software: bool,
     /// `hardware` or `software`.
     driver_profile: &'static str,
+    /// The tracers use its ray queries.
+    ray_queries: bool,
+    /// The tracers use its samplers, and `raster` takes any number of a material's textures.
+    texture_arrays: bool,
     memory_budget_bytes: u64,
     /// Why it renders nothing, or has just had to be rebuilt. Absent while all is well.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -50,6 +56,8 @@ impl Adapter {
             driver: found.driver,
             software: found.is_software,
             driver_profile: card.profile.name,
+            ray_queries: card.has_ray_queries,
+            texture_arrays: card.has_texture_arrays,
             memory_budget_bytes: card.memory_budget,
             fault: card.health().err().map(|fault| fault.to_string()),
         }
@@ -72,6 +80,7 @@ pub async fn get_info(State(app): AppState) -> Json<Info> {
         adapter: adapters.first().cloned(),
         adapters,
         driver_profile: cards.profile().name,
+        ray_queries: cards.first().is_ok_and(|card| card.has_ray_queries),
         advice: cards.first().err().map(|error| error.to_string()),
         limits: app.limits,
     })

@@ -4,7 +4,6 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use farlight_protocol::RenderRequest;
-use farlight_render::Frame;
 use farlight_scenes::View;
 
 use super::Jobs;
@@ -70,7 +69,8 @@ impl Run {
         let (scene, request, mut attempts) = (scene.clone(), self.request(number).await?, 1);
         let view: View = self
             .blocking(move |jobs, _| {
-                jobs.studio.engine.view(&scene.scene, &request, &mut &*scene).inspect(Frame::prepare)
+                let engine = &jobs.studio.engine;
+                engine.view(&scene.scene, &request, &mut &*scene).inspect(|view| engine.prepare(view))
             })
             .await?;
         loop {

@@ -5,7 +5,6 @@ use std::time::Duration;
 
 use anyhow::anyhow;
 use async_nats::jetstream::{AckKind, Message};
-use farlight_render::Frame;
 use farlight_scenes::View;
 use futures_util::StreamExt;
 use tokio::time::{sleep, timeout};
@@ -120,8 +119,9 @@ impl Worker {
 
     async fn render(&self, piece: &Piece) -> Result<Vec<u8>> {
         let (scene, request) = (self.scene(&piece.bundle).await?, piece.request.clone());
-        let view =
-            blocking(move || Ok(View::new(&scene.scene, &request, &mut &*scene).inspect(Frame::prepare)?)).await?;
+        let engine = self.engine.clone();
+        let prepare = move || Ok(View::new(&scene.scene, &request, &mut &*scene).inspect(|view| engine.prepare(view))?);
+        let view = blocking(prepare).await?;
         // Another worker may have what this one lacks.
         if let (Err(error), true) = (self.engine.cards.first(), view.technique().needs_adapter()) {
             return Err(Problem::unavailable(error));

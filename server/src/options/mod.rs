@@ -13,7 +13,7 @@ use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
 
 pub use self::limits::{Limits, Quotas};
 pub use self::render::RenderOptions;
-pub use self::serving::{Auth, EngineOptions, NatsOptions, ProfileChoice, ServeOptions, WorkerOptions};
+pub use self::serving::{Auth, EngineOptions, NatsOptions, ProfileChoice, RayQueries, ServeOptions, WorkerOptions};
 
 /// Keeps 3D scenes on the GPU and sends pictures of them to browsers and scripts.
 #[derive(Parser)]

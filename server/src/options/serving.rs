@@ -84,6 +84,16 @@ pub enum ProfileChoice {
     Software,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+pub enum RayQueries {
+    /// On a card that has them. A driver on the CPU is faster without
+    Auto,
+    /// Do not start without them
+    On,
+    /// Walk a BVH in the shader
+    Off,
+}
+
 #[derive(Args, Clone)]
 pub struct GpuOptions {
     /// The adapter's number in `farlight doctor`, or part of its name, vendor or driver. Several numbers with commas,
@@ -93,6 +103,9 @@ pub struct GpuOptions {
     /// Which kind of driver to render for. Pictures are alike; only their speed differs
     #[arg(long, env = "FARLIGHT_DRIVER_PROFILE", value_name = "PROFILE", value_enum, default_value = "auto")]
     pub driver_profile: ProfileChoice,
+    /// Whether the tracers use the adapter's ray hardware
+    #[arg(long, env = "FARLIGHT_RAY_QUERIES", value_name = "WHEN", value_enum, default_value = "auto")]
+    pub ray_queries: RayQueries,
     /// Memory on each card for scenes, shadow maps and pictures together; the least recently used make room
     /// [default: 3/4 of the card's, 1/2 if it is shared with the CPU, 4GiB if it is not known]
     #[arg(long, env = "FARLIGHT_GPU_MEMORY", value_name = "SIZE", value_parser = size)]
@@ -156,6 +169,11 @@ impl GpuOptions {
             adapter: self.adapter.clone().filter(|name| !name.is_empty()),
             memory_budget: self.gpu_memory,
             profile: self.driver_profile.profile(),
+            ray_queries: match self.ray_queries {
+                RayQueries::Auto => None,
+                RayQueries::On => Some(true),
+                RayQueries::Off => Some(false),
+            },
             timeout: self.gpu_timeout,
             is_sandboxed: false,
         }

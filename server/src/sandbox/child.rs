@@ -28,8 +28,8 @@ pub fn run_child(options: &ShaderProcessOptions) -> Result<()> {
         adapter: options.adapter.clone(),
         memory_budget: Some(options.memory / 2),
         profile: options.driver_profile.profile(),
-        timeout: None,
         is_sandboxed: true,
+        ..CardSettings::default()
     };
     let (packets, inbox) = mpsc::channel::<(Instruction, Vec<u8>)>();
     std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
@@ -133,6 +133,8 @@ impl Child {
             tolerance: 0.0,
             workpiece: None,
             channels,
+            shutter: None,
+            sequence: None,
         })
     }
 }

@@ -111,7 +111,7 @@ impl Drawing {
     }
 
     fn status(&self) -> Status {
-        Status { need: Need::Step, progress: self.done, samples: 0 }
+        Status { need: Need::Step, is_under_way: true, progress: self.done, samples: 0 }
     }
 }
 

@@ -46,6 +46,8 @@ pub enum Turn {
 #[derive(Clone, Copy)]
 pub struct Status {
     pub need: Need,
+    /// It keeps its targets even if it needs beginning, as between the moments of a shutter.
+    pub is_under_way: bool,
     pub progress: f32,
     /// That a preview would have.
     pub samples: u32,

@@ -106,7 +106,12 @@ impl Demand {
     /// Each revision of a scene, and each pose, is a model of its own.
     pub fn has_same_picture(&self, other: &Self) -> bool {
         let (a, b) = (&self.view, &other.view);
+        // A moving view's frame depends on those before it, and a blurred one on how its camera goes on.
+        let is_moving = |view: &View| view.sequence.as_ref().is_some_and(|sequence| sequence.traced_size.is_some());
+        let stands_alone = |view: &View| !is_moving(view) && view.shutter.is_none();
         Arc::ptr_eq(&a.model, &b.model)
+            && stands_alone(a)
+            && stands_alone(b)
             && (&self.rows, a.tolerance, &a.request) == (&other.rows, b.tolerance, &b.request)
             && a.panorama.as_ref().map(Arc::as_ptr) == b.panorama.as_ref().map(Arc::as_ptr)
             && a.channels.iter().map(Arc::as_ptr).eq(b.channels.iter().map(Arc::as_ptr))

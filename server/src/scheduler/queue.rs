@@ -128,7 +128,7 @@ impl Queue {
                 (task.standing, task.payer) = (self.clocks.of(&first.share).own_time, first);
             }
         }
-        if self.running.is_empty() && self.tasks.iter().all(|task| task.status.need == Need::Beginning) {
+        if self.running.is_empty() && !self.tasks.iter().any(|task| self.holds_memory(task)) {
             self.renew_hopes();
         }
     }
@@ -164,7 +164,7 @@ impl Queue {
     }
 
     pub fn holds_memory(&self, task: &Task) -> bool {
-        task.status.need != Need::Beginning || self.turns_of(task).next().is_some()
+        task.status.is_under_way || task.status.need != Need::Beginning || self.turns_of(task).next().is_some()
     }
 
     fn go_on(
@@ -195,7 +195,7 @@ impl Queue {
             }
             Err(Refusal { may_fit_later: true, .. }) if had_company || !task.has_failed_alone => {
                 task.has_failed_alone |= !had_company;
-                (task.status.need, task.room) = (Need::Beginning, Room::Awaited);
+                (task.status.need, task.status.is_under_way, task.room) = (Need::Beginning, false, Room::Awaited);
             }
             Err(refusal) => self.finish(index, Err(refusal.problem)),
         }

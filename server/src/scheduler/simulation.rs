@@ -113,7 +113,12 @@ impl Device for SimulatedCard {
 
 impl SimulatedFrame {
     fn status(&self) -> Status {
-        Status { need: if lock(&self.left).is_zero() { Need::Landing } else { Need::Step }, progress: 0.0, samples: 0 }
+        Status {
+            need: if lock(&self.left).is_zero() { Need::Landing } else { Need::Step },
+            is_under_way: true,
+            progress: 0.0,
+            samples: 0,
+        }
     }
 
     fn submit(self, time: Duration, reporter: Reporter) {

@@ -68,7 +68,7 @@ impl Task {
             entry,
             payer,
             standing,
-            status: Status { need: Need::Beginning, progress: 0.0, samples: 0 },
+            status: Status { need: Need::Beginning, is_under_way: false, progress: 0.0, samples: 0 },
             room: Room::Untried,
             has_failed_alone: false,
             worked: Duration::ZERO,

@@ -117,7 +117,7 @@ fn may_begin(queue: &Queue, task: &Task) -> bool {
         Room::Awaited => false,
     };
     let has_thread = queue.running.iter().filter(|turn| turn.kind == Kind::Beginning).count() < MOST_BEGINNINGS;
-    is_allowed && has_thread && fits_quota(queue, task)
+    is_allowed && has_thread && (task.status.is_under_way || fits_quota(queue, task))
 }
 
 /// Whether a frame may begin beside those of its user that have. Frames of one scene share its bytes.

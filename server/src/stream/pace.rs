@@ -18,13 +18,27 @@ const RENDER_STEPS: [(f32, f32); 7] =
 /// For a slow link: the share of the width, and the JPEG quality.
 const LINK_STEPS: [(f32, u8); 7] = [(1.0, 80), (1.0, 60), (0.75, 60), (0.5, 60), (0.375, 55), (0.25, 55), (0.25, 35)];
 
+const MOST_ENLARGED: f32 = 4.0;
+/// From here on a JPEG keeps colour at full size, without which much of the enlarging would be lost.
+const ENLARGED_QUALITY: u8 = 90;
+
 pub struct Pace {
     budget: Duration,
     render: Ladder,
     link: Ladder,
     has_begun: bool,
+    /// Its frames mostly wait for others'. Large ones would then take too many cores to encode.
+    is_crowded: bool,
     /// The quickest delivery so far stands for the round trip, which smaller frames would not shorten.
     round_trip: Option<Duration>,
+}
+
+/// A quick frame that is traced in few pixels, and enlarged with the help of the frames before it.
+#[derive(Clone, Copy)]
+pub struct Enlargement {
+    pub size: [u32; 2],
+    pub traced_size: [u32; 2],
+    pub quality: u8,
 }
 
 /// A place on a list of steps, each of which costs about half of the one before.
@@ -54,7 +68,14 @@ impl Ladder {
 impl Pace {
     /// `budget` is for waiting, rendering and encoding together.
     pub fn new(budget: Duration) -> Self {
-        Self { budget, render: Ladder::default(), link: Ladder::default(), has_begun: false, round_trip: None }
+        Self {
+            budget,
+            render: Ladder::default(),
+            link: Ladder::default(),
+            has_begun: false,
+            is_crowded: false,
+            round_trip: None,
+        }
     }
 
     /// The first frames are smaller still if there are `queued` ones to share the renderer with.
@@ -64,6 +85,17 @@ impl Pace {
             let most_pixels = FIRST_PIXELS / (queued + 1) as f32;
             let is_too_large = |(share, _): &&(f32, f32)| width * height * share * share > most_pixels;
             self.render.step = RENDER_STEPS.iter().take_while(is_too_large).count().min(RENDER_STEPS.len() - 2);
+        }
+    }
+
+    /// For a technique that can enlarge its quick frames.
+    pub fn enlargement(&self, wanted: &RenderRequest) -> Enlargement {
+        let ((for_render, _), (for_link, quality)) = (RENDER_STEPS[self.render.step], LINK_STEPS[self.link.step]);
+        let picture = (for_render * if self.is_crowded { MOST_ENLARGED / 2.0 } else { MOST_ENLARGED }).min(for_link);
+        Enlargement {
+            size: scaled(wanted, picture),
+            traced_size: scaled(wanted, for_render.min(picture)),
+            quality: wanted.quality.min(if self.link.step == 0 { ENLARGED_QUALITY } else { quality }),
         }
     }
 
@@ -78,7 +110,7 @@ impl Pace {
         }
         let scale = for_render.min(for_link);
         if scale < 1.0 {
-            [request.width, request.height] = wanted.size().map(|side| Some((side as f32 * scale).ceil() as u32));
+            [request.width, request.height] = scaled(wanted, scale).map(Some);
             if let Some(Technique::Shader(shader)) = &mut request.technique {
                 shader.mouse = shader.mouse.map(|pixels| pixels.map(|pixel| pixel * scale));
             }
@@ -89,8 +121,9 @@ impl Pace {
     /// Waiting counts too, so that frames get cheaper for everybody when the GPU is busy.
     pub fn made(&mut self, Timings { queue_ms, render_ms, encode_ms }: Timings) {
         let cost = Duration::from_secs_f32((queue_ms + render_ms + encode_ms) / 1e3);
+        self.is_crowded = queue_ms > render_ms && cost > self.budget;
         // A queue needs no second measurement to be believed.
-        if queue_ms > render_ms && cost > self.budget {
+        if self.is_crowded {
             self.render.previous = Some(cost);
         }
         self.render.observe(cost, self.budget, RENDER_STEPS.len());
@@ -103,6 +136,10 @@ impl Pace {
             self.link.observe(delivery.took - round_trip, LINK_BUDGET, LINK_STEPS.len());
         }
     }
+}
+
+fn scaled(wanted: &RenderRequest, share: f32) -> [u32; 2] {
+    wanted.size().map(|side| (side as f32 * share).ceil() as u32)
 }
 
 /// JPEG, unless there is transparency to keep.
@@ -157,6 +194,22 @@ mod tests {
         assert_eq!([&late, &early].map(|pace| pace.coarsen(&request()).0.size()[0]), [320, 640]);
         early.made(Timings { queue_ms: 90.0, render_ms: 3.0, encode_ms: 1.0 });
         assert_eq!(early.coarsen(&request()).0.size()[0], 320);
+    }
+
+    #[test]
+    fn traced_frames_are_enlarged_as_far_as_link_and_crowd_allow() {
+        let enlarged = |pace: &Pace| {
+            let Enlargement { size, traced_size, quality } = pace.enlargement(&request());
+            (traced_size[0], size[0], quality)
+        };
+        let mut pace = Pace::new(BUDGET);
+        assert_eq!(enlarged(&pace), (1280, 1280, 90));
+        settled(&mut pace, |_| (500.0, 0.0));
+        assert_eq!(enlarged(&pace), (320, 1280, 90));
+        pace.made(Timings { queue_ms: 90.0, render_ms: 3.0, encode_ms: 1.0 });
+        assert_eq!(enlarged(&pace), (320, 640, 90));
+        settled(&mut pace, |_| (500.0, 500.0));
+        assert_eq!(enlarged(&pace), (320, 320, 35));
     }
 
     #[test]

@@ -3,19 +3,20 @@
 //! A view first gets a quick frame, as coarse as the pace demands. If no newer view comes, it is then rendered in
 //! full, with previews on the way. One frame is encoded while the next is rendered.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use bytes::Bytes;
 use farlight_protocol::stream::{ClientMessage, FrameHeader};
 use farlight_protocol::{Format, RenderRequest};
+use farlight_render::Frame;
+use farlight_scenes::{Identity, Sequence, View};
 use futures_util::future::{BoxFuture, FutureExt, OptionFuture};
 use tokio::sync::{mpsc, watch};
 use tokio::time::{Instant, sleep_until};
 
 use super::line::{Ended, Event, Line};
-use super::pace::{self, Pace};
+use super::pace::{self, Enlargement, Pace};
 use super::window::Window;
 use crate::app::App;
 use crate::audience::Seat;
@@ -37,6 +38,7 @@ struct Viewer<'a> {
     seat: Seat<'a>,
     scene_id: Arc<str>,
     home: Arc<Home>,
+    identity: Arc<Identity>,
     /// The newest view, and what is still to be started for it.
     view: Option<(u64, RenderRequest)>,
     next: Option<Purpose>,
@@ -72,9 +74,15 @@ struct Rendering {
     label: Label,
     preview_label: Label,
     result: BoxFuture<'static, Result<Rendered>>,
-    /// Of the scene, once the frame has it.
-    revision: Arc<AtomicU64>,
+    /// Once the frame has its scene.
+    resolved: Arc<OnceLock<Resolved>>,
     previews: mpsc::Receiver<Rendered>,
+}
+
+/// What is known only once the request has been applied to the scene.
+struct Resolved {
+    revision: u64,
+    quality: u8,
 }
 
 /// A header and its image.
@@ -97,6 +105,7 @@ pub async fn view(line: Line, scene_id: Arc<str>, mut changes: watch::Receiver<(
         window: Window::default(),
         pace: Pace::new(app.engine.cards.profile().moving_frame_time),
         home: Arc::default(),
+        identity: Arc::default(),
     };
     while viewer.handle_next_event(&mut changes).await.is_ok() {}
     viewer.line.close().await;
@@ -104,7 +113,12 @@ pub async fn view(line: Line, scene_id: Arc<str>, mut changes: watch::Receiver<(
 
 impl Rendering {
     fn revised(&self, label: Label) -> Label {
-        Label { revision: self.revision.load(Ordering::Relaxed), ..label }
+        let Some(Resolved { revision, quality }) = self.resolved.get() else { return label };
+        Label {
+            revision: *revision,
+            quality: if label.purpose == Purpose::Quick { *quality } else { label.quality },
+            ..label
+        }
     }
 }
 
@@ -162,33 +176,29 @@ impl Viewer<'_> {
 
         let (sender, previews) = mpsc::channel(1);
         let sender = (purpose == Purpose::Full && request.format != Format::Exr).then_some(sender);
-        let (app, scene_id, revision) = (self.line.app.clone(), self.scene_id.clone(), Arc::new(AtomicU64::new(0)));
-        let (shown, needs_simpler_meshes) = (revision.clone(), tolerance > 0.0 && self.changed_at.elapsed() > SETTLED);
+        let (app, scene_id, resolved) = (self.line.app.clone(), self.scene_id.clone(), Arc::new(OnceLock::new()));
+        let (shown, needs_simpler_meshes) = (resolved.clone(), tolerance > 0.0 && self.changed_at.elapsed() > SETTLED);
         let (caller, account) = (self.line.caller.clone(), self.line.caller.account.clone());
         let urgency = if purpose == Purpose::Quick { Urgency::Interactive } else { Urgency::Normal };
+        let enlarged = (!is_final).then(|| self.pace.enlargement(wanted)).filter(|_| purpose == Purpose::Quick);
+        let identity = self.identity.clone();
         let prepare = move |app: &App| {
             let (scene, revision) = app.library.scene_and_revision(&scene_id)?;
-            shown.store(revision, Ordering::Relaxed);
             if needs_simpler_meshes {
                 scene.simplify_in_background();
             }
-            app.studio.prepare(&scene, &request, &caller)
+            let view = in_sequence(app.studio.prepare(&scene, &request, &caller)?, identity, enlarged);
+            shown.get_or_init(|| Resolved { revision, quality: view.request.quality });
+            Ok(view)
         };
         let home = Some(self.home.clone());
         let result = async move {
             let view = app.blocking(prepare).await?;
             app.engine
-                .render(
-                    Order {
-                        previews: sender,
-                        home,
-                        ..Order::new(farlight_scenes::View { tolerance, ..view }, urgency)
-                    },
-                    &account,
-                )
+                .render(Order { previews: sender, home, ..Order::new(View { tolerance, ..view }, urgency) }, &account)
                 .await
         };
-        self.rendering = Some(Rendering { label, preview_label, result: result.boxed(), revision, previews });
+        self.rendering = Some(Rendering { label, preview_label, result: result.boxed(), resolved, previews });
     }
 
     /// A quick frame is let finish: under a steady flow of views, none would ever be shown otherwise.
@@ -276,6 +286,15 @@ impl Viewer<'_> {
             Err(problem) => self.line.report(None, problem).await,
         }
     }
+}
+
+/// `enlarged` is for a quick frame, in case that its technique can do that.
+fn in_sequence(mut view: View, identity: Arc<Identity>, enlarged: Option<Enlargement>) -> View {
+    let enlarged = enlarged.filter(|enlarged| Frame::can_enlarge(&view, enlarged.size));
+    if let Some(Enlargement { size, quality, .. }) = enlarged {
+        ([view.request.width, view.request.height], view.request.quality) = (size.map(Some), quality);
+    }
+    View { sequence: Some(Sequence { identity, traced_size: enlarged.map(|enlarged| enlarged.traced_size) }), ..view }
 }
 
 /// Tokio's timers take a millisecond even for a time that has passed.

@@ -54,7 +54,7 @@ def reference(view: stage.View, truth: Truth) -> Pixels:
     if not path.exists():
         path.parent.mkdir(parents=True, exist_ok=True)
         partial = path.with_suffix(".partial")
-        Image.fromarray(MitsubaStage(view, truth.bounces).render_undithered(truth.samples)).save(partial, "PNG")
+        Image.fromarray(MitsubaStage(view, truth.bounces).render(truth.samples)).save(partial, "PNG")
         partial.replace(path)
     return decode(path.read_bytes())
 

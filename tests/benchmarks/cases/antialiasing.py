@@ -1,37 +1,25 @@
 """The default `raster` picture of a textured model under a panorama, beside one sample and beside F3D."""
 
-import io
-import json
-import zipfile
 from pathlib import Path
 
 from farlight_server import Json, Server, running_server
 
-from .. import stage
+from .. import samples, stage
 from ..peers.f3d_viewer import f3d_viewer
 from ..report import Report
 from ..timing import Times, seconds_taken, self_timed_in_turn
 
 MOST_OF_ONE_SAMPLE, MOST_OF_F3D = 2, 0.33
 MODELS = ["DamagedHelmet/glTF-Binary/DamagedHelmet.glb", "SheenChair/glTF/SheenChair.gltf"]
-PANORAMA = "models/env/studio_small_05/studio_small_05_1k.hdr"
-
-
-def zipped(folder: Path) -> bytes:
-    contents = io.BytesIO()
-    with zipfile.ZipFile(contents, "w") as archive:
-        for file in folder.iterdir():
-            archive.write(file, file.name)
-    return contents.getvalue()
+PANORAMA = "studio_small_05"
 
 
 def times_of(server: Server, model: Path, rounds: int) -> list[Times]:
     """Of F3D, one sample and the default. Farlight takes each camera from F3D."""
-    scene = server.upload("model.zip", zipped(model.parent))
-    panorama = json.loads(server.call("POST", "environments", stage.read_data(PANORAMA)))["id"]
+    scene = samples.upload_model(server, model)["id"]
     request: Json = {"format": "jpeg", "quality": stage.JPEG_QUALITY}
-    request["environment"] = {"type": "hdr", "source": panorama}
-    with f3d_viewer(model, stage.data_path(PANORAMA)) as frame:
+    request["environment"] = samples.upload_panorama(server, PANORAMA)
+    with f3d_viewer(model, samples.panorama_path(PANORAMA)) as frame:
 
         def theirs(_: int) -> float:
             seconds, request["camera"] = frame()

@@ -10,7 +10,8 @@ from ..peers.mitsuba_stage import MitsubaStage
 from ..report import Report
 from ..timing import in_turn
 
-MOST_SAMPLES = 128
+MOST_SAMPLES = 256
+MOST_OF_MITSUBA = 0.3
 # The reference was made with seed 0, and shares its noise with any picture from that seed.
 MITSUBA_SEED = 1
 
@@ -25,7 +26,7 @@ def fewest_samples(render: Callable[[int], Pixels], goal: float) -> tuple[int, f
 
 
 def run(quick: bool) -> Report:
-    goal, rounds = (8.0, 1) if quick else (3.0, 9)
+    goal, rounds = (8.0, 1) if quick else (2.0, 9)
     mitsuba = MitsubaStage(stage.View(), stage.BOUNCES)
     with running_server() as server:
         scene = stage.upload(server)
@@ -34,7 +35,7 @@ def run(quick: bool) -> Report:
             return decode(server.render(scene, stage.View().request(stage.path_tracer(denoise=True), samples)))
 
         def mitsuba_picture(samples: int) -> Pixels:
-            return mitsuba.render_undithered(samples, MITSUBA_SEED)
+            return mitsuba.render(samples, MITSUBA_SEED)
 
         our_samples, our_error = fewest_samples(farlight_picture, goal)
         their_samples, their_error = fewest_samples(mitsuba_picture, goal)
@@ -43,7 +44,7 @@ def run(quick: bool) -> Report:
         )
     ratio = ours.median / theirs.median
     report = Report(f"Time to RMSE {goal}", ["Renderer", "Samples", "RMSE", "Time", "Ratio", "Target"])
-    verdict = report.judge("below 1", ratio < 1)
+    verdict = report.judge(f"at most {MOST_OF_MITSUBA}", ratio <= MOST_OF_MITSUBA)
     report.add("Farlight, denoised", str(our_samples), f"{our_error:.2f}", str(ours), f"{ratio:.2f}", verdict)
     report.add("Mitsuba", str(their_samples), f"{their_error:.2f}", str(theirs), "1", "")
     return report

@@ -26,17 +26,8 @@ class MitsubaStage:
             self.scene = mi.load_dict(
                 {"type": "scene", "integrator": integrator, "camera": camera, "light": light(view), **shapes}
             )
-        self.parameters = mi.traverse(self.scene)
-
-    def move_eye(self, eye: stage.Point) -> None:
-        self.parameters["camera.to_world"] = pose(eye)
-        self.parameters.update()
 
     def render(self, samples: int, seed: int = 0) -> Pixels:
-        """Mitsuba's own conversion to 8 bits, which is fast but dithers."""
-        return np.array(mi.util.convert_to_bitmap(mi.render(self.scene, spp=samples, seed=seed)))
-
-    def render_undithered(self, samples: int, seed: int = 0) -> Pixels:
         return srgb_from_linear(np.array(mi.render(self.scene, spp=samples, seed=seed)))
 
 

@@ -17,7 +17,7 @@ pub struct Server {
 }
 
 pub fn program() -> Command {
-    const KEPT: [&str; 2] = ["FARLIGHT_ADAPTER", "FARLIGHT_DRIVER_PROFILE"];
+    const KEPT: [&str; 3] = ["FARLIGHT_ADAPTER", "FARLIGHT_DRIVER_PROFILE", "FARLIGHT_RAY_QUERIES"];
     let mut command = Command::new(env!("CARGO_BIN_EXE_farlight"));
     for (name, _) in std::env::vars().filter(|(name, _)| name.starts_with("FARLIGHT_") && !KEPT.contains(&&**name)) {
         command.env_remove(name);

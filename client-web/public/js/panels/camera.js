@@ -32,6 +32,7 @@ const HINTS = {
   },
   aperture: { range: inSceneRadii(0, 0.3) },
   focus_distance: { range: inSceneRadii(0.1, 20), logarithmic: true, when: ({ aperture }) => aperture > 0 },
+  shutter: { label: 'Shutter (seconds)', range: () => [0, 0.5] },
   position: {},
   target: {},
   up: { advanced: true },

@@ -59,6 +59,6 @@ export function goToCamera(wanted) {
 
 /** @param {{azimuth: number, elevation: number}} angles Where to see the whole scene from. */
 export function frameAll(angles = anglesOf(view.get().camera)) {
-  const { fov_y, projection, aperture } = view.get().camera;
-  return isCameraIdle() ? undefined : goToCamera({ ...angles, fov_y, projection, aperture });
+  const { fov_y, projection, aperture, shutter } = view.get().camera;
+  return isCameraIdle() ? undefined : goToCamera({ ...angles, fov_y, projection, aperture, shutter });
 }

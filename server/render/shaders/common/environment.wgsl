@@ -17,12 +17,15 @@ fn environment_from_world(direction: vec3f) -> vec3f {
     return vec3f(turn.x * direction.x - turn.y * direction.z, direction.y, turn.y * direction.x + turn.x * direction.z);
 }
 
+fn panorama_radiance(uv: vec2f) -> vec3f {
+    return frame.environment_tint * textureSampleLevel(panorama, panorama_sampler, uv, 0.0).rgb;
+}
+
 fn environment_radiance(direction: vec3f) -> vec3f {
     if !HAS_PANORAMA {
         return frame.environment_tint;
     }
-    let uv = panorama_uv(environment_from_world(direction));
-    return frame.environment_tint * textureSampleLevel(panorama, panorama_sampler, uv, 0.0).rgb;
+    return panorama_radiance(panorama_uv(environment_from_world(direction)));
 }
 
 fn diffuse_radiance(normal: vec3f) -> vec3f {

@@ -27,6 +27,14 @@ fn normalize_or(v: vec3f, fallback: vec3f) -> vec3f {
     return select(fallback, v * inverseSqrt(length_squared), length_squared > 1e-36);
 }
 
+// For a ray's test against a box. A zero would make infinities, and their differences NaN; in an instance scaled to
+// nothing, all three are 0.
+fn inverse_of_direction(direction: vec3f) -> vec3f {
+    let longest = max_component(abs(direction));
+    let tiny = select(1.0, 1e-18 * longest, longest > 0.0);
+    return 1.0 / select(direction, vec3f(tiny), abs(direction) < vec3f(tiny));
+}
+
 // Two unit vectors at right angles to `n`, and `n` itself, as columns.
 // Duff et al., "Building an Orthonormal Basis, Revisited", 2017.
 fn basis_around(n: vec3f) -> mat3x3f {

@@ -1,8 +1,8 @@
-// Where a ray passes between air and ice: on a shape by sphere tracing, and on a mesh through the BVH.
+// Where a ray passes between air and ice: on a shape by sphere tracing, and on a mesh as the tracers do.
 
 override HAS_MESHES: bool = true;
 
-@group(2) @binding(0) var<uniform> ice_block: IceBlock;
+@group(1) @binding(1) var<uniform> ice_block: IceBlock;
 var<private> ice: Ice;
 
 struct Boundary {

@@ -98,8 +98,16 @@ fn kept_on_side(direction: vec3f, side: vec3f) -> vec3f {
     return direction - side * (2.0 * min(dot(direction, side), 0.0));
 }
 
-// Radiance, and whether anything covers the background.
-fn ice_sample(from_camera: Ray, random: vec2f) -> vec4f {
+struct IceSample {
+    // Radiance, and whether anything covers the background.
+    light: vec4f,
+    // Of the first ice or snow; 0 where there is none.
+    normal: vec3f,
+    depth: f32,
+}
+
+fn ice_sample(from_camera: Ray, random: vec2f) -> IceSample {
+    var sample: IceSample;
     var branch = Branch(from_camera, vec3f(1.0), 0u);
     var waiting = Branch(from_camera, vec3f(0.0), 0u);
     var sum = vec4f(0.0, 0.0, 0.0, 1.0);
@@ -107,6 +115,10 @@ fn ice_sample(from_camera: Ray, random: vec2f) -> vec4f {
     for (var segment = 0u; segment < MOST_SEGMENTS; segment++) {
         let to_snow = distance_to_snow(branch.ray);
         let boundary = nearest_boundary(branch.ray, to_snow);
+        if segment == 0u && boundary.distance < FAR_AWAY {
+            sample.normal = select(UP, boundary.normal, boundary.is_found);
+            sample.depth = boundary.distance * dot(from_camera.direction, frame.forward);
+        }
         var radiance = vec3f(0.0);
         if boundary.is_found {
             let split = split_at(branch, boundary);
@@ -136,7 +148,8 @@ fn ice_sample(from_camera: Ray, random: vec2f) -> vec4f {
             break;
         }
     }
-    return sum + vec4f(branch.weight * guess(branch, light) + waiting.weight * guess(waiting, light), 0.0);
+    sample.light = sum + vec4f(branch.weight * guess(branch, light) + waiting.weight * guess(waiting, light), 0.0);
+    return sample;
 }
 
 fn guess(branch: Branch, light: Daylight) -> vec3f {
@@ -156,17 +169,19 @@ fn snow_under(branch: Branch, distance: f32, light: Daylight, random: vec2f) -> 
 fn ice_tile(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
     load_tracing();
     ice = ice_block.ice;
-    let pixel = tile_pixel(group, lane);
+    let pixel = own_pixel(group, lane);
     if pixel.z == 0u {
         return;
     }
-    var random = random_for(pixel_hash(pixel.xy), tracing.first_sample);
+    var random = random_in_pixel(pixel.xy, tracing.first_sample);
     let point = vec2f(pixel.xy) + tracing.pixel_offsets[0].xy;
     let lens = sample_disc(random_pair(&random)) * (frame.aperture * f32(HAS_LENS));
     let sample = ice_sample(camera_ray(point, lens), random_pair(&random));
     let off_center = (point + vec2f(0.0, f32(frame.band_top))) / frame.picture_size - 0.5;
     let vignette = 1.0 - ice.vignette * smoothstep(0.05, 0.5, dot(off_center, off_center));
     var sums: Sums;
-    sums.light = vec4f(finite_or_zero(sample.rgb * frame.exposure * vignette), sample.a);
+    let light = sample.light.rgb * frame.exposure * vignette;
+    add_sample(&sums, Sample(light, vec3f(0.0), sample.light.a, vec3f(1.0), vec3f(0.0), sample.normal, sample.depth));
     store_sums(pixel.xy, sums);
+    check_loops();
 }

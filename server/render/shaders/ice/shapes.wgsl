@@ -67,7 +67,7 @@ fn sphere_trace(shape: IceShape, ray: Ray, limit: f32) -> f32 {
     let least_step = 0.01 * min_component(shape.half_size);
 
     // Only the part of the ray within the shape's box need be walked.
-    let inverse = box_ray(origin, direction).inverse_direction;
+    let inverse = inverse_of_direction(direction);
     let reach = abs(inverse) * (shape.half_size + least_step);
     let end = min(min_component(reach - origin * inverse), limit * stretch);
     var along = max(max_component(-reach - origin * inverse), 0.0);

@@ -19,9 +19,9 @@ fn halves(words: vec2u) -> vec4f {
 fn world_corners(instance: u32, triangle: u32) -> mat3x3f {
     let world_from_local = matrix_at(instance + 4u);
     return mat3x3f(
-        vec4f(float_cell(triangle).xyz, 1.0) * world_from_local,
-        vec4f(float_cell(triangle + 1u).xyz, 1.0) * world_from_local,
-        vec4f(float_cell(triangle + 2u).xyz, 1.0) * world_from_local,
+        vec4f(float_mesh_cell(triangle).xyz, 1.0) * world_from_local,
+        vec4f(float_mesh_cell(triangle + 1u).xyz, 1.0) * world_from_local,
+        vec4f(float_mesh_cell(triangle + 2u).xyz, 1.0) * world_from_local,
     );
 }
 
@@ -31,7 +31,7 @@ fn hit_point(hit: Hit, direction: vec3f) -> HitPoint {
     let handedness = select(1.0, -1.0, (instance.flags & IS_MIRRORED) != 0u);
     let weights = vec3f(1.0 - hit.weights.x - hit.weights.y, hit.weights);
     let corners = world_corners(hit.instance, hit.triangle);
-    let vertices = vec3u(cell(hit.triangle).w, cell(hit.triangle + 1u).w, cell(hit.triangle + 2u).w);
+    let vertices = vec3u(mesh_cell(hit.triangle).w, mesh_cell(hit.triangle + 1u).w, mesh_cell(hit.triangle + 2u).w);
 
     var point: MeshPoint;
     point.material = instance.material;
@@ -47,16 +47,16 @@ fn hit_point(hit: Hit, direction: vec3f) -> HitPoint {
     let local_from_world = matrix_at(hit.instance);
     let world_from_normal = mat3x3f(local_from_world[0].xyz, local_from_world[1].xyz, local_from_world[2].xyz) * side;
     let normals = mat3x3f(
-        normalize_or(world_from_normal * float_cell(vertices.x).xyz, point.face_normal),
-        normalize_or(world_from_normal * float_cell(vertices.y).xyz, point.face_normal),
-        normalize_or(world_from_normal * float_cell(vertices.z).xyz, point.face_normal),
+        normalize_or(world_from_normal * float_mesh_cell(vertices.x).xyz, point.face_normal),
+        normalize_or(world_from_normal * float_mesh_cell(vertices.y).xyz, point.face_normal),
+        normalize_or(world_from_normal * float_mesh_cell(vertices.z).xyz, point.face_normal),
     );
     point.normal = normalize_or(normals * weights, point.face_normal);
 
     point.color = vec4f(1.0);
     if NEEDS_EXTRAS && (instance.flags & HAS_EXTRAS) != 0u {
-        point.uvs = mat3x4f(float_cell(vertices.x + 1u), float_cell(vertices.y + 1u), float_cell(vertices.z + 1u)) * weights;
-        let packed = array(cell(vertices.x + 2u), cell(vertices.y + 2u), cell(vertices.z + 2u));
+        point.uvs = mat3x4f(float_mesh_cell(vertices.x + 1u), float_mesh_cell(vertices.y + 1u), float_mesh_cell(vertices.z + 1u)) * weights;
+        let packed = array(mesh_cell(vertices.x + 2u), mesh_cell(vertices.y + 2u), mesh_cell(vertices.z + 2u));
         let tangent = mat3x4f(halves(packed[0].xy), halves(packed[1].xy), halves(packed[2].xy)) * weights;
         let along = vec4f(tangent.xyz, 0.0) * matrix_at(hit.instance + 4u);
         point.tangent = vec4f(normalize_or(along, vec3f(0.0)), tangent.w * handedness);

@@ -2,9 +2,10 @@
 
 override HAS_EMITTERS: bool = false;
 
-// Of a small copy of the panorama. Each row holds, for each texel, the chance of it or one to its left within the
-// row (x) and its density over the picture (y). One more row holds the chance of each row or one above it.
-@group(1) @binding(4) var panorama_chances: texture_2d<f32>;
+// A list of the panorama's texels, in which the bright ones stand many times; and how often each does, in this unit.
+@group(1) @binding(4) var panorama_picks: texture_2d<u32>;
+@group(1) @binding(5) var pick_counts: texture_2d<f32>;
+const COUNT_UNIT = 128.0;
 
 struct LightSample {
     direction: vec3f,
@@ -29,44 +30,38 @@ fn sample_lamp(light: Light, position: vec3f, random: vec2f) -> LightSample {
     return LightSample(basis_around(incident.direction) * local, incident.distance * to_sphere, weight, 0.0, 0.4 * incident.size);
 }
 
-// Finds the first of `count` entries of a row that exceeds `random`: its index, and where `random` lies within it.
-fn search_chances(row: u32, count: u32, random: f32) -> vec2f {
-    var index = 0u;
-    var range = vec2f(0.0, 1.0);
-    var step = count / 2u;
-    for (var turn = 0u; turn < MOST_TURNS; turn++) {
-        let chance = textureLoad(panorama_chances, vec2u(index + step - 1u, row), 0).x;
-        let is_beyond = chance <= random;
-        index += select(0u, step, is_beyond);
-        range = select(vec2f(range.x, chance), vec2f(chance, range.y), is_beyond);
-        step /= 2u;
-        if step == 0u {
-            break;
-        }
-    }
-    return vec2f(f32(index), min((random - range.x) / (range.y - range.x), 0.999));
-}
-
-fn chances_size() -> vec2u {
-    return textureDimensions(panorama_chances) - vec2u(0u, 1u);
+// Over directions, at a point of the panorama. `sine` is that of its angle from the zenith.
+fn panorama_density(uv: vec2f, sine: f32) -> f32 {
+    // The list has two picks a texel, and the picture's rows cover less and less of the sphere towards the poles.
+    let over_picture = textureSampleLevel(pick_counts, panorama_sampler, uv, 0.0).x * (COUNT_UNIT / 2.0);
+    return over_picture / (2.0 * PI * PI * max(sine, 1e-6));
 }
 
 fn environment_density(direction: vec3f) -> f32 {
-    let texel = min(vec2u(panorama_uv(environment_from_world(direction)) * vec2f(chances_size())), chances_size() - 1u);
-    // The picture's rows cover less and less of the sphere towards the poles.
-    return textureLoad(panorama_chances, texel, 0).y / (2.0 * PI * PI * max(length(direction.xz), 1e-6));
+    return panorama_density(panorama_uv(environment_from_world(direction)), length(direction.xz));
 }
 
-// Bright parts of the panorama are chosen more often.
+// From -1 to 1, and most often near 0.
+fn sample_tent(random: vec2f) -> vec2f {
+    let centered = 2.0 * random - 1.0;
+    return sign(centered) * (1.0 - sqrt(1.0 - abs(centered)));
+}
+
+// Bilinear filtering spreads a texel's light in a tent's shape. Spreading the samples alike keeps their density in step
+// with the radiance, so that even a sun of one texel gives no noise.
 fn sample_environment(random: vec2f) -> LightSample {
-    let size = chances_size();
-    let row = search_chances(size.y, size.y, random.y);
-    let column = search_chances(u32(row.x), size.x, random.x);
-    let local = panorama_direction(vec2f(column.x + column.y, row.x + row.y) / vec2f(size));
+    let side = textureDimensions(panorama_picks).x;
+    let along = random.x * f32(side);
+    let pick = textureLoad(panorama_picks, vec2u(u32(fract(along) * f32(side)), u32(along)), 0).x;
+    let spread = sample_tent(vec2f(random.y, fract(random.y * 4096.0)));
+    var uv = (vec2f(vec2u(pick & 0xffffu, pick >> 16u)) + 0.5 + spread) / vec2f(vec2u(side, side / 2u));
+    // What spills over a pole is folded back.
+    uv.y = 1.0 - abs(1.0 - abs(uv.y));
+    let local = panorama_direction(uv);
     let turn = frame.environment_turn;
     let direction = vec3f(turn.x * local.x + turn.y * local.z, local.y, turn.x * local.z - turn.y * local.x);
-    let density = environment_density(direction);
-    return LightSample(direction, FAR_AWAY, environment_radiance(direction) / max(density, 1e-20), density, 0.0);
+    let density = panorama_density(uv, length(local.xz));
+    return LightSample(direction, FAR_AWAY, select(vec3f(0.0), panorama_radiance(uv) / density, density > 0.0), density, 0.0);
 }
 
 // An emitter is a cell: the chance of it or an earlier one, and the addresses of its instance and triangle.

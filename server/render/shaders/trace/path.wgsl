@@ -9,6 +9,9 @@ const ROUGHNESS_AFTER_BLUR = 0.25;
 // `raytrace` mirrors surfaces up to the first roughness, and fades to the blurred environment by the second.
 const MIRROR_ROUGHNESS = vec2f(0.25, 0.45);
 
+// In multiples of white.
+const HIGHLIGHT = 8.0;
+
 // The same for a whole tile: the order of its first bounces, and the length of its run of samples less 1.
 var<private> tile_order: u32;
 var<private> run_mask: u32;
@@ -21,6 +24,8 @@ struct Sample {
     coverage: f32,
     // The denoiser's guides, from the first surface that is not a mirror.
     albedo: vec3f,
+    // The first surface under the panorama if nothing cast shadows, in units of a dim, even light.
+    sky_light: vec3f,
     normal: vec3f,
     depth: f32,
 }
@@ -67,9 +72,16 @@ fn find_surface(path: Path, random: ptr<function, Random>) -> Hit {
     return query.after;
 }
 
+// To the denoiser a small highlight looks like a stray spark. So the part of it that is far above white counts as exact.
+fn add_noisy_light(sample: ptr<function, Sample>, light: vec3f, may_be_highlight: bool) {
+    let kept = select(0.0, saturate(1.0 - HIGHLIGHT / max(max_component(light), 1e-30)), IS_DENOISED && may_be_highlight);
+    sample.exact += light * kept;
+    sample.noisy += light * (1.0 - kept);
+}
+
 fn add_light(sample: ptr<function, Sample>, path: Path, light: vec3f) {
     sample.exact += select(vec3f(0.0), light * frame.exposure, path.is_first);
-    sample.noisy += select(path.throughput * light * frame.exposure, vec3f(0.0), path.is_first);
+    add_noisy_light(sample, select(path.throughput * light * frame.exposure, vec3f(0.0), path.is_first), !path.is_blurred);
 }
 
 fn escape(sample: ptr<function, Sample>, path: Path) {
@@ -191,7 +203,7 @@ fn continue_path(path: ptr<function, Path>, vertex: Vertex, material: Material, 
     path.needs_guides &= !scattering.is_blurred;
 
     // Russian roulette: a faint path is ended by chance, and those that survive make up for it.
-    let survival = select(1.0, min(4.0 * max_component(path.throughput), 1.0), path.bounces + path.crossings > 2u);
+    let survival = select(1.0, min(2.0 * max_component(path.throughput), 1.0), path.bounces > 1u || path.bounces + path.crossings > 2u);
     path.throughput /= max(survival, 1e-20);
     // After the last bounce a ray is only of use for the light that it may hit.
     let most_bounces = bounce_limit + u32(IS_PATH_TRACER && (HAS_ENVIRONMENT || uses(IS_EMISSIVE | IS_UNLIT)));
@@ -201,6 +213,11 @@ fn continue_path(path: ptr<function, Path>, vertex: Vertex, material: Material, 
 fn record_guides(sample: ptr<function, Sample>, path: ptr<function, Path>, vertex: Vertex) {
     if path.is_first {
         sample.depth = dot(vertex.at.point.position - frame.eye, frame.forward);
+    }
+    if IS_DENOISED && IS_PATH_TRACER && HAS_PANORAMA && path.is_first {
+        var open = vertex.surface;
+        open.occlusion = 1.0;
+        sample.sky_light = reflected_surroundings(open, vertex.v, environment_around(open, vertex.v)) / tracing.dim_light;
     }
     if path.needs_guides {
         let surface = vertex.surface;
@@ -246,9 +263,15 @@ fn visit_surface(sample: ptr<function, Sample>, path: ptr<function, Path>, hit: 
         let shade = frame.ground_opacity * saturate(1.0 - lit_share) * f32(gathered.unshadowed > 0.0);
         sample.exact *= 1.0 - shade;
         sample.coverage = mix(sample.coverage, 1.0, shade);
+        // In a moving view the shade must move with the ground, and not with the sky that is seen through it.
+        if HAS_ONE_SAMPLE && shade > 0.01 {
+            sample.normal = vertex.surface.normal;
+            sample.depth = dot(vertex.at.point.position - frame.eye, frame.forward);
+        }
         return false;
     }
     add_light(sample, *path, gathered.exact);
-    sample.noisy += path.throughput * gathered.noisy * frame.exposure;
+    let is_glossy = SHADING == PBR && (vertex.surface.roughness < MIRROR_ROUGHNESS.y || vertex.surface.clearcoat > 0.0);
+    add_noisy_light(sample, path.throughput * gathered.noisy * frame.exposure, is_glossy && !path.is_blurred);
     return (IS_PATH_TRACER || SHADING == PBR) && is_lit && continue_path(path, vertex, material, random);
 }

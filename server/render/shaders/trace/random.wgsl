@@ -10,8 +10,20 @@ struct Random {
     strata_mask: u32,
 }
 
-fn random_for(seed: u32, sample_index: u32) -> Random {
-    return Random(seed, reverseBits(sample_index), 0u, 0u);
+fn random_for(seed: u32, index: u32) -> Random {
+    return Random(seed, reverseBits(index), 0u, 0u);
+}
+
+// A pixel's part of a sequence that a square of 64 by 64 pixels shares. They take their parts along a Z curve, so
+// neighbours' samples fill each other's gaps. That leaves blue noise, which the eye and the denoiser average away best.
+// Ahmed and Wonka, "Screen-Space Blue-Noise Diffusion of Monte Carlo Sampling Error", 2020.
+fn random_in_pixel(pixel: vec2u, sample_index: u32) -> Random {
+    let in_square = vec2u(pixel.x, pixel.y + frame.band_top) % 64u;
+    var spread = (in_square | (in_square << vec2u(4u))) & vec2u(0x0f0fu);
+    spread = (spread | (spread << vec2u(2u))) & vec2u(0x3333u);
+    spread = (spread | (spread << vec2u(1u))) & vec2u(0x5555u);
+    let sample_bits = 32u - countLeadingZeros(frame.sample_count - 1u);
+    return random_for(pixel_hash(pixel - in_square), ((spread.x | (spread.y << 1u)) << sample_bits) + sample_index);
 }
 
 // An aligned run of 2, 4 or 8 samples has one in each half, quarter or eighth of a draw's range. Their order is free.

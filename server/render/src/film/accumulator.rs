@@ -35,6 +35,11 @@ impl Accumulator {
         Ok(Self { sample, sums: (0..2).filter(|_| samples > 1).map(sum).collect::<Result<_>>()? })
     }
 
+    /// Goes on from the sum that another has.
+    pub fn take_over(&mut self, earlier: Self) {
+        self.sums = earlier.sums;
+    }
+
     /// The pass that adds a part of sample `index` to those before it.
     pub fn add(&self, gpu: &Gpu, index: u32, area: Area) -> Option<Pass> {
         let (next, earlier) = (self.sums.get(index as usize % 2)?, &self.sums[1 - index as usize % 2]);

@@ -17,7 +17,7 @@ pub use self::read_back::ReadBack;
 use crate::Result;
 use crate::band::Band;
 use crate::gpu::structs::{Padding, gpu_struct};
-use crate::gpu::{Binding, Fill, Gpu, Layout, Passes, Recipe, Shader, Step, Target, TextureSpec, shader};
+use crate::gpu::{Binding, Fill, Gpu, Layout, Pass, Passes, Recipe, Shader, Step, Target, TextureSpec, shader};
 
 pub static DEVELOP: Shader =
     shader!("develop", with Development: "common/math", "common/whole_target", "film/tone_mapping", "film/develop");
@@ -39,7 +39,8 @@ pub struct Film {
     read_back: ReadBack,
 }
 
-struct Bath {
+/// The pass that turns sums of light into pixels.
+pub struct Bath {
     recipe: Recipe,
     uniform: Arc<wgpu::Buffer>,
     background: Vec4,
@@ -92,6 +93,32 @@ impl Developer {
         };
         Self { curve, background, has_straight_alpha: has_alpha(view) && !is_linear }
     }
+
+    /// Of a pixel that shows nothing else, in sRGB.
+    pub fn shown_background(&self) -> Vec4 {
+        let background = self.background.min(Vec4::ONE);
+        Vec3::map(background.truncate(), srgb_from_linear).extend(background.w)
+    }
+}
+
+impl Bath {
+    pub fn new(gpu: &Gpu, developer: Developer, format: TextureFormat) -> Result<Self> {
+        let Developer { curve, background, has_straight_alpha } = developer;
+        let recipe = Recipe {
+            constants: vec![("TONE_MAPPING", curve as i32), ("HAS_STRAIGHT_ALPHA", has_straight_alpha.into())],
+            ..Recipe::whole_target(&DEVELOP, "develop", &[&LAYOUT], format)
+        };
+        gpu.pipeline(&recipe);
+        Ok(Self { recipe, uniform: gpu.scratch_uniform::<Development>()?, background })
+    }
+
+    pub fn pass(&self, gpu: &Gpu, exposure: &Exposure, into: &Target) -> Pass {
+        let Self { recipe, uniform, background } = self;
+        let inverse_samples = 1.0 / exposure.samples as f32;
+        let development = Development { background: *background, inverse_samples, padding: Padding::default() };
+        let fill = Fill::new(recipe, Some(gpu.bind(&LAYOUT, &[&**uniform, &exposure.sums.view])), into, 2);
+        fill.with_uniform(uniform, &development).pass(gpu)
+    }
 }
 
 impl Film {
@@ -99,31 +126,20 @@ impl Film {
         if let Some(picture) = finished_picture {
             return Ok(Self { bath: None, read_back: ReadBack::new(gpu, picture, band.kept())? });
         }
-        let Developer { curve, background, has_straight_alpha } = Developer::new(view);
         let is_linear = view.request.format == Format::Exr;
         let format = if is_linear { TextureFormat::Rgba32Float } else { TextureFormat::Rgba8Unorm };
-        let recipe = Recipe {
-            constants: vec![("TONE_MAPPING", curve as i32), ("HAS_STRAIGHT_ALPHA", has_straight_alpha.into())],
-            ..Recipe::whole_target(&DEVELOP, "develop", &[&LAYOUT], format)
-        };
-        gpu.pipeline(&recipe);
         let picture = gpu.scratch_target(TextureSpec::new(band.size(), format))?;
-        let bath = Bath { recipe, uniform: gpu.scratch_uniform::<Development>()?, background };
-        Ok(Self { bath: Some(bath), read_back: ReadBack::new(gpu, picture, band.kept())? })
+        Ok(Self {
+            bath: Some(Bath::new(gpu, Developer::new(view), format)?),
+            read_back: ReadBack::new(gpu, picture, band.kept())?,
+        })
     }
 
     /// All passes from the samples to the file's pixels.
-    pub fn develop(&self, gpu: &Gpu, Exposure { mut passes, sums, samples }: Exposure) -> Passes {
-        if let Some(Bath { recipe, uniform, background }) = &self.bath {
-            let development = Development {
-                background: *background,
-                inverse_samples: 1.0 / samples as f32,
-                padding: Padding::default(),
-            };
-            let fill = Fill::new(recipe, Some(gpu.bind(&LAYOUT, &[&**uniform, &sums.view])), &self.read_back.source, 2);
-            passes.extend([fill.with_uniform(uniform, &development).pass(gpu)]);
-        }
-        passes
+    pub fn develop(&self, gpu: &Gpu, mut exposure: Exposure) -> Passes {
+        let last = self.bath.as_ref().map(|bath| bath.pass(gpu, &exposure, &self.read_back.source));
+        exposure.passes.extend(last);
+        exposure.passes
     }
 
     pub fn read_back(&self, step: &mut Step<'_>) -> ReadBack {

@@ -25,6 +25,8 @@ pub(super) struct InFlight {
     pub submission: Submission,
     pub read_back: Option<ReadBack>,
     pub samples: u32,
+    /// Its frame waits for its tally.
+    pub brings_tally: bool,
     /// To learn from its time.
     pub pace: Option<Arc<Pace>>,
     pub gpu: Arc<Gpu>,
@@ -37,6 +39,7 @@ pub struct Landing {
     pub(super) attempt: u32,
     pub(super) fault: Option<RenderError>,
     pub(super) raised_alarm: bool,
+    pub(super) tally: Option<u32>,
     pub(super) rows: Option<Rows>,
 }
 
@@ -72,13 +75,14 @@ impl InFlight {
         self.pace.iter().for_each(|pace| pace.learn(cost, outcome.took));
         let pixels = self.read_back.map(|read_back| read_back.pixels(&self.gpu)).transpose()?;
         let rows = pixels.map(|pixels| Rows { pixels, samples: self.samples, counters: Counters::default() });
-        Ok(Landing { raised_alarm: outcome.raised_alarm, rows, ..Landing::after(outcome.took) })
+        let tally = self.brings_tally.then_some(outcome.tally);
+        Ok(Landing { raised_alarm: outcome.raised_alarm, tally, rows, ..Landing::after(outcome.took) })
     }
 }
 
 impl Landing {
     pub(super) fn after(took: Duration) -> Self {
-        Self { took, attempt: 0, fault: None, raised_alarm: false, rows: None }
+        Self { took, attempt: 0, fault: None, raised_alarm: false, tally: None, rows: None }
     }
 
     pub(super) fn failed(fault: RenderError) -> Self {

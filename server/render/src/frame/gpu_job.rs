@@ -7,6 +7,8 @@ use std::time::Duration;
 use farlight_scenes::View;
 
 use super::flight::{Flight, InFlight};
+use super::moments::Moments;
+use super::need::Need;
 use crate::Result;
 use crate::band::Band;
 use crate::film::{Film, ReadBack};
@@ -17,6 +19,9 @@ use crate::technique::Work;
 pub struct GpuJob {
     work: Box<dyn Work>,
     film: Film,
+    moments: Moments,
+    /// The one that `work` shows.
+    moment: u32,
     stage: Stage,
     pace: Arc<Pace>,
     /// Some drivers finish a pipeline or an upload at its first use, so such a step's time teaches nothing.
@@ -52,35 +57,71 @@ impl GpuJob {
         if has_novelties {
             gpu.settle()?;
         }
-        Ok(Self { work, film, stage: Stage::Sampling, pace, is_untried: has_novelties, has_novelties, gpu })
+        let moments = Moments::of(view);
+        Ok(Self {
+            work,
+            film,
+            moments,
+            moment: 0,
+            stage: Stage::Sampling,
+            pace,
+            is_untried: has_novelties,
+            has_novelties,
+            gpu,
+        })
     }
 
     pub fn work(&self) -> &dyn Work {
         &*self.work
     }
 
-    pub fn is_waiting(&self) -> bool {
-        matches!(self.stage, Stage::ReadingBack)
+    pub fn take_tally(&mut self, tally: u32) {
+        self.work.take_tally(tally);
+    }
+
+    /// For a picture of `samples`.
+    pub fn need(&self, samples: u32) -> Need {
+        let has_passed_moment = self.moments.number_of(self.work.samples()) != self.moment;
+        match self.stage {
+            Stage::ReadingBack => Need::Landing,
+            Stage::Sampling if self.work.awaits_tally() => Need::Landing,
+            Stage::Sampling if has_passed_moment && self.work.samples() < samples => Need::Beginning,
+            _ => Need::Step,
+        }
+    }
+
+    /// Poses and uploads the moment of `view` that the next samples belong to.
+    pub fn begin_moment(&mut self, view: &View) -> Result<()> {
+        self.moment = self.moments.number_of(self.work.samples());
+        if let Some(moment) = self.moments.view_at(view, self.moment) {
+            self.work.go_on_with(&self.gpu, &moment)?;
+        }
+        // Or all moments' poses and shadow maps would pile up.
+        self.gpu.memory.tidy();
+        self.gpu.settle()
     }
 
     /// Records one step towards a picture of `samples`, and sends it off.
     pub fn submit(&mut self, samples: u32, time: Duration) -> Result<Flight> {
         let gpu = self.gpu.clone();
         let mut step = gpu.step(&self.pace, time);
+        let awaited_tally = self.work.awaits_tally();
         let recorded = self.record(&mut step, samples);
+        let brings_tally = self.work.awaits_tally() && !awaited_tally;
         self.work.alarm().into_iter().for_each(|alarm| step.watch(alarm));
         // Even after an error, since other frames may rely on the shadow maps in it.
         let submission = step.submit(recorded.as_ref().ok().and_then(Option::as_ref).map(ReadBack::buffer));
         gpu.count_step(&submission);
         gpu.counts.frame_steps.fetch_add(1, Ordering::Relaxed);
         let pace = (!std::mem::take(&mut self.is_untried)).then(|| self.pace.clone());
-        Ok(InFlight { submission, read_back: recorded?, samples: self.work.samples(), pace, gpu }.into())
+        Ok(InFlight { submission, read_back: recorded?, samples: self.work.samples(), brings_tally, pace, gpu }.into())
     }
 
     fn record(&mut self, step: &mut Step<'_>, samples: u32) -> Result<Option<ReadBack>> {
         if matches!(self.stage, Stage::Sampling) {
-            while self.work.samples() < samples && !step.allowance.is_full() {
-                self.work.advance(step)?;
+            let end = samples.min(self.moments.end_of(self.moment));
+            while self.work.samples() < end && self.need(samples) == Need::Step && !step.allowance.is_full() {
+                self.work.advance(step, end)?;
             }
             if self.work.samples() < samples {
                 return Ok(None);
@@ -94,6 +135,7 @@ impl GpuJob {
             return Ok(None);
         }
         self.stage = Stage::ReadingBack;
+        self.work.exposed();
         Ok(Some(self.film.read_back(step)))
     }
 

@@ -3,6 +3,8 @@
 mod cpu_job;
 mod flight;
 mod gpu_job;
+mod moments;
+mod need;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -16,6 +18,8 @@ use self::cpu_job::CpuJob;
 use self::flight::Rows;
 pub use self::flight::{Flight, Landing};
 use self::gpu_job::GpuJob;
+use self::moments::Moments;
+pub use self::need::Need;
 use crate::band::{Band, Margin};
 use crate::gpu::{Gpu, USUAL_STEP};
 use crate::registry::technique_of;
@@ -50,17 +54,6 @@ enum Job {
     Cpu(CpuJob),
 }
 
-/// What a frame needs now.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Need {
-    /// [`crate::Card::begin`].
-    Beginning,
-    /// [`Frame::submit`].
-    Step,
-    /// [`Frame::absorb`], of a step that is in flight.
-    Landing,
-}
-
 pub enum Delivery {
     Preview(Picture),
     Finished(Picture),
@@ -69,15 +62,23 @@ pub enum Delivery {
 impl Frame {
     pub const STEP_TIME: Duration = USUAL_STEP;
 
-    /// Does the preparation that needs no GPU. It can be slow, so call it off the renderer's thread.
+    /// Does the preparation that needs no GPU, for any device; [`crate::Card::prepare`] does only what one needs. It can
+    /// be slow, so call it off the renderer's thread.
     pub fn prepare(view: &View) {
-        technique_of(view).prepare(view);
+        technique_of(view).prepare(view, false);
     }
 
     /// Roughly the memory that a frame's targets and shadow maps take, without its scene.
     pub fn target_bytes(view: &View) -> u64 {
         let [width, height] = view.request.size();
-        technique_of(view).bytes(view, BAND_PIXELS.min(width * height).into())
+        let bytes = technique_of(view).bytes(view, BAND_PIXELS.min(width * height).into());
+        // One moment's are taken before the last one's are let go.
+        if view.shutter.is_some() { 2 * bytes } else { bytes }
+    }
+
+    /// Whether, as a moving frame of a stream, it can be traced in few pixels and enlarged to `size`.
+    pub fn can_enlarge(view: &View, [width, height]: [u32; 2]) -> bool {
+        technique_of(view).carries_light() && view.request.shading.is_lit() && width * height <= BAND_PIXELS
     }
 
     pub fn needs_gpu(view: &View) -> bool {
@@ -130,7 +131,7 @@ impl Frame {
     pub fn need(&self) -> Need {
         match &self.current {
             None => Need::Beginning,
-            Some((_, Job::Gpu(job))) if job.is_waiting() => Need::Landing,
+            Some((_, Job::Gpu(job))) => job.need(self.wanted_samples()),
             Some(_) => Need::Step,
         }
     }
@@ -152,12 +153,17 @@ impl Frame {
         self.begin(Err(RenderError::NoAdapter(NO_ADAPTER_ADVICE.into())))
     }
 
-    /// Uploads, compiles and takes memory for the next band. `gpu` is the error to give if one is needed and there
-    /// is none.
+    /// Uploads, compiles and takes memory for the next band, or for the next moment of this one. `gpu` is the error to
+    /// give if one is needed and there is none.
     pub(crate) fn begin(&mut self, gpu: Result<Arc<Gpu>>) -> Result<()> {
+        if let Some((_, Job::Gpu(job))) = &mut self.current {
+            return job.begin_moment(&self.view).or_else(|fault| self.abandon(fault));
+        }
         let (band, view) = (self.next_band(), &self.view);
+        let moment = Moments::of(view).view_at(view, 0);
         let novelties = gpu.as_ref().map_or(0, |gpu| gpu.counts.novelties.load(Ordering::Relaxed));
-        let begun = technique_of(view).begin(gpu.as_deref().map_err(RenderError::clone), view, band);
+        let begun =
+            technique_of(view).begin(gpu.as_deref().map_err(RenderError::clone), moment.as_ref().unwrap_or(view), band);
         let job = begun.and_then(|begun| match begun {
             Begun::Gpu(work) => {
                 Ok(Job::Gpu(Box::new(GpuJob::new(gpu.clone()?, view, band, work, novelties, self.device_faults)?)))
@@ -175,7 +181,7 @@ impl Frame {
 
     /// Records a step and sends it to the GPU, without waiting. A CPU technique does its step here.
     pub fn submit(&mut self) -> Flight {
-        let samples = self.preview.unwrap_or(self.view.request.sample_count());
+        let samples = self.wanted_samples();
         let mut flight = match &mut self.current {
             Some((_, Job::Gpu(job))) => {
                 job.submit(samples, self.step_time).unwrap_or_else(|fault| Landing::failed(fault).into())
@@ -199,6 +205,10 @@ impl Frame {
                 (self.attempt, self.preview) = (self.attempt + 1, None);
                 job.heed_alarm(took).or_else(|fault| self.abandon(fault)).map(|()| None)
             }
+            (Landing { tally: Some(tally), .. }, Job::Gpu(job)) => {
+                job.take_tally(tally);
+                Ok(None)
+            }
             (Landing { rows: Some(rows), .. }, job) if rows.samples < self.view.request.sample_count() => {
                 if let Job::Gpu(job) = job {
                     job.resume();
@@ -208,6 +218,11 @@ impl Frame {
             }
             (Landing { rows, .. }, _) => Ok(rows.and_then(|rows| self.add_band(band, rows)).map(Delivery::Finished)),
         }
+    }
+
+    /// Of the next picture.
+    fn wanted_samples(&self) -> u32 {
+        self.preview.unwrap_or(self.view.request.sample_count())
     }
 
     /// Drops the band's work. If the device was at fault, the band will be begun again on a new one.

@@ -4,13 +4,18 @@ use wgpu::{BindingType, BufferBindingType, ShaderStages, TextureSampleType, Text
 
 use super::Gpu;
 
+/// The lengths of the longest binding arrays.
+pub const MOST_ARRAY_TEXTURES: u32 = 1024;
+pub const MOST_ARRAY_SAMPLERS: u32 = 18;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Binding {
     Uniform,
     Sampler,
     /// Read through a sampler.
     Texture,
-    /// These two serve the vertex stage as well.
+    /// These three serve the vertex stage as well.
+    VertexStorage,
     VertexTexture,
     VertexSampler,
     Cube,
@@ -23,6 +28,10 @@ pub enum Binding {
     WordLayers,
     Storage,
     WritableStorage,
+    /// So many of them. A group with either kind of array may have no `Uniform`.
+    Textures(u32),
+    Samplers(u32),
+    AccelerationStructure,
 }
 
 #[derive(Debug, PartialEq, Eq, Hash)]
@@ -41,7 +50,7 @@ impl Binding {
         let buffer = |ty| BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None };
         let ty = match self {
             Self::Uniform => buffer(BufferBindingType::Uniform),
-            Self::Storage => buffer(BufferBindingType::Storage { read_only: true }),
+            Self::Storage | Self::VertexStorage => buffer(BufferBindingType::Storage { read_only: true }),
             Self::WritableStorage => buffer(BufferBindingType::Storage { read_only: false }),
             Self::Words => BindingType::Texture {
                 sample_type: TextureSampleType::Uint,
@@ -53,19 +62,25 @@ impl Binding {
                 format: wgpu::TextureFormat::Rgba32Uint,
                 view_dimension: TextureViewDimension::D2Array,
             },
-            Self::Sampler | Self::VertexSampler => BindingType::Sampler(wgpu::SamplerBindingType::Filtering),
-            Self::Texture | Self::VertexTexture => texture(true, TextureViewDimension::D2),
+            Self::AccelerationStructure => BindingType::AccelerationStructure { vertex_return: false },
+            Self::Sampler | Self::VertexSampler | Self::Samplers(_) => {
+                BindingType::Sampler(wgpu::SamplerBindingType::Filtering)
+            }
+            Self::Texture | Self::VertexTexture | Self::Textures(_) => texture(true, TextureViewDimension::D2),
             Self::Cube => texture(true, TextureViewDimension::Cube),
             Self::Texels | Self::Samples => texture(false, TextureViewDimension::D2),
             Self::TexelLayers => texture(false, TextureViewDimension::D2Array),
         };
         let shading = ShaderStages::FRAGMENT | ShaderStages::COMPUTE;
-        let visibility = if matches!(self, Self::Uniform | Self::VertexTexture | Self::VertexSampler) {
-            shading | ShaderStages::VERTEX
-        } else {
-            shading
+        let visibility = match self {
+            Self::Uniform | Self::VertexStorage | Self::VertexTexture | Self::VertexSampler => {
+                shading | ShaderStages::VERTEX
+            }
+            Self::AccelerationStructure => ShaderStages::COMPUTE,
+            _ => shading,
         };
-        wgpu::BindGroupLayoutEntry { binding, visibility, ty, count: None }
+        let count = if let Self::Textures(count) | Self::Samplers(count) = self { count.try_into().ok() } else { None };
+        wgpu::BindGroupLayoutEntry { binding, visibility, ty, count }
     }
 }
 
@@ -96,6 +111,24 @@ impl Resource for wgpu::TextureView {
 impl Resource for wgpu::Sampler {
     fn resource(&self) -> wgpu::BindingResource<'_> {
         wgpu::BindingResource::Sampler(self)
+    }
+}
+
+impl Resource for Vec<&wgpu::TextureView> {
+    fn resource(&self) -> wgpu::BindingResource<'_> {
+        wgpu::BindingResource::TextureViewArray(self)
+    }
+}
+
+impl Resource for Vec<&wgpu::Sampler> {
+    fn resource(&self) -> wgpu::BindingResource<'_> {
+        wgpu::BindingResource::SamplerArray(self)
+    }
+}
+
+impl Resource for wgpu::Tlas {
+    fn resource(&self) -> wgpu::BindingResource<'_> {
+        self.as_binding()
     }
 }
 

@@ -23,7 +23,9 @@ const LOWERED_FOR: Duration = Duration::from_secs(60);
 #[derive(Clone)]
 pub struct Key {
     what: &'static str,
-    owner: Option<(usize, Watch)>,
+    /// The first owner's key, or 0.
+    owner: usize,
+    owners: Vec<Watch>,
     variant: u64,
 }
 
@@ -41,7 +43,7 @@ impl<T: Any + Send + Sync> Value for T {}
 
 struct Entry {
     value: Arc<dyn Any + Send + Sync>,
-    owner: Option<Watch>,
+    owners: Vec<Watch>,
     bytes: u64,
     last_used: u64,
     holds_others: bool,
@@ -73,16 +75,23 @@ impl Key {
     pub fn scratch(what: &'static str, variant: impl Hash) -> Self {
         let mut hasher = DefaultHasher::new();
         variant.hash(&mut hasher);
-        Self { what, owner: None, variant: hasher.finish() }
+        Self { what, owner: 0, owners: Vec::new(), variant: hasher.finish() }
     }
 
     /// For what is made from `owner`, and is freed with it.
     pub fn of(what: &'static str, owner: &Identity, variant: impl Hash) -> Self {
-        Self { owner: Some((owner.key(), owner.watch())), ..Self::scratch(what, variant) }
+        Self { owner: owner.key(), owners: vec![owner.watch()], ..Self::scratch(what, variant) }
+    }
+
+    /// For what is made from all of `owners`, and is freed with any of them.
+    pub fn of_all(what: &'static str, owners: &[&Identity], variant: impl Hash) -> Self {
+        let keys = Vec::from_iter(owners.iter().map(|owner| owner.key()));
+        let (owner, owners) = (keys.first().copied().unwrap_or(0), owners.iter().map(|owner| owner.watch()).collect());
+        Self { owner, owners, ..Self::scratch(what, (keys, variant)) }
     }
 
     fn address<T: Value>(&self) -> Address {
-        (TypeId::of::<T>(), self.what, self.owner.as_ref().map_or(0, |(key, _)| *key), self.variant)
+        (TypeId::of::<T>(), self.what, self.owner, self.variant)
     }
 }
 
@@ -165,7 +174,7 @@ impl Memory {
         let mut ledger = lock(&self.ledger);
         let entry = Entry {
             value: value.clone(),
-            owner: key.owner.clone().map(|(_, watch)| watch),
+            owners: key.owners.clone(),
             bytes,
             last_used: ledger.clock + 1,
             holds_others: ledger.clock != before,
@@ -216,8 +225,8 @@ impl Memory {
     }
 
     pub fn tidy(&self) {
-        while self.evict(u64::MAX, |entry| entry.owner.as_ref().is_some_and(Watch::is_gone)) {}
-        let is_scratch = |entry: &Entry| entry.owner.is_none();
+        while self.evict(u64::MAX, |entry| entry.owners.iter().any(Watch::is_gone)) {}
+        let is_scratch = |entry: &Entry| entry.owners.is_empty();
         let mut ledger = lock(&self.ledger);
         if ledger.lowered_at.take_if(|time| time.elapsed() > LOWERED_FOR).is_some() {
             ledger.usage.budget = self.full_budget;

@@ -5,6 +5,7 @@ mod area;
 mod bindings;
 mod cost;
 mod drawing;
+mod features;
 mod memory;
 mod passes;
 mod pipelines;
@@ -22,27 +23,25 @@ use std::time::{Duration, Instant};
 
 pub use adapter::{AdapterDescription, NO_ADAPTER_ADVICE, adapters, select_adapters};
 pub use area::Area;
-pub use bindings::{Binding, Layout, Resource};
-pub use cost::{Cost, Pace, USUAL_STEP};
+pub use bindings::{Binding, Layout, MOST_ARRAY_SAMPLERS, MOST_ARRAY_TEXTURES, Resource};
+pub use cost::{Cost, LONGEST_STEP, Pace, USUAL_STEP};
 pub use drawing::{Call, Canvas, Drawing, MeshBuffers, TILE};
 pub use memory::{Key, Memory, MemoryUse};
 #[cfg(test)]
 pub use passes::DOWNSAMPLE;
 pub use passes::{Fill, Pass, Passes, TEXEL, mipmaps};
-pub use pipelines::{Constants, Depth, Recipe, pipelines_built_here};
+pub use pipelines::{ComputeRecipe, Constants, Depth, Recipe, pipelines_built_here};
 pub use profile::DriverProfile;
 pub use resources::{Target, TextureSpec, texel_bytes};
 pub use settings::{CardSettings, Settings};
 pub(crate) use shader::shader;
-pub use shader::{Shader, WHOLE_TARGET};
+pub use shader::{Shader, WHOLE_TARGET, module_source};
 pub use step::{Step, Submission};
-use wgpu::Features;
 
 use crate::{RenderError, Result};
 
 /// Uploads wait in staging memory until a submission, and running out of that loses the device.
 const MOST_STAGED_BYTES: usize = 64 << 20;
-const TIMESTAMPS: Features = Features::TIMESTAMP_QUERY.union(Features::TIMESTAMP_QUERY_INSIDE_ENCODERS);
 
 pub struct Gpu {
     pub device: wgpu::Device,
@@ -104,13 +103,8 @@ impl Gpu {
     pub fn open(settings: &CardSettings) -> Result<Self> {
         let found = adapter::choose(settings.adapter.as_deref())?;
         let profile = found.profile(settings.profile);
-        let is_timed = profile.uses_timestamps && found.adapter.features().contains(TIMESTAMPS);
-        // The default limits, so that what works here works on Vulkan, Metal and DX12.
-        let descriptor = wgpu::DeviceDescriptor {
-            label: Some("farlight"),
-            required_features: if is_timed { TIMESTAMPS } else { Features::empty() },
-            ..Default::default()
-        };
+        let ray_queries = if settings.is_sandboxed { Some(false) } else { settings.ray_queries };
+        let descriptor = features::descriptor(&found, profile, ray_queries)?;
         let (device, queue) = pollster::block_on(found.adapter.request_device(&descriptor))
             .map_err(|error| RenderError::NoAdapter(format!("{} cannot be used: {error}", found.description.name)))?;
         Ok(Self {
@@ -134,10 +128,6 @@ impl Gpu {
             adapter: found.description,
             adapter_id: found.id,
         })
-    }
-
-    pub fn has_timestamps(&self) -> bool {
-        self.device.features().contains(TIMESTAMPS)
     }
 
     pub fn fault(&self) -> Option<&Fault> {

@@ -1,8 +1,10 @@
 //! Lists of passes that are recorded over as many steps as they need, and the passes that shade every pixel.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 use farlight_scenes::Wrap;
+use glam::Vec4;
 
 use super::cost::USUAL_STEP;
 use super::{Area, Binding, Call, Canvas, Cost, Drawing, Gpu, Layout, Recipe, Shader, Step, Target, shader};
@@ -18,6 +20,8 @@ pub const TEXEL: f32 = 0.03;
 #[expect(clippy::large_enum_variant, reason = "nearly all are drawings")]
 pub enum Pass {
     Draw(Drawing),
+    /// Something that cannot be cut, and its cost.
+    Whole(Cost, Arc<dyn Fn(&mut wgpu::CommandEncoder) + Send + Sync>),
     /// The first level.
     Copy {
         from: wgpu::Texture,
@@ -39,8 +43,9 @@ pub struct Fill<'a> {
     pub area: Area,
     /// How many it reads for a pixel, or as much other work.
     pub texels: u32,
-    /// As in [`Canvas`].
+    /// These two are as in [`Canvas`].
     pub uniform: Option<(wgpu::Buffer, Vec<u8>)>,
+    pub clear: Option<Vec4>,
 }
 
 impl Passes {
@@ -62,6 +67,13 @@ impl Passes {
         while let Some(pass) = self.left.front_mut().filter(|_| !step.allowance.is_full()) {
             let is_done = match pass {
                 Pass::Draw(drawing) => drawing.record(step),
+                Pass::Whole(cost, record) => {
+                    let has_room = step.allowance.take(*cost, 1, 1) == 1;
+                    if has_room {
+                        record(&mut step.encoder);
+                    }
+                    has_room
+                }
                 Pass::Copy { from, to } => {
                     step.encoder.copy_texture_to_texture(from.as_image_copy(), to.as_image_copy(), from.size());
                     step.allowance.spend(Cost::filtering(TEXEL * from.width() as f32 * from.height() as f32));
@@ -109,7 +121,7 @@ impl FromIterator<Pass> for Passes {
 impl<'a> Fill<'a> {
     /// All of the first level of a target.
     pub fn new(recipe: &'a Recipe, bindings: Option<wgpu::BindGroup>, target: &Target, texels: u32) -> Self {
-        Self { recipe, bindings, target: target.view.clone(), area: target.area(0), texels, uniform: None }
+        Self { recipe, bindings, target: target.view.clone(), area: target.area(0), texels, uniform: None, clear: None }
     }
 
     /// One level of one layer instead.
@@ -122,8 +134,9 @@ impl<'a> Fill<'a> {
     }
 
     pub fn pass(self, gpu: &Gpu) -> Pass {
-        let Self { recipe, bindings, target, area, texels, uniform } = self;
-        let canvas = Canvas { color: Some(target), groups: Vec::from_iter(bindings), uniform, ..Canvas::default() };
+        let Self { recipe, bindings, target, area, texels, uniform, clear } = self;
+        let canvas =
+            Canvas { color: Some(target), groups: Vec::from_iter(bindings), uniform, clear, ..Canvas::default() };
         let call = Call::whole_target(gpu.pipeline(recipe), Cost::filtering(TEXEL * (texels + 1) as f32));
         Pass::Draw(Drawing::new(canvas, area, [call]))
     }

@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use farlight_scenes::{Sampling, Wrap};
 use wgpu::{AddressMode, FilterMode};
 
-use super::{Binding, Gpu, Layout, Shader, lock};
+use super::{Binding, Gpu, Layout, Shader, lock, module_source};
 
 /// Values for a shader's `override` declarations.
 pub type Constants = Vec<(&'static str, i32)>;
@@ -31,6 +31,16 @@ pub struct Recipe {
     pub has_alpha_to_coverage: bool,
 }
 
+/// Everything that a compute pipeline is built from.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct ComputeRecipe {
+    /// They are joined into one module.
+    pub shaders: Vec<&'static Shader>,
+    pub entry: &'static str,
+    pub constants: Constants,
+    pub layouts: Vec<&'static Layout>,
+}
+
 /// Depth is reversed throughout: 1 is nearest, and 0 is infinitely far.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Depth {
@@ -44,10 +54,10 @@ pub enum Depth {
 
 #[derive(Default)]
 pub(super) struct Cache {
-    modules: Cached<&'static Shader, wgpu::ShaderModule>,
+    modules: Cached<Vec<&'static Shader>, wgpu::ShaderModule>,
     layouts: Cached<&'static Layout, wgpu::BindGroupLayout>,
     render: Cached<Recipe, wgpu::RenderPipeline>,
-    compute: Cached<(&'static str, Constants), wgpu::ComputePipeline>,
+    compute: Cached<ComputeRecipe, wgpu::ComputePipeline>,
     samplers: Cached<(Sampling, u16), wgpu::Sampler>,
 }
 
@@ -150,23 +160,16 @@ impl Gpu {
         })
     }
 
-    /// `entry` must be the only one of its name in all shaders.
-    pub fn compute_pipeline(
-        &self,
-        shader: &'static Shader,
-        entry: &'static str,
-        constants: Constants,
-        layouts: &[&'static Layout],
-    ) -> wgpu::ComputePipeline {
-        let widened = widen(&constants);
-        cached(&self.pipelines.compute, &(entry, constants), || {
+    pub fn compute_pipeline(&self, recipe: &ComputeRecipe) -> wgpu::ComputePipeline {
+        cached(&self.pipelines.compute, recipe, || {
             self.count_compilation();
+            let constants = widen(&recipe.constants);
             self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-                label: Some(shader.label),
-                layout: Some(&self.pipeline_layout(layouts)),
-                module: &self.module(shader),
-                entry_point: Some(entry),
-                compilation_options: wgpu::PipelineCompilationOptions { constants: &widened, ..Default::default() },
+                label: Some(recipe.entry),
+                layout: Some(&self.pipeline_layout(&recipe.layouts)),
+                module: &self.joined_module(&recipe.shaders),
+                entry_point: Some(recipe.entry),
+                compilation_options: wgpu::PipelineCompilationOptions { constants: &constants, ..Default::default() },
                 cache: None,
             })
         })
@@ -187,7 +190,7 @@ impl Gpu {
         self.sampler_with(sampling, if sampling.nearest { 1 } else { self.profile.anisotropy })
     }
 
-    fn sampler_with(&self, sampling: Sampling, anisotropy_clamp: u16) -> wgpu::Sampler {
+    pub fn sampler_with(&self, sampling: Sampling, anisotropy_clamp: u16) -> wgpu::Sampler {
         cached(&self.pipelines.samplers, &(sampling, anisotropy_clamp), || {
             let [address_mode_u, address_mode_v] = sampling.wrap.map(|wrap| match wrap {
                 Wrap::Repeat => AddressMode::Repeat,
@@ -226,10 +229,14 @@ impl Gpu {
     }
 
     pub fn module(&self, shader: &'static Shader) -> wgpu::ShaderModule {
-        cached(&self.pipelines.modules, &shader, || {
+        self.joined_module(&[shader])
+    }
+
+    fn joined_module(&self, shaders: &[&'static Shader]) -> wgpu::ShaderModule {
+        cached(&self.pipelines.modules, &shaders.to_vec(), || {
             let descriptor = wgpu::ShaderModuleDescriptor {
-                label: Some(shader.label),
-                source: wgpu::ShaderSource::Wgsl(shader.source().into()),
+                label: shaders.first().map(|shader| shader.label),
+                source: wgpu::ShaderSource::Wgsl(module_source(shaders).into()),
             };
             // The counter that wgpu adds to every loop keeps drivers from unrolling it.
             let checks =

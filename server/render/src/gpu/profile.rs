@@ -17,6 +17,8 @@ pub struct DriverProfile {
     pub fewest_threads: u32,
     /// Anisotropic filtering is nearly free on a GPU, and several times slower on a CPU.
     pub anisotropy: u16,
+    /// The tracers use ray queries if the adapter has them, and not their own BVH.
+    pub prefers_ray_queries: bool,
     /// The usual uniforms reach fragments as outputs of the vertex stage. See `carried.wgsl`.
     pub carries_uniforms: bool,
     /// Triangles that cannot be seen are dropped, and the smallest are rasterised, before the driver gets them.
@@ -38,6 +40,7 @@ impl DriverProfile {
         longest_guess: LONGEST_STEP,
         fewest_threads: 1 << 16,
         anisotropy: 8,
+        prefers_ray_queries: true,
         carries_uniforms: false,
         prepares_triangles: false,
         patches_shadow_maps: false,
@@ -56,6 +59,7 @@ impl DriverProfile {
         longest_guess: Duration::from_secs(1),
         fewest_threads: 1 << 10,
         anisotropy: 1,
+        prefers_ray_queries: false,
         carries_uniforms: true,
         prepares_triangles: true,
         patches_shadow_maps: true,

@@ -187,7 +187,7 @@ impl Gpu {
     }
 
     /// A driver that refuses memory has not failed: room is made, and it is asked again.
-    fn allocate<T>(&self, needed: u64, create: impl Fn() -> T) -> Result<T> {
+    pub fn allocate<T>(&self, needed: u64, create: impl Fn() -> T) -> Result<T> {
         loop {
             let scope = self.device.push_error_scope(wgpu::ErrorFilter::OutOfMemory);
             let created = create();

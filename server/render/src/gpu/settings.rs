@@ -10,6 +10,8 @@ pub struct CardSettings {
     /// Bytes of GPU memory that scenes, shadow maps and targets may take together.
     pub memory_budget: Option<u64>,
     pub profile: Option<DriverProfile>,
+    /// Whether the tracers use the adapter's ray queries. If they must and it has none, it is not opened.
+    pub ray_queries: Option<bool>,
     /// How long any wait on the device may take.
     pub timeout: Option<Duration>,
     /// This process may crash or be killed without harm, so it may compile and run users' shaders.

@@ -6,6 +6,8 @@ pub struct Shader {
     pub label: &'static str,
     /// A module whose source comes first.
     pub base: Option<&'static Shader>,
+    /// An extension of WGSL that it needs.
+    pub enables: Option<&'static str>,
     /// Those that it shares with Rust, without the ones within them.
     pub structs: &'static [&'static Struct],
     /// Further source that is written by Rust.
@@ -19,6 +21,7 @@ macro_rules! shader {
         $crate::gpu::Shader {
             label: $label,
             base: [$(Some(&$base),)? None][0],
+            enables: None,
             structs: &[$($($shared::STRUCT),+)?],
             generated: String::new,
             files: &[$(include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/shaders/", $file, ".wgsl"))),+],
@@ -29,8 +32,15 @@ pub(crate) use shader;
 
 pub static WHOLE_TARGET: Shader = shader!("whole target": "common/whole_target");
 
+/// Of a module that is made of these parts. A shader that calls a function of which there are several versions is joined
+/// with one of them so.
+pub fn module_source(parts: &[&Shader]) -> String {
+    let directives = parts.iter().filter_map(|part| part.enables).map(|extension| format!("enable {extension};\n"));
+    directives.chain(parts.iter().map(|part| part.source())).collect()
+}
+
 impl Shader {
-    pub fn source(&self) -> String {
+    fn source(&self) -> String {
         let structs: String = self.structs.iter().map(|shared| shared.in_wgsl("")).collect();
         [self.base.map(Self::source).unwrap_or_default(), structs, (self.generated)(), self.files.join("\n")].join("\n")
     }

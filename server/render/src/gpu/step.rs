@@ -36,9 +36,11 @@ pub struct Outcome {
     /// What the GPU spent on it.
     pub took: Duration,
     pub raised_alarm: bool,
+    /// What a shader has counted.
+    pub tally: u32,
 }
 
-/// What a step sends back: its two timestamps, and a shader's alarm.
+/// What a step sends back: its two timestamps, and a shader's alarm and tally.
 pub(super) struct Receipt {
     buffer: wgpu::Buffer,
     /// The queries, and the buffer that they are resolved into.
@@ -118,9 +120,9 @@ impl Step<'_> {
         self.gpu.submit([encoder.finish()])
     }
 
-    /// The outcome will say whether a shader has set the first word of `alarm`.
+    /// The outcome will say whether a shader has set the first word of `alarm`. The second is its tally.
     pub fn watch(&mut self, alarm: &wgpu::Buffer) {
-        self.encoder.copy_buffer_to_buffer(alarm, 0, &self.receipt.buffer, TIMESTAMP_BYTES, 4);
+        self.encoder.copy_buffer_to_buffer(alarm, 0, &self.receipt.buffer, TIMESTAMP_BYTES, 8);
         self.has_alarm = true;
     }
 
@@ -154,7 +156,9 @@ impl Submission {
         }
         let by_clock = gpu.time_since(self.started);
         let mapped = self.receipt.buffer.get_mapped_range(..).map_err(|error| gpu.fail(error))?;
-        let [start, end, alarm]: [u64; 3] = bytemuck::pod_read_unaligned(&mapped);
+        let (timestamps, words) = mapped.split_at(TIMESTAMP_BYTES as usize);
+        let [start, end]: [u64; 2] = bytemuck::pod_read_unaligned(timestamps);
+        let [alarm, tally]: [u32; 2] = bytemuck::pod_read_unaligned(words);
         drop(mapped);
         self.receipt.buffer.unmap();
         // A card's counter can wrap round, or start again when it wakes.
@@ -163,6 +167,6 @@ impl Submission {
             |ticks| Duration::from_nanos((ticks as f64 * f64::from(gpu.queue.get_timestamp_period())) as u64);
         let took = ticks.map(by_ticks).filter(|took| *took <= self.started.elapsed()).unwrap_or(by_clock);
         lock(&gpu.receipts).push(self.receipt);
-        Ok(Outcome { took, raised_alarm: self.has_alarm && alarm != 0 })
+        Ok(Outcome { took, raised_alarm: self.has_alarm && alarm != 0, tally })
     }
 }

@@ -9,12 +9,14 @@ use wgpu::BufferUsages;
 
 use super::material::{self, Material, TexturePlacement, flags};
 use crate::Result;
-use crate::gpu::Binding::{Sampler, Texture, Uniform};
+use crate::gpu::Binding::{Sampler, Samplers, Texture, Textures, Uniform, VertexStorage};
 use crate::gpu::structs::gpu_struct;
 use crate::gpu::{Gpu, Key, Layout, Resource, Target};
 
-/// With the frame's own textures this stays within the 16 that a shader may have. Further slots go untextured.
+/// With the frame's own textures this stays within the 16 that a shader may have. Further ones need a binding
+/// array, and without that go untextured.
 const MOST_TEXTURES: usize = 8;
+const SLOTS: u32 = Slot::COUNT as u32;
 
 #[rustfmt::skip]
 pub static LAYOUT: Layout = Layout {
@@ -25,6 +27,8 @@ pub static LAYOUT: Layout = Layout {
         Texture, Sampler, Texture, Sampler, Texture, Sampler, Texture, Sampler,
     ],
 };
+pub static ARRAY_LAYOUT: Layout =
+    Layout { label: "material with arrays", bindings: &[VertexStorage, Textures(SLOTS), Samplers(SLOTS)] };
 pub static CUTOUT_LAYOUT: Layout = Layout { label: "cutout", bindings: &[Uniform, Texture, Sampler] };
 
 gpu_struct! {
@@ -48,7 +52,10 @@ gpu_struct! {
 pub struct BoundMaterial {
     pub flags: u32,
     pub texture_slots: u32,
+    /// In [`LAYOUT`], with its first textures.
     pub group: wgpu::BindGroup,
+    /// In [`ARRAY_LAYOUT`], if it needs that.
+    pub array_group: Option<wgpu::BindGroup>,
     pub shadow: Shadow,
     _in_use: Vec<Arc<Target>>,
 }
@@ -60,21 +67,26 @@ pub enum Shadow {
     Cutout(wgpu::BindGroup),
 }
 
+pub fn needs_array(texture_slots: u32) -> bool {
+    texture_slots.count_ones() as usize > MOST_TEXTURES
+}
+
 impl BoundMaterial {
     pub fn get(gpu: &Gpu, source: &scenes::Material) -> Result<Arc<Self>> {
         gpu.memory.shared(&Key::of("a material", &source.identity, ()), size_of::<MaterialBlock>() as u64, || {
             let mut block = MaterialBlock { material: source.into(), ..MaterialBlock::zeroed() };
             let (mut slots, mut images, mut samplers) = (Vec::new(), Vec::new(), Vec::new());
-            for (slot, texture, pixels) in source.usable_textures().take(MOST_TEXTURES) {
+            let most_textures = if gpu.has_texture_arrays() { Slot::COUNT } else { MOST_TEXTURES };
+            for (slot, texture, pixels) in source.usable_textures().take(most_textures) {
                 block.placements[slot as usize] = texture.into();
                 slots.push(slot);
                 images.push(material::resident_image(gpu, &texture.image, pixels, slot)?);
                 samplers.push(gpu.material_sampler(texture.sampling));
             }
             // One more than is bound, so that the last is always plain white.
-            images.resize(MOST_TEXTURES + 1, gpu.placeholder(|plain| plain)?);
-            samplers.resize(MOST_TEXTURES + 1, gpu.sampler(Default::default()));
-            let uniform = gpu.buffer("material", BufferUsages::UNIFORM, &[block])?;
+            images.resize(Slot::COUNT + 1, gpu.placeholder(|plain| plain)?);
+            samplers.resize(Slot::COUNT + 1, gpu.sampler(Default::default()));
+            let uniform = gpu.buffer("material", BufferUsages::UNIFORM | BufferUsages::STORAGE, &[block])?;
             let pair = |at: usize| [&images[at].view as &dyn Resource, &samplers[at]];
             let resources: Vec<&dyn Resource> =
                 std::iter::once(&uniform as &dyn Resource).chain((0..MOST_TEXTURES).flat_map(pair)).collect();
@@ -89,7 +101,7 @@ impl BoundMaterial {
                 } else if has_holes {
                     let TexturePlacement { to_u, uv_set, to_v, .. } = block.placements[Slot::BaseColor as usize];
                     let cutout = Cutout { to_u, uv_set, to_v, threshold: material.alpha_cutoff / source.base_color.w };
-                    let [image, sampler] = pair(if slots.contains(&Slot::BaseColor) { 0 } else { MOST_TEXTURES });
+                    let [image, sampler] = pair(if slots.contains(&Slot::BaseColor) { 0 } else { Slot::COUNT });
                     Shadow::Cutout(gpu.bind(
                         &CUTOUT_LAYOUT,
                         &[&gpu.buffer("cutout", BufferUsages::UNIFORM, &[cutout])?, image, sampler],
@@ -98,7 +110,11 @@ impl BoundMaterial {
                     Shadow::Solid
                 };
             let (group, texture_slots) = (gpu.bind(&LAYOUT, &resources), material::texture_slots(slots.into_iter()));
-            Ok(Self { flags: material.flags, texture_slots, group, shadow, _in_use: images })
+            let array_group = needs_array(texture_slots).then(|| {
+                let views = Vec::from_iter(images[..Slot::COUNT].iter().map(|image| &image.view));
+                gpu.bind(&ARRAY_LAYOUT, &[&uniform, &views, &Vec::from_iter(&samplers[..Slot::COUNT])])
+            });
+            Ok(Self { flags: material.flags, texture_slots, group, array_group, shadow, _in_use: images })
         })
     }
 }

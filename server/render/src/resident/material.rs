@@ -22,6 +22,8 @@ pub mod flags {
     pub const HAS_IRIDESCENCE: u32 = 128;
     pub const HAS_ANISOTROPY: u32 = 256;
     pub const IS_EMISSIVE: u32 = 512;
+    /// With any of these, a ray may have to go on past it.
+    pub const SEE_THROUGH: u32 = IS_MASKED | IS_BLENDED | HAS_TRANSMISSION;
 }
 
 gpu_struct! {

@@ -14,7 +14,7 @@ use farlight_scenes::{Identity, Model};
 #[cfg(test)]
 pub use environment::{LOBE_ALBEDOS, PREFILTER};
 pub use environment::{ResidentEnvironment, lobe_albedos};
-pub use material::{Material, TexturePlacement, flags, image_spec, texture_slots, upload_image};
+pub use material::{Material, TexturePlacement, flags, image_spec, resident_image, texture_slots, upload_image};
 pub use mesh::{Extras, ResidentMesh};
 
 /// The GPU memory that a model's meshes and textures take.

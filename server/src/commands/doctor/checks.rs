@@ -9,6 +9,7 @@ use farlight_scenes::{Files, Limits, Scene, UploadOptions, describe_upload};
 use serde_json::{Value, json};
 
 use super::exam::{Exam, built_in, scene, view, with};
+use super::ray_queries;
 use crate::probe;
 
 pub const DRIVER_ADVICE: &str = "update the card's driver, or choose another adapter with --adapter. If memory is the \
@@ -22,7 +23,7 @@ pub const STABILITY_ADVICE: &str = "look for the driver's resets in the system's
 type Check = fn(&Exam) -> Result<String>;
 
 /// Each with its name, and with what to try if it fails.
-pub const ALL: [(&str, Check, &str); 12] = [
+pub const ALL: [(&str, Check, &str); 13] = [
     ("raster", |exam| like_the_cpu(exam, "raster"), DRIVER_ADVICE),
     ("raster shadows", shadows, DRIVER_ADVICE),
     ("raster antialiasing", antialiasing, DRIVER_ADVICE),
@@ -31,6 +32,7 @@ pub const ALL: [(&str, Check, &str); 12] = [
     ("raytrace", |exam| like_the_cpu(exam, "raytrace"), DRIVER_ADVICE),
     ("pathtrace", glowing_room, DRIVER_ADVICE),
     ("ice", ice, DRIVER_ADVICE),
+    ("ray queries", ray_queries::compare, "start the server with --ray-queries off, or update the card's driver"),
     ("software and raycast", cpu_techniques, "these need no card, so please report this as a fault of Farlight's"),
     ("shader", shaders, SHADER_ADVICE),
     ("endless shader", endless_shader, SHADER_ADVICE),

@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use anyhow::Result;
 use farlight_protocol::{Message, RenderRequest, SceneDocument};
-use farlight_render::{Card, Frame, Picture};
+use farlight_render::{Card, Picture};
 use farlight_scenes::{Files, Limits, Scene, View, builtin};
 use serde_json::Value;
 use tokio::runtime::Runtime;
 
 use crate::accounts::Account;
 use crate::engine::Engine;
-use crate::options::EngineOptions;
+use crate::options::{EngineOptions, RayQueries};
 use crate::problem::Problem;
 use crate::scheduler::{Order, Urgency};
 
@@ -20,11 +20,19 @@ const MOST_QUEUED: u32 = 64;
 pub struct Exam {
     pub engine: Arc<Engine>,
     pub runtime: Runtime,
+    options: EngineOptions,
 }
 
 impl Exam {
     pub fn new(options: &EngineOptions) -> Result<Self> {
-        Ok(Self { runtime: Runtime::new()?, engine: Engine::start(options, MOST_QUEUED)? })
+        Ok(Self { runtime: Runtime::new()?, engine: Engine::start(options, MOST_QUEUED)?, options: options.clone() })
+    }
+
+    /// The same card, opened once more.
+    pub fn with_ray_queries(&self, choice: RayQueries) -> Result<Self> {
+        let mut options = self.options.clone();
+        options.gpu.ray_queries = choice;
+        Self::new(&options)
     }
 
     pub fn card(&self) -> Result<&Card> {
@@ -36,6 +44,7 @@ impl Exam {
     }
 
     pub fn render_view(&self, view: View) -> Result<Picture> {
+        self.engine.prepare(&view);
         let (order, account) = (Order::new(view, Urgency::Normal), Account::new(None));
         Ok(self.runtime.block_on(self.engine.render(order, &account)).map_err(plain)?.picture)
     }
@@ -52,7 +61,7 @@ pub fn plain(problem: Problem) -> anyhow::Error {
 }
 
 pub fn view(scene: &Scene, request: &Value) -> Result<View> {
-    Ok(View::new(scene, &RenderRequest::from_value(request.clone())?, &mut ()).inspect(Frame::prepare)?)
+    Ok(View::new(scene, &RenderRequest::from_value(request.clone())?, &mut ())?)
 }
 
 pub fn scene(objects: Value) -> Result<Scene> {

@@ -2,6 +2,7 @@
 
 mod checks;
 mod exam;
+mod ray_queries;
 mod report;
 mod speed;
 

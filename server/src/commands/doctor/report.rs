@@ -42,6 +42,8 @@ struct Adapter {
     software: bool,
     driver_profile: &'static str,
     timestamps: bool,
+    ray_queries: bool,
+    texture_arrays: bool,
     memory_budget_bytes: u64,
     #[serde(flatten)]
     speed: Option<Speed>,
@@ -69,8 +71,9 @@ impl Report {
         let (found, timer) = (card.adapter.clone(), if card.has_timestamps { "timestamps" } else { "the clock" });
         self.say(format!("Using {found}"));
         self.say(format!(
-            "Profile {}, timed by {timer}, with {} MiB to use",
+            "Profile {}, timed by {timer}, tracing with {}, with {} MiB to use",
             card.profile.name,
+            if card.has_ray_queries { "ray queries" } else { "a BVH" },
             card.memory_budget >> 20
         ));
         self.adapters.push(Adapter {
@@ -80,6 +83,8 @@ impl Report {
             software: found.is_software,
             driver_profile: card.profile.name,
             timestamps: card.has_timestamps,
+            ray_queries: card.has_ray_queries,
+            texture_arrays: card.has_texture_arrays,
             memory_budget_bytes: card.memory_budget,
             speed: None,
         });

@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use anyhow::Result;
 use farlight_protocol::{RenderRequest, UpAxis};
-use farlight_render::Frame;
 use farlight_scenes::{Files, Limits, Scene, UploadOptions, describe_upload};
 use tokio::runtime::Runtime;
 
@@ -47,7 +46,8 @@ impl Local {
         let (document, mut warnings) = describe_upload(&mut files, &options, &LIMITS).map_err(Failure::of)?;
         let scene = Scene::load(document, &files, &LIMITS).map_err(Failure::of)?;
         warnings.extend_from_slice(scene.warnings());
-        let view = self.engine.view(&scene, request, &mut ()).inspect(Frame::prepare).map_err(Failure::of)?;
+        let view = self.engine.view(&scene, request, &mut ()).map_err(Failure::of)?;
+        self.engine.prepare(&view);
         let order = Order { progress: Some(progress), ..Order::new(view, Urgency::Normal) };
         let encoded = self.runtime.block_on(self.engine.picture(order, &Account::new(None))).map_err(Failure::of)?;
         Ok(Made { picture: encoded.bytes, warnings })

@@ -8,11 +8,10 @@ use super::trace::{Extension, Options, TRACE, Tracer};
 use crate::Result;
 use crate::band::Band;
 use crate::gpu::structs::{AffineRows, Padding, gpu_struct};
-use crate::gpu::{Binding, Gpu, Layout, Shader, shader};
+use crate::gpu::{Gpu, Shader, shader};
 use crate::technique::{Begun, Technique, build_trees};
 
 pub static ICE: Shader = shader!("ice" after TRACE, with IceBlock: "ice/noise", "ice/shapes", "ice/boundaries", "ice/snow", "ice/light_paths");
-static LAYOUT: Layout = Layout { label: "ice", bindings: &[Binding::Uniform] };
 
 gpu_struct! {
     IceShape {
@@ -48,22 +47,28 @@ gpu_struct! {
 
 /// The debug views show geometry, which is the same whatever it is made of, so they are traced as usual.
 impl Technique for protocol::Ice {
-    fn prepare(&self, view: &View) {
-        build_trees(if view.request.shading.is_lit() { &view.model.solids().rest } else { &view.model });
+    fn prepare(&self, view: &View, has_ray_queries: bool) {
+        if !has_ray_queries {
+            build_trees(if view.request.shading.is_lit() { &view.model.solids().rest } else { &view.model });
+        }
     }
 
-    fn bytes(&self, _view: &View, pixels: u64) -> u64 {
-        52 * pixels
+    fn carries_light(&self) -> bool {
+        true
+    }
+
+    fn bytes(&self, view: &View, pixels: u64) -> u64 {
+        Tracer::bytes(view, Options::default(), pixels)
     }
 
     fn begin(&self, gpu: Result<&Gpu>, view: &View, band: Band) -> Result<Begun> {
-        let gpu = gpu?;
-        let extension = view.request.shading.is_lit().then(|| extension(gpu, view, *self)).transpose()?;
-        Ok(Begun::Gpu(Box::new(Tracer::new(gpu, view, band, Options::default(), extension)?)))
+        let options = Options { extension: view.request.shading.is_lit().then_some(extension), ..Options::default() };
+        Ok(Begun::Gpu(Box::new(Tracer::new(gpu?, view, band, options)?)))
     }
 }
 
-fn extension<'a>(gpu: &Gpu, view: &'a View, options: protocol::Ice) -> Result<Extension<'a>> {
+fn extension<'a>(gpu: &Gpu, view: &'a View) -> Result<Extension<'a>> {
+    let options = if let protocol::Technique::Ice(options) = view.technique() { *options } else { Default::default() };
     let (Solids { shapes, rest }, bounds) = (view.model.solids(), view.model.bounds);
     let protocol::Ice { ior, roughness, cloudiness, vignette, snow, .. } = options;
     let scale = Some(0.4 * bounds.radius()).filter(|scale| *scale > 0.0).unwrap_or(1.0);
@@ -89,7 +94,7 @@ fn extension<'a>(gpu: &Gpu, view: &'a View, options: protocol::Ice) -> Result<Ex
         ("HAS_MESHES", (!rest.instances.is_empty()).into()),
         ("HAS_SNOW", snow.into()),
     ];
-    Ok(Extension { shader: &ICE, entry: "ice_tile", layout: &LAYOUT, uniform, constants, rays: 24, model: rest })
+    Ok(Extension { shader: &ICE, entry: "ice_tile", uniform, constants, rays: 24, model: rest })
 }
 
 impl IceShape {

@@ -120,7 +120,8 @@ impl Draws {
         let batch = self.batch(draw);
         let textures = Cost::shading(TEXEL * batch.material.texture_slots.count_ones() as f32);
         let indices = draw.simplified.as_ref().map(|(_, indices)| &**indices);
-        Call { reach: draw.reach, ..batch.call(pipeline, style.pixel_cost + textures, indices) }
+        let call = batch.call(pipeline, style.pixel_cost + textures, indices);
+        Call { reach: draw.reach, material: batch.material.array_group.clone().or(call.material), ..call }
     }
 }
 

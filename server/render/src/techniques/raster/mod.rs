@@ -17,7 +17,11 @@ use farlight_scenes::View;
 use self::rasterizer::Rasterizer;
 use self::shadow_maps::chosen_map_bytes;
 #[cfg(test)]
-pub use self::{rasterizer::RASTER, shadow_pass::SHADOW_PASS, targets::RESOLVE};
+pub use self::{
+    shadow_pass::SHADOW_PASS,
+    targets::RESOLVE,
+    variant::{RASTER, RASTER_WITH_ARRAY},
+};
 use crate::Result;
 use crate::band::Band;
 use crate::gpu::Gpu;

@@ -8,26 +8,19 @@ use glam::Vec2;
 
 use super::cpu_driver::{PreparedMeshes, is_mostly_fine};
 use super::draws::{Draws, Meshes, Part, PlainMeshes, Style};
-use super::shadow_maps::{ShadowBlock, Shadowing};
+use super::shadow_maps::Shadowing;
 use super::targets::Targets;
-use super::variant::Stage;
+use super::variant::{RASTER, Stage};
 use crate::band::Band;
 use crate::film::{Accumulator, Exposure};
 use crate::gpu::{
-    Area, Binding, Call, Canvas, Cost, Depth, Drawing, Gpu, Layout, Pass, Passes, Recipe, Shader, Step, TEXEL, Target,
-    mipmaps, shader,
+    Area, Binding, Call, Canvas, Cost, Depth, Drawing, Gpu, Layout, Pass, Passes, Recipe, Step, TEXEL, Target, mipmaps,
 };
 use crate::resident::batches::Batches;
-use crate::resident::bound_material::{self, MaterialBlock};
+use crate::resident::bound_material;
 use crate::technique::Work;
-use crate::uniforms::{self, FrameBindings, LIGHTING};
+use crate::uniforms::{self, FrameBindings};
 use crate::{Result, sampling};
-
-pub static RASTER: Shader = shader!("raster" after LIGHTING, with MaterialBlock & ShadowBlock:
-    "common/whole_target", "raster/instances", "raster/material_textures", "raster/shadow_lookup",
-    "raster/shadow_filters", "raster/multisampling", "raster/direct_light", "raster/refraction", "film/tone_mapping",
-    "raster/carried", "raster/meshes", "raster/backdrops", "raster/fine_meshes",
-);
 
 /// Bind group 2: the shadow settings and maps, and the picture that glass shows.
 static LAYOUT: Layout =
@@ -40,6 +33,7 @@ const SHADOW_LOOKUP: f32 = 0.01;
 
 pub struct Rasterizer {
     view: View,
+    options: Raster,
     band: Band,
     bindings: FrameBindings,
     groups: Vec<wgpu::BindGroup>,
@@ -98,6 +92,7 @@ impl Rasterizer {
         let groups = [bindings.group.clone(), batches.blank_material.group.clone(), own_group];
         Ok(Self {
             view: view.clone(),
+            options: *options,
             band,
             groups: groups.into_iter().chain(meshes.group()).collect(),
             backdrops,
@@ -136,7 +131,12 @@ impl Rasterizer {
             self.meshes.calls(step, &Part { stages, rows, clip_from_offset: self.bindings.frame.clip_from_offset })?;
         let opaque_count = calls.partition_point(|(stage, _)| *stage == Stage::Opaque);
         let mut calls = Vec::from_iter(calls.into_iter().map(|(_, call)| call));
-        calls.splice(opaque_count..opaque_count, self.backdrops.iter().filter(|_| !is_second_round).cloned());
+        // The mesh before them may have bound another kind of material.
+        let with_blank_material = |call: &Call| Call { material: Some(self.groups[1].clone()), ..call.clone() };
+        calls.splice(
+            opaque_count..opaque_count,
+            self.backdrops.iter().filter(|_| !is_second_round).map(with_blank_material),
+        );
         let mut canvas = self.targets.canvas(row == 0 && !is_second_round);
         canvas = Canvas { groups: self.groups.clone(), uniform: Some(self.bindings.uniform()), ..canvas };
         canvas.resolved.take_if(|_| self.next.row > 0);
@@ -160,7 +160,7 @@ impl Rasterizer {
 }
 
 impl Work for Rasterizer {
-    fn advance(&mut self, step: &mut Step<'_>) -> Result<()> {
+    fn advance(&mut self, step: &mut Step<'_>, _samples: u32) -> Result<()> {
         if !self.shadowing.record(step) {
             return Ok(());
         }
@@ -170,6 +170,13 @@ impl Work for Rasterizer {
         if self.passes.record(step) {
             self.times_drawn = self.next.time;
         }
+        Ok(())
+    }
+
+    fn go_on_with(&mut self, gpu: &Gpu, moment: &View) -> Result<()> {
+        let earlier = std::mem::replace(self, Self::new(gpu, moment, self.band, &self.options)?);
+        self.accumulator.take_over(earlier.accumulator);
+        (self.next, self.times_drawn) = (earlier.next, earlier.times_drawn);
         Ok(())
     }
 
@@ -188,8 +195,9 @@ impl Work for Rasterizer {
 
 /// The samples that drawing the scene once gives.
 fn samples_at_once(gpu: &Gpu, view: &View, band: Band, draws: &Draws) -> u32 {
-    // Each sample of a lens sees another view, and debug views' 32-bit targets cannot be multisampled.
-    let is_possible = view.request.is_multisampled() && view.eye.aperture == 0.0 && !view.request.shading.is_data();
+    // Each sample of a lens or a shutter sees another view, and debug views' 32-bit targets cannot be multisampled.
+    let has_one_view = view.eye.aperture == 0.0 && view.shutter.is_none();
+    let is_possible = view.request.is_multisampled() && has_one_view && !view.request.shading.is_data();
     let is_slower = || gpu.profile.prepares_triangles && is_mostly_fine(view, band, draws);
     if is_possible && !is_slower() { view.request.sample_count() } else { 1 }
 }

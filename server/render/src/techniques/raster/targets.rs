@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use farlight_protocol::Format;
-use farlight_scenes::{View, srgb_from_linear};
-use glam::{Vec3, Vec4};
+use farlight_scenes::View;
+use glam::Vec4;
 use wgpu::TextureFormat;
 
 use super::draws::Draws;
@@ -45,11 +45,8 @@ impl Targets {
             && !request.shading.is_data()
             && request.format != Format::Exr
             && (samples == 1 || !developer.has_straight_alpha);
-        let background = developer.background.min(Vec4::ONE);
         let (format, clear) = match is_developed {
-            true => {
-                (TextureFormat::Rgba8Unorm, Vec3::map(background.truncate(), srgb_from_linear).extend(background.w))
-            }
+            true => (TextureFormat::Rgba8Unorm, developer.shown_background()),
             // Half floats can be blended, and full ones keep a debug view's numbers exact.
             false if request.shading.is_data() => (TextureFormat::Rgba32Float, Vec4::ZERO),
             false => (TextureFormat::Rgba16Float, Vec4::ZERO),

@@ -14,7 +14,7 @@ use crate::gpu::Gpu;
 use crate::technique::{Begun, Technique, build_trees};
 
 impl Technique for Raycast {
-    fn prepare(&self, view: &View) {
+    fn prepare(&self, view: &View, _has_ray_queries: bool) {
         if self.bvh {
             build_trees(&view.model);
         }

@@ -150,7 +150,7 @@ impl Painter {
 }
 
 impl Work for Painter {
-    fn advance(&mut self, step: &mut Step<'_>) -> Result<()> {
+    fn advance(&mut self, step: &mut Step<'_>, _samples: u32) -> Result<()> {
         if self.passes.is_empty() && self.samples == 0 {
             step.write(&self.is_stopped, &[0u32]);
         }

@@ -1,54 +1,86 @@
-//! The table from which bright parts of a panorama are chosen more often, as `light_sampling.wgsl` reads it.
+//! Choosing bright parts of a panorama more often, as `light_sampling.wgsl` does.
+//!
+//! A long list names each texel as many times as it deserves, so one look at the list makes the choice.
 
 use std::sync::Arc;
 
 use farlight_scenes::Panorama;
 use glam::Vec3;
+use half::f16;
 use wgpu::{TextureFormat, TextureUsages};
 
 use crate::Result;
 use crate::gpu::{Gpu, Key, Target, TextureSpec};
 
-const WIDEST: u32 = 512;
-
 pub const LUMINANCE: Vec3 = Vec3::new(0.2126, 0.7152, 0.0722);
+/// Keeps a sun's count within a 16-bit float. The shader has the same number.
+const COUNT_UNIT: f32 = 128.0;
 
-pub fn chances(gpu: &Gpu, panorama: &Panorama) -> Result<Arc<Target>> {
-    let width = panorama.width.min(WIDEST);
-    let usage = TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST;
-    let spec = TextureSpec { usage, ..TextureSpec::new([width, width / 2 + 1], TextureFormat::Rg32Float) };
-    gpu.memory.shared(&Key::of("the environment", &panorama.identity, "chances"), spec.bytes(), || {
-        let target = gpu.texture("panorama chances", spec)?;
-        gpu.write_texture(&target, 0, 0, bytemuck::cast_slice(&table(panorama)));
-        Ok(target)
+pub struct Choices {
+    /// The list, in rows: a texel's column in the low half of a word, and its row in the high half.
+    pub picks: Target,
+    /// How often each texel is in it.
+    pub counts: Target,
+    pub mean_luminance: f32,
+}
+
+impl Choices {
+    /// Without a panorama they are never read.
+    pub fn get(gpu: &Gpu, panorama: Option<&Panorama>) -> Result<Arc<Self>> {
+        let width = panorama.map_or(2, |panorama| panorama.width);
+        let usage = TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST;
+        let [picks, counts] = [([width, width], TextureFormat::R32Uint), ([width, width / 2], TextureFormat::R16Float)]
+            .map(|(size, format)| TextureSpec { usage, ..TextureSpec::new(size, format) });
+        let owners = Vec::from_iter(panorama.map(|panorama| &panorama.identity));
+        gpu.memory.shared(&Key::of_all("the environment", &owners, ()), picks.bytes() + counts.bytes(), || {
+            let mean = panorama.map_or(1.0, mean_luminance);
+            let (picks, counts) = (gpu.texture("picks", picks)?, gpu.texture("counts", counts)?);
+            let choices = Self { picks, counts, mean_luminance: mean as f32 };
+            if let Some((picks, counts)) = panorama.map(|panorama| deal_out(&merits(panorama, mean), panorama.width)) {
+                gpu.write_texture(&choices.picks, 0, 0, bytemuck::cast_slice(&picks));
+                gpu.write_texture(&choices.counts, 0, 0, bytemuck::cast_slice(&counts));
+            }
+            Ok(choices)
+        })
+    }
+}
+
+/// Two picks for each texel, on average.
+fn deal_out(merits: &[f64], width: u32) -> (Vec<u32>, Vec<f16>) {
+    let length = 2 * merits.len();
+    let picks_a_merit = length as f64 / merits.iter().sum::<f64>();
+    let (mut picks, mut counts, mut deserved) = (Vec::with_capacity(length), vec![f16::ZERO; merits.len()], 0.0);
+    // Along a Z curve, evenly spaced picks are well spread over the picture too.
+    for [x, y] in (0..merits.len() as u32).map(|step| [even_bits(step), even_bits(step >> 1)]) {
+        let index = (y * width + x) as usize;
+        deserved += merits[index] * picks_a_merit;
+        let end = (deserved.round() as usize).min(length);
+        counts[index] = f16::from_f32((end - picks.len()) as f32 / COUNT_UNIT);
+        picks.resize(end, x | y << 16);
+    }
+    (picks, counts)
+}
+
+/// Scattered rays find dim light well enough, so what counts most is the light above the mean.
+/// Karlík et al., "MIS Compensation", 2019.
+fn merits(panorama: &Panorama, mean: f64) -> Vec<f64> {
+    texels(panorama).map(|(luminance, angle)| ((luminance - mean).max(0.1 * luminance) + 1e-12) * angle).collect()
+}
+
+fn mean_luminance(panorama: &Panorama) -> f64 {
+    texels(panorama).map(|(luminance, angle)| luminance * angle).sum::<f64>() / (4.0 * std::f64::consts::PI)
+}
+
+/// Each one's luminance and solid angle.
+fn texels(panorama: &Panorama) -> impl Iterator<Item = (f64, f64)> {
+    (0..).zip(panorama.pixels.chunks(panorama.width as usize)).flat_map(|(number, row)| {
+        let angle = f64::from(panorama.solid_angle(number));
+        row.iter().map(move |radiance| (f64::from(radiance.dot(LUMINANCE)), angle))
     })
 }
 
-fn table(panorama: &Panorama) -> Vec<[f32; 2]> {
-    if panorama.width > WIDEST {
-        return table(&panorama.halved());
-    }
-    let (width, height) = (panorama.width as usize, panorama.height as usize);
-    let luminance =
-        |x: usize, y: usize| f64::from(panorama.pixels[y.min(height - 1) * width + x % width].dot(LUMINANCE));
-    let power = |index: usize| {
-        let (x, y) = (index % width + width, index / width);
-        // Filtering spreads a bright texel's light into its neighbours, which must then be likely too.
-        let around = (0..9).map(|at| luminance(x + at % 3 - 1, (y + at / 3).saturating_sub(1))).fold(0.0, f64::max);
-        (luminance(x, y) + 0.25 * around + 1e-12) * f64::from(panorama.solid_angle(y as u32))
-    };
-    let powers: Vec<f64> = (0..width * height).map(power).collect();
-    let row_powers: Vec<f64> = powers.chunks(width).map(|row| row.iter().sum()).collect();
-    let mean = row_powers.iter().sum::<f64>() / powers.len() as f64;
-    let cumulative = |values: &[f64]| {
-        let total: f64 = values.iter().sum();
-        let running = values.iter().scan(0.0, |sum, value| {
-            *sum += value;
-            Some([(*sum / total) as f32, (value / mean) as f32])
-        });
-        running.collect::<Vec<_>>()
-    };
-    let mut table: Vec<[f32; 2]> = powers.chunks(width).chain([row_powers.as_slice()]).flat_map(cumulative).collect();
-    table.resize(width * (height + 1), [1.0, 0.0]);
-    table
+/// Every other bit, pushed together.
+fn even_bits(bits: u32) -> u32 {
+    let steps = [(1, 0x3333_3333), (2, 0x0f0f_0f0f), (4, 0x00ff_00ff), (8, 0xffff)];
+    steps.into_iter().fold(bits & 0x5555_5555, |bits, (shift, mask)| (bits | bits >> shift) & mask)
 }

@@ -3,8 +3,13 @@
 use farlight_protocol::{Message, RenderRequest, SceneDocument};
 use farlight_scenes::{Files, Limits, Scene, View};
 
-use super::*;
-use crate::gpu::{Pace, USUAL_STEP};
+use wgpu::BufferUsages;
+
+use super::stage::{Options, Stage, TRACE, Transport};
+use super::sums::{Extent, Sums};
+use crate::band::Band;
+use crate::gpu::{ComputeRecipe, Gpu, Pace, Shader, USUAL_STEP, shader};
+use crate::resident::flags;
 
 static SHADER: Shader = shader!("samplers" after TRACE: "tests/samplers");
 
@@ -62,19 +67,21 @@ fn excess(results: &[[f32; 4]]) -> f64 {
 fn every_sampler_follows_its_density() {
     let (gpu, view) = (Gpu::open(&Default::default()).unwrap(), view());
     let band = Band::whole([SIDE as u32; 2]);
-    let mut tracer =
-        Tracer::new(&gpu, &view, band, Options { transport: Transport::Paths, bounces: 0, denoise: false }, None)
-            .unwrap();
-    let read_back = gpu.scratch_buffer(BufferUsages::MAP_READ, tracer.sums.buffers()[0].size()).unwrap();
+    let sums = Sums::new(&gpu, band, Extent::Light).unwrap();
+    let stage =
+        Stage::new(&gpu, &view, band, Options { transport: Transport::Paths, ..Options::default() }, &sums).unwrap();
+    let (written, bytes) = (sums.per_pixel()[0], (16 * SIDE * SIDE) as u64);
+    let read_back = gpu.scratch_buffer(BufferUsages::MAP_READ, bytes).unwrap();
     for (number, name) in (0..).zip(SAMPLERS) {
         let features = (flags::HAS_CLEARCOAT | flags::HAS_ANISOTROPY) as i32;
         let constants = vec![("SAMPLER", number), ("FEATURES", features), ("HAS_PANORAMA", 1)];
-        let pipeline = gpu.compute_pipeline(&SHADER, "test_sampler", constants, &[&uniforms::LAYOUT, &LAYOUT]);
+        let mut recipe = ComputeRecipe { entry: "test_sampler", constants, ..stage.recipe.clone() };
+        recipe.shaders[0] = &SHADER;
+        let pipeline = gpu.compute_pipeline(&recipe);
         let mut step = gpu.step(&Pace::new(1.0), USUAL_STEP);
-        tracer.clear(&mut step);
-        step.write(&tracer.uniform, &[tracer.tracing]);
-        tracer.dispatch(&mut step, &pipeline, [(SIDE * SIDE / 64) as u32, 1]);
-        step.encoder.copy_buffer_to_buffer(tracer.sums.buffers()[0], 0, &read_back, 0, None);
+        stage.set_up(&mut step);
+        stage.dispatch(&mut step, &pipeline, stage.tracing, [(SIDE * SIDE / 64) as u32, 1]);
+        step.encoder.copy_buffer_to_buffer(written, 0, &read_back, 0, bytes);
         step.submit(Some(&read_back)).wait(&gpu).unwrap();
         let mut results: Vec<[f32; 4]> = bytemuck::pod_collect_to_vec(&read_back.get_mapped_range(..).unwrap());
         read_back.unmap();

@@ -1,286 +1,225 @@
-//! A compute shader that adds a few samples to a few tiles at a time.
+//! A compute shader that adds a few samples to a few pixels at a time.
 
 use std::sync::Arc;
 use std::time::Duration;
 
 use farlight_protocol::Shading;
-use farlight_scenes::{Model, View};
-use glam::{Vec2, Vec4};
-use wgpu::BufferUsages;
+use farlight_scenes::View;
+use glam::{UVec2, Vec2, Vec4};
 
-use super::denoise::{Progress, Sums};
-use super::layout::{self, TracedScene};
-use super::panorama;
+use super::denoise::Denoiser;
+use super::history::History;
+use super::rounds::{PIXELS_IN_PIECE, Phase, Rounds};
+use super::stage::{MOST_SAMPLES_AT_ONCE, Options, Stage, Tracing};
+use super::sums::{Extent, Sums};
 use crate::band::Band;
 use crate::film::Exposure;
-use crate::gpu::Binding::{TexelLayers, Texels, Uniform, WordLayers, WritableStorage};
-use crate::gpu::structs::{Padding, gpu_struct};
-use crate::gpu::{Constants, Cost, Gpu, Layout, Shader, Step, Target, shader};
-use crate::resident::{Material, TexturePlacement, flags};
+use crate::gpu::{ComputeRecipe, Cost, Gpu, Step, TEXEL, Target};
 use crate::technique::Work;
-use crate::uniforms::{self, FrameBindings, LIGHTING, direct_lights};
 use crate::{RenderError, Result, sampling};
 
 const TILE_SIDE: u32 = 8;
-const DISPATCH_ROWS: u32 = 16;
-/// The smallest piece of work: one column of a dispatch.
-const TILES_IN_PIECE: u32 = DISPATCH_ROWS;
-const PIXELS_IN_PIECE: u32 = TILES_IN_PIECE * TILE_SIDE * TILE_SIDE;
-const MOST_SAMPLES_AT_ONCE: usize = 8;
-/// Nanoseconds to follow a ray through a small scene, as for a [`Cost`].
-const RAY: f32 = 1.5;
-
-pub static TRACE: Shader = Shader {
-    generated: layout::material_reader,
-    ..shader!("trace" after LIGHTING, with Tracing & Material & TexturePlacement:
-        "trace/loops", "trace/heap", "trace/bvh", "trace/intersect", "trace/hit_point", "trace/random", "trace/scatter",
-        "trace/light_sampling", "trace/connect", "trace/path", "trace/pixels",
-    )
-};
-
-#[rustfmt::skip]
-static LAYOUT: Layout = Layout {
-    label: "trace",
-    bindings: &[
-        Uniform, WordLayers, TexelLayers, TexelLayers, Texels,
-        WritableStorage, WritableStorage, WritableStorage, WritableStorage, WritableStorage,
-    ],
-};
-
-gpu_struct! {
-    Tracing {
-        /// The root of the tree over all instances.
-        root: u32,
-        emitters: u32,
-        emitter_count: u32,
-        /// Of all emitters together: area times luminance.
-        emitted_power: f32,
-        bounces: u32,
-        /// This dispatch's share of the band's tiles.
-        first_tile: u32,
-        end_tile: u32,
-        tiles_across: u32,
-        /// The samples that it adds, and where each lies within its pixel.
-        first_sample: u32,
-        sample_count: u32,
-        padding: Padding<2>,
-        pixel_offsets: [Vec4; MOST_SAMPLES_AT_ONCE],
-    }
-}
-
-/// Which light is followed.
-#[derive(Clone, Copy, Default, PartialEq)]
-pub enum Transport {
-    /// Direct light, and what mirrors and glass show.
-    #[default]
-    Reflections,
-    /// All of it.
-    Paths,
-}
-
-#[derive(Clone, Copy, Default)]
-pub struct Options {
-    pub transport: Transport,
-    pub bounces: u32,
-    pub denoise: bool,
-}
-
-/// Another technique's shader in place of the path's. It adds one sample at a time, and has its own bind group 2.
-pub struct Extension<'a> {
-    pub shader: &'static Shader,
-    pub entry: &'static str,
-    pub layout: &'static Layout,
-    pub uniform: Arc<wgpu::Buffer>,
-    pub constants: Constants,
-    /// About how many a sample takes.
-    pub rays: u32,
-    /// What its rays can hit.
-    pub model: &'a Model,
-}
+/// A piece is one column of a dispatch.
+const DISPATCH_ROWS: u32 = PIXELS_IN_PIECE / (TILE_SIDE * TILE_SIDE);
 
 pub struct Tracer {
-    bindings: FrameBindings,
-    own_group: wgpu::BindGroup,
-    extension: Option<(wgpu::BindGroup, Arc<wgpu::Buffer>)>,
+    options: Options,
+    /// The pixels that are traced, which for a moving view are fewer than the picture has.
+    band: Band,
+    stage: Stage,
     pipeline: wgpu::ComputePipeline,
-    tracing: Tracing,
-    uniform: Arc<wgpu::Buffer>,
+    /// Lists the pixels that go on, if any may drop out.
+    chooser: Option<wgpu::ComputePipeline>,
     sums: Sums,
-    was_cut_short: Arc<wgpu::Buffer>,
+    denoiser: Denoiser,
+    history: Option<History>,
+    rounds: Rounds,
     pixel_offsets: Vec<Vec2>,
-    tile_count: u32,
-    samples_at_once: usize,
-    sample_cost: Cost,
+    tiles: Tiles,
+    paths_at_once: u32,
     is_cleared: bool,
-    progress: Progress,
-    _in_use: (Arc<TracedScene>, Arc<Target>),
+    is_set_up: bool,
 }
 
-/// Several samples in one invocation keep all lanes busy, but make the shortest step longer.
-fn samples_at_once(view: &View, options: Options) -> usize {
-    match view.request.shading {
-        _ if view.lights().len() > 8 || options.bounces > 16 => 2,
-        Shading::Pbr => MOST_SAMPLES_AT_ONCE / 2,
-        _ => MOST_SAMPLES_AT_ONCE,
+/// How invocations cover the band.
+#[derive(Clone, Copy)]
+struct Tiles {
+    /// Of the square of pixels that each takes.
+    square_side: u32,
+    across: u32,
+    invocations: u32,
+}
+
+impl Tiles {
+    fn new(band: Band, square_side: u32) -> Self {
+        let [across, down] = band.size().map(|side| side.div_ceil(TILE_SIDE * square_side));
+        Self { square_side, across, invocations: across * down * TILE_SIDE * TILE_SIDE }
     }
 }
 
-/// Of one sample of one pixel, if its path goes on as long as paths usually can.
-fn sample_cost(view: &View, options: Options, extension: Option<&Extension<'_>>) -> Cost {
-    let surfaces = if view.request.shading.is_lit() { 1 + options.bounces.min(8) } else { 1 };
-    let rays = extension.map_or(2 * surfaces, |extension| extension.rays) + view.lights().len() as u32;
-    // A tree's depth grows with the logarithm of its triangles.
-    let depth = (view.model.triangles().max(1 << 10) as f32).log2() / 10.0;
-    Cost::shading(RAY * depth * rays as f32)
+/// Several paths in one invocation keep all lanes busy, but make the shortest step longer.
+fn paths_at_once(view: &View, options: Options) -> u32 {
+    match view.request.shading {
+        _ if options.extension.is_some() => 1,
+        _ if view.lights().len() > 8 || options.bounces > 16 => 2,
+        Shading::Pbr => MOST_SAMPLES_AT_ONCE as u32 / 2,
+        _ => MOST_SAMPLES_AT_ONCE as u32,
+    }
 }
 
 impl Tracer {
-    pub fn new(gpu: &Gpu, view: &View, band: Band, options: Options, extension: Option<Extension<'_>>) -> Result<Self> {
-        let (request, shading) = (&view.request, view.request.shading);
-        if shading == Shading::LightDepth {
+    /// Of its sums and targets, with the film's. A stream's keepsakes are left out, since they can be evicted.
+    pub fn bytes(view: &View, options: Options, pixels: u64) -> u64 {
+        pixels * if options.is_denoised(view) { 156 } else { 72 }
+    }
+
+    pub fn new(gpu: &Gpu, view: &View, band: Band, options: Options) -> Result<Self> {
+        if view.request.shading == Shading::LightDepth {
             return Err(RenderError::Unsuitable(
                 "`shading`: rays need no shadow map, so `light_depth` has none to show; use `raster`".into(),
             ));
         }
-        let scene = TracedScene::get(gpu, extension.as_ref().map_or(&view.model, |extension| extension.model))?;
-        let bindings = FrameBindings::new(gpu, view, band)?;
-        let is_path_tracer = options.transport == Transport::Paths && shading.is_lit();
-        let chances = match &view.panorama {
-            Some(panorama) if is_path_tracer => panorama::chances(gpu, panorama)?,
-            _ => gpu.placeholder(|plain| plain)?,
-        };
-        let has_round_lights = direct_lights(view).any(|(_, light)| light.radius > 0.0);
-        let has_noise = is_path_tracer || shading == Shading::Pbr || (shading == Shading::Lambert && has_round_lights);
-        let sums = Sums::new(gpu, view, band, options.denoise && has_noise)?;
-
-        let lobes = flags::HAS_TRANSMISSION
-            | flags::HAS_CLEARCOAT
-            | flags::HAS_SHEEN
-            | flags::HAS_IRIDESCENCE
-            | flags::HAS_ANISOTROPY;
-        let features = if shading == Shading::Pbr { scene.features } else { scene.features & !lobes };
-        let switches = [
-            ("IS_PATH_TRACER", is_path_tracer),
-            ("IS_DENOISED", sums.is_denoised()),
-            ("HAS_EMITTERS", is_path_tracer && scene.emitter_count > 0),
-            ("HAS_GROUND", request.ground.is_some() && shading.is_lit()),
-            ("HAS_LENS", view.eye.aperture > 0.0 && request.sample_count() > 1),
-            ("NEEDS_EXTRAS", scene.needs_extras || shading == Shading::Uv),
-        ];
-        let mut constants = bindings.constants.clone();
-        constants.extend(switches.map(|(name, is_on)| (name, is_on.into())));
-        constants.extend([("FEATURES", features as i32), ("TEXTURE_SLOTS", scene.texture_slots as i32)]);
-
-        let (mut shader, mut entry, mut layouts) = (&TRACE, "trace_tile", vec![&uniforms::LAYOUT, &LAYOUT]);
-        if let Some(extension) = &extension {
-            (shader, entry) = (extension.shader, extension.entry);
-            layouts.push(extension.layout);
-            constants.extend(&extension.constants);
+        let history = History::new(gpu, view, band, options.is_denoised(view));
+        match history.and_then(|history| Self::with_history(gpu, view, band, options, history)) {
+            // A finished picture can do without leaving a keepsake.
+            Err(RenderError::OverBudget { .. })
+                if view.sequence.as_ref().is_some_and(|own| own.traced_size.is_none()) =>
+            {
+                Self::with_history(gpu, view, band, options, None)
+            }
+            outcome => outcome,
         }
+    }
 
-        let (uniform, was_cut_short) = (
-            gpu.scratch_uniform::<Tracing>()?,
-            gpu.scratch_buffer(BufferUsages::STORAGE | BufferUsages::COPY_SRC, 16)?,
-        );
-        let ([colors, data], [light, noisy, albedo, surface]) = (&scene.texels, sums.buffers());
-        let own_group = gpu.bind(
-            &LAYOUT,
-            &[
-                &*uniform,
-                &scene.cells.view,
-                &colors.heap.view,
-                &data.heap.view,
-                &chances.view,
-                light,
-                noisy,
-                albedo,
-                surface,
-                &*was_cut_short,
-            ],
-        );
-        let [across, down] = band.size().map(|side| if gpu.is_rehearsing { 1 } else { side.div_ceil(TILE_SIDE) });
-        let TracedScene { root, emitters, emitter_count, emitted_power, .. } = *scene;
-        Ok(Self {
-            bindings,
-            own_group,
-            pipeline: gpu.compute_pipeline(shader, entry, constants, &layouts),
-            tracing: Tracing {
-                root,
-                emitters,
-                emitter_count,
-                emitted_power,
-                bounces: options.bounces,
-                tiles_across: across,
-                ..bytemuck::Zeroable::zeroed()
-            },
-            uniform,
+    fn with_history(gpu: &Gpu, view: &View, band: Band, options: Options, history: Option<History>) -> Result<Self> {
+        let band = history.as_ref().map_or(band, History::traced_band);
+        let extent = match history {
+            _ if options.is_denoised(view) => Extent::Noise,
+            Some(_) => Extent::Surfaces,
+            None => Extent::Light,
+        };
+        let (sums, samples) = (Sums::new(gpu, band, extent)?, view.request.sample_count());
+        let mut stage = Stage::new(gpu, view, band, options, &sums)?;
+        let mut pixel_offsets = sampling::pixel_offsets(samples);
+        history.iter().for_each(|history| history.aim(&mut stage.bindings.frame, &mut pixel_offsets));
+
+        let paths_at_once = paths_at_once(view, options);
+        let square_side = if samples == 1 && paths_at_once >= 4 { 2 } else { 1 };
+        let tiles = Tiles::new(if gpu.is_rehearsing { Band::whole([1, 1]) } else { band }, square_side);
+        // Something that moves may come by a pixel only in a late sample.
+        let drops_pixels = extent == Extent::Noise && view.shutter.is_none();
+        let rounds = Rounds::new(samples, tiles.invocations, drops_pixels);
+        let has_later_rounds = rounds.samples_left().end < samples;
+        let choosing = ComputeRecipe { entry: "choose_pixels", ..stage.recipe.clone() };
+        let tracer = Self {
+            options,
+            band,
+            pipeline: gpu.compute_pipeline(&stage.recipe),
+            chooser: (drops_pixels && has_later_rounds).then(|| gpu.compute_pipeline(&choosing)),
+            denoiser: Denoiser::new(gpu, view, band, &sums)?,
+            stage,
             sums,
-            was_cut_short,
-            pixel_offsets: sampling::pixel_offsets(request.sample_count()),
-            tile_count: across * down,
-            progress: Progress::default(),
-            sample_cost: sample_cost(view, options, extension.as_ref()),
+            history,
+            rounds,
+            pixel_offsets,
+            tiles,
+            paths_at_once,
             is_cleared: false,
-            samples_at_once: if extension.is_some() { 1 } else { samples_at_once(view, options) },
-            extension: extension.map(|Extension { layout, uniform, .. }| (gpu.bind(layout, &[&*uniform]), uniform)),
-            _in_use: (scene, chances),
-        })
+            is_set_up: false,
+        };
+        // This builds the pipelines of the last passes.
+        tracer.expose(gpu);
+        Ok(tracer)
     }
 
-    fn clear(&mut self, step: &mut Step<'_>) {
-        let (buffer, contents) = self.bindings.uniform();
-        step.write(&buffer, &contents);
-        step.write(&self.was_cut_short, &[0u32]);
-        self.sums.clear(step);
-        self.is_cleared = true;
-    }
-
-    fn dispatch(&self, step: &mut Step<'_>, pipeline: &wgpu::ComputePipeline, [columns, rows]: [u32; 2]) {
-        let mut pass = step.encoder.begin_compute_pass(&Default::default());
-        pass.set_pipeline(pipeline);
-        pass.set_bind_group(0, &self.bindings.group, &[]);
-        pass.set_bind_group(1, &self.own_group, &[]);
-        self.extension.iter().for_each(|(group, _)| pass.set_bind_group(2, group, &[]));
-        pass.dispatch_workgroups(columns, rows, 1);
+    /// Records as many of the pass's pieces as the step has room for.
+    fn dispatch(&mut self, step: &mut Step<'_>, pipeline: &wgpu::ComputePipeline, pixel_cost: Cost, sample_count: u32) {
+        let (pixels, first_sample) = (self.rounds.pixels_left(), self.rounds.samples());
+        let pieces = step.allowance.take(
+            pixel_cost * PIXELS_IN_PIECE as f32,
+            (pixels.end - pixels.start).div_ceil(PIXELS_IN_PIECE).into(),
+            (step.gpu.profile.fewest_threads / PIXELS_IN_PIECE).into(),
+        ) as u32;
+        if pieces == 0 {
+            return;
+        }
+        let offset = |index: usize| self.pixel_offsets.get(first_sample as usize + index).copied().unwrap_or_default();
+        // With so few bits, adding a row's number never rounds, so a strip has the very rays of the whole picture.
+        let offset = |index: usize| (offset(index) * 1024.0).round() / 1024.0;
+        let tracing = Tracing {
+            pixels: UVec2::new(pixels.start, pixels.end),
+            is_listed: self.rounds.is_listed().into(),
+            tiles_across: self.tiles.across,
+            square_side: self.tiles.square_side,
+            first_sample,
+            sample_count,
+            pixel_offsets: std::array::from_fn(|index| Vec4::from((offset(index), Vec2::ZERO))),
+            ..self.stage.tracing
+        };
+        self.stage.dispatch(step, pipeline, tracing, [pieces, DISPATCH_ROWS]);
+        self.rounds.pass(pieces, sample_count);
     }
 }
 
 impl Work for Tracer {
-    fn advance(&mut self, step: &mut Step<'_>) -> Result<()> {
-        if !self.is_cleared {
-            self.clear(step);
+    fn advance(&mut self, step: &mut Step<'_>, samples: u32) -> Result<()> {
+        if !std::mem::replace(&mut self.is_cleared, true) {
+            self.sums.clear(step);
         }
-        let Progress { samples, ahead_tiles: first_tile, .. } = self.progress;
-        let offsets = &self.pixel_offsets[samples as usize..];
-        let sample_count = offsets.len().min(self.samples_at_once) as u32;
-        let pieces = step.allowance.take(
-            self.sample_cost * (PIXELS_IN_PIECE * sample_count) as f32,
-            (self.tile_count - first_tile).div_ceil(TILES_IN_PIECE).into(),
-            (step.gpu.profile.fewest_threads / PIXELS_IN_PIECE).into(),
-        ) as u32;
-        if pieces == 0 {
-            return Ok(());
+        if !std::mem::replace(&mut self.is_set_up, true) {
+            self.stage.set_up(step);
         }
-        let end_tile = self.tile_count.min(first_tile + pieces * TILES_IN_PIECE);
-        let pixel_offsets =
-            std::array::from_fn(|index| offsets.get(index).map_or(Vec4::ZERO, |offset| offset.extend(0.0).extend(0.0)));
-        let tracing =
-            Tracing { first_tile, end_tile, first_sample: samples, sample_count, pixel_offsets, ..self.tracing };
-        step.write(&self.uniform, &[tracing]);
-        self.dispatch(step, &self.pipeline, [pieces, DISPATCH_ROWS]);
-        self.progress = match end_tile == self.tile_count {
-            true => Progress { samples: samples + sample_count, ..Progress::default() },
-            false => Progress { samples, ahead_tiles: end_tile, samples_ahead: sample_count },
-        };
+        match self.chooser.clone().filter(|_| self.rounds.phase() == Phase::Choosing) {
+            Some(chooser) => {
+                if self.rounds.pixels_left().start == 0 {
+                    self.sums.empty_list(step);
+                }
+                self.dispatch(step, &chooser, Cost::filtering(30.0 * TEXEL), 0);
+            }
+            None => {
+                let left = self.rounds.samples_left();
+                let count = (left.end.min(samples) - left.start).min(self.paths_at_once);
+                self.dispatch(
+                    step,
+                    &self.pipeline.clone(),
+                    self.stage.sample_cost * (count * self.tiles.square_side.pow(2)) as f32,
+                    count,
+                );
+            }
+        }
         Ok(())
     }
 
+    fn go_on_with(&mut self, gpu: &Gpu, moment: &View) -> Result<()> {
+        self.stage = Stage::new(gpu, moment, self.band, self.options, &self.sums)?;
+        (self.pipeline, self.is_set_up) = (gpu.compute_pipeline(&self.stage.recipe), false);
+        Ok(())
+    }
+
+    fn awaits_tally(&self) -> bool {
+        self.rounds.phase() == Phase::Waiting
+    }
+
+    fn take_tally(&mut self, chosen_pixels: u32) {
+        self.rounds.go_on_with(chosen_pixels);
+    }
+
     fn samples(&self) -> u32 {
-        self.progress.samples
+        self.rounds.samples()
     }
 
     fn expose(&self, gpu: &Gpu) -> Exposure {
-        self.sums.expose(gpu, self.progress)
+        let mut exposure = self.denoiser.expose(gpu, &self.sums, self.history.as_ref());
+        self.history.iter().for_each(|history| history.carry_picture(gpu, &self.sums, &mut exposure));
+        exposure
+    }
+
+    fn finished_picture(&self) -> Option<Arc<Target>> {
+        self.history.as_ref().and_then(History::enlarged_picture)
+    }
+
+    fn exposed(&self) {
+        self.history.iter().for_each(History::hand_on);
     }
 
     /// A ray may pass thousands of overlapping triangles.
@@ -289,22 +228,19 @@ impl Work for Tracer {
     }
 
     fn alarm(&self) -> Option<&wgpu::Buffer> {
-        Some(&self.was_cut_short)
+        Some(&self.sums.list)
     }
 
     /// With shorter invocations, since the driver ended some early.
     fn start_again(&mut self, _took: Duration) -> Result<()> {
-        if std::mem::replace(&mut self.samples_at_once, 1) == 1 {
+        if std::mem::replace(&mut self.paths_at_once, 1) == 1 {
             let reason = "a ray passes so many overlapping triangles that the software driver gave up on it";
             return Err(RenderError::Unsuitable(format!(
                 "{reason}; use `raster`, fewer `bounces`, or a hardware adapter"
             )));
         }
-        (self.progress, self.is_cleared) = (Progress::default(), false);
+        self.tiles = Tiles::new(self.band, 1);
+        (self.rounds, self.is_cleared) = (self.rounds.started_again(self.tiles.invocations), false);
         Ok(())
     }
 }
-
-#[cfg(test)]
-#[path = "sampler_tests.rs"]
-mod sampler_tests;

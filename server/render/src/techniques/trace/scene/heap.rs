@@ -5,6 +5,9 @@ use wgpu::{TextureFormat, TextureUsages};
 use crate::Result;
 use crate::gpu::{Gpu, Target, TextureSpec};
 
+/// The unit of the heaps that hold geometry.
+pub type Cell = [u32; 4];
+
 const WIDTH: usize = 4096;
 const LAYER_ROWS: usize = 1024;
 

@@ -1,0 +1,312 @@
+//! Carries light from one frame of a stream to the next, so that a moving view gathers samples too.
+//!
+//! A moving frame traces one sample in fewer pixels than its picture has, each time at another place within them. Any
+//! other frame takes nothing from the past, and only leaves its picture for the next to start from.
+
+use std::sync::{Arc, Mutex};
+
+use farlight_protocol::{Backdrop, Background, Format, RenderRequest, Technique};
+use farlight_scenes::{Bounds, Instance, Model, View, Wrap};
+use glam::{DMat4, Mat4, UVec2, Vec2, Vec3, Vec4};
+use wgpu::TextureFormat::{R32Uint, Rgba8Unorm, Rgba16Float, Rgba32Float, Rgba32Uint};
+
+use super::sums::Sums;
+use crate::band::Band;
+use crate::film::{Bath, Developer, Exposure};
+use crate::gpu::Binding::{Sampler, Storage, Texels, Texture, Uniform, Words};
+use crate::gpu::structs::{Padding, gpu_struct};
+use crate::gpu::{Area, Fill, Gpu, Key, Layout, Pass, Passes, Recipe, Shader, Target, TextureSpec, lock, shader};
+use crate::resident::batches::reach_of;
+use crate::{Result, sampling, uniforms};
+
+pub static HISTORY: Shader = shader!("history", with Reprojection: "common/math", "common/whole_target", "history/reprojection", "history/illumination", "history/enlarging");
+static LAYOUT: Layout =
+    Layout { label: "history", bindings: &[Uniform, Storage, Storage, Texels, Texels, Words, Texture, Sampler] };
+
+gpu_struct! {
+    Reprojection {
+        /// Both take a point as `history.wgsl` describes it.
+        past_from_now: Mat4,
+        world_from_now: Mat4,
+        /// The box around all that has moved or been edited since the frame before.
+        changed_min: Vec3,
+        has_changes: u32,
+        changed_max: Vec3,
+        is_orthographic: u32,
+        traced_size: UVec2,
+        picture_size: Vec2,
+        /// Where the samples lie within their pixels.
+        jitter: Vec2,
+        past_jitter: Vec2,
+        /// The height of a traced pixel: at a depth of 1, or at any depth if the camera is orthographic.
+        pixel_height: f32,
+        has_past: u32,
+        padding: Padding<2>,
+    }
+}
+
+/// What a frame leaves for the next.
+#[derive(Clone)]
+struct Keepsake {
+    view: View,
+    number: u32,
+    jitter: Vec2,
+    /// As it was shown, but in finer steps.
+    picture: Arc<Target>,
+    /// These two have the traced size. The illumination is as the denoiser takes it, if there is one.
+    surfaces: Arc<Target>,
+    illumination: Option<Arc<Target>>,
+}
+
+/// A stream's latest. It is counted in the budget, and may be evicted like anything else.
+#[derive(Default)]
+struct Latest(Mutex<Option<Keepsake>>);
+
+/// The further targets of a moving frame.
+struct Enlarger {
+    /// The traced pixels, developed.
+    small: Arc<Target>,
+    finished: Arc<Target>,
+    /// Outside this there is only `background`.
+    reach: Area,
+    background: Vec4,
+}
+
+pub struct History {
+    latest: Arc<Latest>,
+    past: Option<Keepsake>,
+    now: Keepsake,
+    enlarger: Option<Enlarger>,
+    bath: Bath,
+    reprojection: Reprojection,
+    uniform: Arc<wgpu::Buffer>,
+    /// These stand in where a pass has nothing to read.
+    no_picture: Arc<Target>,
+    no_surfaces: Arc<Target>,
+}
+
+/// What a pass reads besides the sums.
+#[derive(Default)]
+struct Inputs<'a> {
+    new: Option<&'a Target>,
+    old: Option<&'a Target>,
+    surfaces: Option<&'a Target>,
+}
+
+impl History {
+    /// None if the frame belongs to no stream, or is not a whole picture of light.
+    pub fn new(gpu: &Gpu, view: &View, band: Band, is_denoised: bool) -> Result<Option<Self>> {
+        let suits =
+            band.size() == view.request.size() && view.request.shading.is_lit() && view.request.format != Format::Exr;
+        let Some(sequence) = view.sequence.as_ref().filter(|_| suits) else { return Ok(None) };
+        let latest =
+            gpu.memory.shared(&Key::of("a moving view", &sequence.identity, ()), 0, || Ok(Latest::default()))?;
+        let (past, is_moving) = (lock(&latest.0).clone(), sequence.traced_size.is_some());
+        let (number, traced_size) =
+            (past.as_ref().map_or(0, |past| past.number.wrapping_add(1)), sequence.traced_size.unwrap_or(band.size()));
+        let target = |size, format| gpu.scratch_target(TextureSpec::new(size, format));
+        let now = Keepsake {
+            // Or the stream would never be seen to end.
+            view: View { sequence: None, ..view.clone() },
+            number,
+            jitter: if is_moving { sampling::jitter(number) } else { Vec2::splat(0.5) },
+            picture: target(band.size(), Rgba16Float)?,
+            surfaces: target(traced_size, Rgba32Uint)?,
+            illumination: is_denoised.then(|| target(traced_size, Rgba32Float)).transpose()?,
+        };
+        let enlarger = || -> Result<Enlarger> {
+            let (small, finished) = (target(traced_size, Rgba8Unorm)?, target(band.size(), Rgba8Unorm)?);
+            Ok(Enlarger {
+                small,
+                finished,
+                reach: reach(view, band, traced_size),
+                background: Developer::new(view).shown_background(),
+            })
+        };
+        let past = past.filter(|past| is_moving && has_same_light(&past.view, view));
+        let history = Self {
+            reprojection: reprojection(past.as_ref().unwrap_or(&now), &now, traced_size),
+            enlarger: is_moving.then(enlarger).transpose()?,
+            bath: Bath::new(
+                gpu,
+                Developer { has_straight_alpha: false, ..Developer::new(view) },
+                if is_moving { Rgba8Unorm } else { Rgba16Float },
+            )?,
+            uniform: gpu.scratch_uniform::<Reprojection>()?,
+            no_picture: gpu.placeholder(|plain| plain)?,
+            no_surfaces: gpu.placeholder(|plain| TextureSpec { format: R32Uint, ..plain })?,
+            latest,
+            past,
+            now,
+        };
+        Ok(Some(history))
+    }
+
+    pub fn traced_band(&self) -> Band {
+        Band::whole(self.reprojection.traced_size.into())
+    }
+
+    /// Gives a moving frame its own pixels, random numbers and place for its samples.
+    pub fn aim(&self, frame: &mut uniforms::Frame, pixel_offsets: &mut [Vec2]) {
+        if self.enlarger.is_some() {
+            frame.picture_size = self.reprojection.traced_size.as_vec2();
+            frame.seed = frame.seed.wrapping_add(self.now.number);
+            pixel_offsets.fill(self.now.jitter);
+        }
+    }
+
+    /// Adds the passes that average `raw` with the past's illumination, and gives their result.
+    pub fn carry_illumination<'a>(
+        &'a self,
+        gpu: &Gpu,
+        sums: &Sums,
+        raw: &'a Target,
+        passes: &mut Passes,
+    ) -> &'a Target {
+        let Some(carried) = &self.now.illumination else { return raw };
+        let (old, surfaces) = self.past.as_ref().map(|past| (past.illumination.as_deref(), &*past.surfaces)).unzip();
+        passes.extend([self.pass(
+            gpu,
+            sums,
+            "carry_illumination",
+            Inputs { new: Some(raw), old: old.flatten(), surfaces },
+            carried,
+        )]);
+        carried
+    }
+
+    /// Adds the passes that make this frame's keepsake, and a moving frame's picture.
+    pub fn carry_picture(&self, gpu: &Gpu, sums: &Sums, exposure: &mut Exposure) {
+        let (past, now) = (self.past.as_ref(), &self.now);
+        let followed = Inputs { surfaces: past.map(|past| &*past.surfaces), ..Inputs::default() };
+        let developed = self.enlarger.as_ref().map_or(&now.picture, |enlarger| &enlarger.small);
+        let passes = [
+            self.pass(gpu, sums, "follow_surfaces", followed, &now.surfaces),
+            self.bath.pass(gpu, exposure, developed),
+        ];
+        exposure.passes.extend(passes);
+        if let Some(Enlarger { small, finished, .. }) = &self.enlarger {
+            let enlarged =
+                Inputs { new: Some(small), old: past.map(|past| &*past.picture), surfaces: Some(&now.surfaces) };
+            exposure.passes.extend([
+                self.pass(gpu, sums, "enlarge", enlarged, &now.picture),
+                self.pass(gpu, sums, "finish", Inputs { new: Some(&now.picture), ..Inputs::default() }, finished),
+            ]);
+        }
+    }
+
+    /// A moving frame's.
+    pub fn enlarged_picture(&self) -> Option<Arc<Target>> {
+        self.enlarger.as_ref().map(|enlarger| enlarger.finished.clone())
+    }
+
+    /// Once the passes have been recorded.
+    pub fn hand_on(&self) {
+        *lock(&self.latest.0) = Some(self.now.clone());
+    }
+
+    fn pass(&self, gpu: &Gpu, sums: &Sums, entry: &'static str, inputs: Inputs<'_>, into: &Target) -> Pass {
+        let recipe = Recipe {
+            constants: vec![("IS_MOVING", self.enlarger.is_some().into())],
+            ..Recipe::whole_target(&HISTORY, entry, &[&LAYOUT], into.texture.format())
+        };
+        let [new, old] = [inputs.new, inputs.old].map(|input| input.unwrap_or(&self.no_picture));
+        // Only half floats can be filtered.
+        let filtered = Some(old).filter(|old| old.texture.format() == Rgba16Float).unwrap_or(&self.no_picture);
+        let ([_, counts, surface_sums, ..], surfaces) =
+            (sums.per_pixel(), inputs.surfaces.unwrap_or(&self.no_surfaces));
+        let sampler = gpu.sampler([Wrap::Clamp; 2]);
+        let bindings = gpu.bind(
+            &LAYOUT,
+            &[&*self.uniform, counts, surface_sums, &new.view, &old.view, &surfaces.view, &filtered.view, &sampler],
+        );
+        let reprojection = Reprojection { has_past: self.past.is_some().into(), ..self.reprojection };
+        let mut fill = Fill::new(&recipe, Some(bindings), into, 14).with_uniform(&self.uniform, &reprojection);
+        if let Some(enlarger) = self.enlarger.as_ref().filter(|_| matches!(entry, "enlarge" | "finish")) {
+            (fill.area, fill.clear) = (enlarger.reach, Some(enlarger.background));
+        }
+        fill.pass(gpu)
+    }
+}
+
+/// The pixels that may show anything but a plain background. There is at least one.
+fn reach(view: &View, band: Band, traced_size: [u32; 2]) -> Area {
+    let (whole, has_backdrop) =
+        (Area::of_size(band.size()), view.background() == Background::Named(Backdrop::Environment));
+    if has_backdrop
+        || view.request.ground.is_some()
+        || view.eye.aperture > 0.0
+        || matches!(view.technique(), Technique::Ice(_))
+    {
+        return whole;
+    }
+    let bounds = view.model.instances.iter().map(Instance::drawn_bounds).fold(view.model.bounds, Bounds::union);
+    let clip_from_offset = uniforms::clip_from_offset(view, band, Vec2::splat(0.5), Vec2::ZERO);
+    let Area { first, end } =
+        reach_of(bounds, clip_from_offset * Mat4::from_translation(-view.eye.position), band.size());
+    let traced_pixel = band.width.div_ceil(traced_size[0]) as i32;
+    Some(Area { first: first - traced_pixel, end: end + traced_pixel }.within(whole))
+        .filter(|area| !area.is_empty())
+        .unwrap_or(whole)
+}
+
+/// Whether they differ in nothing but camera, time, size and the like.
+fn has_same_light(past: &View, now: &View) -> bool {
+    // An animation moves its lights by little from frame to frame.
+    let is_playing = past.request.time != now.request.time;
+    let light_of = |view: &View| RenderRequest {
+        lights: view.request.lights.clone().filter(|_| !is_playing),
+        camera: None,
+        time: 0.0,
+        width: None,
+        height: None,
+        samples: None,
+        format: Format::Png,
+        quality: 0,
+        selection: Vec::new(),
+        ..view.request.clone()
+    };
+    past.eye.is_orthographic == now.eye.is_orthographic && light_of(past) == light_of(now)
+}
+
+fn reprojection(past: &Keepsake, now: &Keepsake, traced_size: [u32; 2]) -> Reprojection {
+    let (past_jitter, jitter, past, now) = (past.jitter, now.jitter, &past.view, &now.view);
+    let changed = changes(&past.model, &now.model);
+    Reprojection {
+        past_from_now: (world_from_picture(past).inverse() * world_from_picture(now)).as_mat4(),
+        world_from_now: world_from_picture(now).as_mat4(),
+        changed_min: changed.min,
+        has_changes: (!changed.is_empty() || past.lights() != now.lights()).into(),
+        changed_max: changed.max,
+        is_orthographic: now.eye.is_orthographic.into(),
+        traced_size: traced_size.into(),
+        picture_size: UVec2::from(now.request.size()).as_vec2(),
+        jitter,
+        past_jitter,
+        has_past: 0,
+        pixel_height: now.eye.height_at(1.0) / traced_size[1] as f32,
+        padding: Padding::default(),
+    }
+}
+
+fn world_from_picture(view: &View) -> DMat4 {
+    let eye = &view.eye;
+    let (across, down) = (eye.right * eye.half_height * view.aspect(), -eye.up * eye.half_height);
+    Mat4::from_cols(across.extend(0.0), down.extend(0.0), eye.forward.extend(0.0), eye.position.extend(1.0)).as_dmat4()
+}
+
+/// Around the instances that differ, where they were and where they are.
+fn changes(past: &Model, now: &Model) -> Bounds {
+    let is_same = |first: &Instance, second: &Instance| {
+        Arc::ptr_eq(&first.mesh, &second.mesh)
+            && Arc::ptr_eq(&first.material, &second.material)
+            && first.world_from_local == second.world_from_local
+    };
+    let only_in = |own: &Model, other: &Model| {
+        let differing = (0..)
+            .zip(&own.instances)
+            .filter(|(index, one): &(usize, _)| !other.instances.get(*index).is_some_and(|twin| is_same(one, twin)));
+        differing.map(|(_, instance)| instance.drawn_bounds()).fold(Bounds::default(), Bounds::union)
+    };
+    if std::ptr::eq(past, now) { Bounds::default() } else { only_in(past, now).union(only_in(now, past)) }
+}
