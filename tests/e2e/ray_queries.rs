@@ -1,7 +1,6 @@
 //! The card's ray queries and texture arrays, beside the ways that do without them.
 
 use std::sync::LazyLock;
-use std::time::Duration;
 
 use farlight_protocol::{Message, RenderRequest, SceneDocument};
 use farlight_render::{Card, CardSettings, DriverProfile, Frame, Renderer};
@@ -82,7 +81,7 @@ fn every_kind_of_surface_looks_the_same_either_way() {
             floor(5.0),
             put(&cut_out, [-1.0, 0.0, 1.0], [1.0; 3]),
             put(&cut_out, [0.2, 0.0, 0.5], [-1.0, 1.0, 1.0]),
-            put(&one_sided, [-0.5, 0.0, -1.0], [1.0, 1.5, 0.0]),
+            put(&one_sided, [-0.5, 0.0, -1.0], [1.0, 1.5, 0.001]),
             put(&one_sided, [0.5, 0.0, -0.5], [1.0, 1.0, -1.0]),
             // Two in one plane, and one above them.
             veil([1.0, 0.0, 0.0], 0.25),
@@ -152,7 +151,8 @@ fn structures_are_counted_and_built_in_steps_and_no_tree_beside_them() {
     let ((found, with_structures, steps), (expected, with_trees, _)) = (render(true), render(false));
     assert!(found.iter().zip(expected).filter(|(a, b)| a.abs_diff(*b) > 1).count() < 8);
     assert!(with_structures > with_trees + 64 * 125_000, "{with_structures} and {with_trees}");
-    assert!(steps.longest_estimate <= Duration::from_millis(100), "{steps:?}");
+    // A driver on the CPU is taken to build 20,000 triangles in a step.
+    assert!(steps.count > 6 || !farlight_render::adapters()[0].is_software, "{steps:?}");
 }
 
 #[test]

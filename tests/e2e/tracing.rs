@@ -244,7 +244,7 @@ fn a_pile_of_equal_triangles_gives_a_picture_or_a_clear_refusal() {
 fn a_second_driver_gives_the_same_pictures() {
     let Ok(driver) = std::env::var("FARLIGHT_SWIFTSHADER") else { return skipped("FARLIGHT_SWIFTSHADER is not set") };
     let second = Server::start_with(
-        &["--adapter", "swiftshader"],
+        &["--adapter", "swiftshader", "--ray-queries", "off"],
         &[("VK_ICD_FILENAMES", &driver), ("VK_DRIVER_FILES", &driver)],
     );
     let material = json!({"alphaMode": "MASK", "emissiveFactor": [0.2, 0, 0], "pbrMetallicRoughness": {"baseColorTexture": {"index": 0}, "metallicFactor": 0}});

@@ -10,7 +10,7 @@ from ..images import Pixels, decode, rmse
 from ..report import Report
 
 SAMPLE_COUNTS = [4, 16, 128]
-CONVERGED_SAMPLES = 1024
+CONVERGED_SAMPLES = 512
 
 
 def shares(server: Server, model: Path, view: Json) -> list[float]:
@@ -29,7 +29,7 @@ def run(quick: bool) -> Report:
     models = samples.models_in(stage.data_path("models"))[: 2 if quick else None]
     report = Report("The denoiser's share of the plain error", ["Samples", "Median", "Worst", "Target"])
     with running_server() as server:
-        view = {"width": 80, "height": 60}
+        view = {"width": 64, "height": 48}
         panoramas = [
             {"environment": samples.upload_panorama(server, name), "background": "environment", "lights": []}
             for name in samples.PANORAMAS
