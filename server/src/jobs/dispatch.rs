@@ -19,7 +19,7 @@ use crate::problem::{Problem, Result};
 const REVIEW: Duration = Duration::from_secs(3);
 /// A path-traced frame is cut into strips of about this many samples.
 const SAMPLES_IN_STRIP: u64 = 1 << 22;
-/// The denoiser needs 19 more rows on either side of each strip.
+/// The denoiser needs 18 more rows on either side of each strip.
 const FEWEST_ROWS: u32 = 64;
 /// Enough in the queue that a worker who has finished finds the next.
 const SPARE_PIECES: usize = 2;

@@ -1,7 +1,7 @@
 // Between two rounds of samples, lists the pixels that are not clean yet.
 
 // A pixel is clean if it has no more error than one whose samples spread this much would have at the very end.
-const HARMLESS_SPREAD = 3.0 / 255.0;
+const HARMLESS_SPREAD = 2.0 / 255.0;
 
 var<workgroup> chosen_in_tile: atomic<u32>;
 var<workgroup> tile_start: u32;

@@ -22,8 +22,6 @@ override IS_DENOISED: bool = false;
 
 // Dividing by a darker guess would blow noise up.
 const DARKEST_GUESS = 0.01;
-// How many variances smoothing may change a pixel's surroundings by, squared, before some of that is undone.
-const TRUSTED_CHANGE = 50.0;
 
 fn index_of(pixel: vec4f) -> u32 {
     return u32(pixel.y) * denoising.size.x + u32(pixel.x);
@@ -32,6 +30,12 @@ fn index_of(pixel: vec4f) -> u32 {
 // The mean over all samples, in which those that missed count as black.
 fn mean_guess(index: u32, count: vec4f) -> vec3f {
     return (guess_sums[index].rgb + DARKEST_GUESS * (count.y + 1e-3)) / count.x;
+}
+
+// From 0, where all of a pixel's samples have one normal, to 1.
+fn bumpiness(index: u32, count: vec4f) -> f32 {
+    let normal = surface_sums[index].xyz / max(count.y, 1.0);
+    return saturate(1.0 - dot(normal, normal));
 }
 
 // The normal is not normalised: where a pixel has several, their mean is shorter, and unlike that of a smooth one.
@@ -49,10 +53,10 @@ fn gather_illumination(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
     let brightness = min(luminance(mean.rgb), 1e12);
     // The mean of well-spread samples varies less than that of independent ones. One sample is taken to be all noise.
     let spread = max(mean.a - square(brightness), 0.0) / (max(count.x - 1.0, 1.0) * pow(count.x, 0.8));
-    // Where normals vary within a pixel, much of what looks like noise is detail.
-    let normal = surface_sums[index_of(pixel)].xyz / max(count.y, 1.0);
-    let bumpiness = 1.0 + 8.0 * saturate(1.0 - dot(normal, normal));
-    return vec4f(mean.rgb / guess, select(spread / bumpiness, mean.a, count.x < 2.0) / square(luminance(guess)));
+    // On a bumpy pixel, much of what looks like noise is detail, and with many samples nearly all.
+    let bumps = bumpiness(index_of(pixel), count);
+    let noise = spread / ((1.0 + 8.0 * bumps) * (1.0 + count.x / 64.0 * smoothstep(0.0, 0.005, bumps)));
+    return vec4f(mean.rgb / guess, select(noise, mean.a, count.x < 2.0) / square(luminance(guess)));
 }
 
 fn neighbour(center: vec2i, index: i32, spacing: i32) -> vec2i {
@@ -99,27 +103,10 @@ fn smooth_illumination(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
     return sum / vec4f(vec3f(total), total * total);
 }
 
-// The variance of a pixel before smoothing, and the square of the change.
-fn noise_and_change(pixel: vec2i) -> vec2f {
-    let inside = clamp(pixel, vec2i(0), vec2i(denoising.size) - 1);
-    let raw = textureLoad(companion, inside, 0);
-    let smoothed = textureLoad(illumination, inside, 0);
-    // Where light is rare, a pixel that found none has no variance of its own, but smoothing has brought it its neighbours'.
-    return vec2f(raw.a + 50.0 * smoothed.a, squared_difference(smoothed, raw));
-}
-
-// Where smoothing has changed more than noise can explain, it has blurred something real, and is undone in part. This
-// is the shrinkage of James and Stein (1961).
-fn checked_illumination(center: vec2i, is_checked: bool) -> vec3f {
-    var sum = noise_and_change(center);
-    for (var index = 0; index < 8; index++) {
-        sum += 0.7 * noise_and_change(neighbour(center, index, 1));
-        if !is_checked {
-            break;
-        }
-    }
-    let undone = saturate(1.0 - TRUSTED_CHANGE * sum.x / (sum.y + 1e-30)) * f32(is_checked);
-    return mix(textureLoad(illumination, center, 0).rgb, textureLoad(companion, center, 0).rgb, undone);
+// Where detail is as fine as the pixels, smoothing errs about as much as the samples do. The two errors are unlike,
+// so a mixture has less than either. A few samples are too noisy for that.
+fn unsmoothed_share(index: u32, count: vec4f) -> f32 {
+    return mix(0.1, 0.5, smoothstep(0.0, 0.05, bumpiness(index, count))) * smoothstep(1.0, 5.0, log2(count.x));
 }
 
 // The mean of a pixel's samples.
@@ -128,8 +115,9 @@ fn compose(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
     let count = count_sums[index_of(pixel)];
     var mean = light_sums[index_of(pixel)] / count.x;
     if IS_DENOISED {
-        // One sample says nothing about its variance.
-        mean += vec4f(checked_illumination(vec2i(pixel.xy), count.x > 1.0 && count.y > 0.0) * mean_guess(index_of(pixel), count), 0.0);
+        let at = vec2i(pixel.xy);
+        let light = mix(textureLoad(illumination, at, 0), textureLoad(companion, at, 0), unsmoothed_share(index_of(pixel), count));
+        mean += vec4f(light.rgb * mean_guess(index_of(pixel), count), 0.0);
     }
     return mean;
 }

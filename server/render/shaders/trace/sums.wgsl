@@ -52,12 +52,16 @@ fn add_sample(sums: ptr<function, Sums>, sample: Sample) {
 }
 
 // The squared error that a pixel is likely to show after denoising, where white is 1.
-fn error_of(count: vec4f, light: vec3f, noisy: vec4f) -> f32 {
-    let n = count.x;
-    let of_exact = max(count.w / n - square(count.z / n), 0.0);
-    let of_noisy = max(noisy.w / n - square(min(luminance(noisy.rgb) / n, 1e12)), 0.0) / (4.0 * luminance(light + noisy.rgb) / n + 0.01);
-    // Well-spread samples converge faster than the 1 / n of independent ones, and on the smooth sky faster still.
-    return (of_exact * select(1.0, 1.0 / n, count.y == 0.0) + 0.02 * of_noisy) / (n * sqrt(n));
+fn error_of(sums: Sums) -> f32 {
+    let n = sums.count.x;
+    let of_exact = max(sums.count.w / n - square(sums.count.z / n), 0.0);
+    let brightness = luminance(sums.light.rgb + sums.noisy.rgb) / n;
+    let of_noisy = max(sums.noisy.w / n - square(min(luminance(sums.noisy.rgb) / n, 1e12)), 0.0) / (4.0 * brightness + 0.01);
+    // The denoiser takes out nearly all noise where a pixel's samples have one normal, and little elsewhere.
+    let normal = sums.surface.xyz / max(sums.count.y, 1.0);
+    let left = mix(0.03, 1.0, smoothstep(0.0, 0.02, 1.0 - dot(normal, normal)));
+    // Well-spread samples converge faster than the 1 / n of independent ones.
+    return (of_exact + left * of_noisy) / (n * sqrt(n));
 }
 
 fn pixel_index(pixel: vec2u) -> u32 {
@@ -95,6 +99,6 @@ fn store_sums(pixel: vec2u, added: Sums) {
             sums.guess += guess_sums[index].rgb;
         }
         noisy_sums[index] = sums.noisy;
-        guess_sums[index] = vec4f(sums.guess, error_of(sums.count, sums.light.rgb, sums.noisy));
+        guess_sums[index] = vec4f(sums.guess, error_of(sums));
     }
 }

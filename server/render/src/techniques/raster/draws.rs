@@ -10,9 +10,9 @@ use glam::{Mat4, Vec2};
 
 use super::variant::{Stage, Variant};
 use crate::band::Band;
-use crate::gpu::{Area, Call, Cost, Gpu, Recipe, Step, TEXEL};
-use crate::resident::ResidentMesh;
+use crate::gpu::{Area, Call, Cost, Gpu, Recipe, Shader, Step, TEXEL};
 use crate::resident::batches::{Batch, Batches, may_be_seen, reach_of};
+use crate::resident::{ResidentMesh, bound_material};
 use crate::{Result, uniforms};
 
 pub struct Draws {
@@ -35,6 +35,8 @@ pub struct Draw {
 /// What all the draws of a view have in common.
 pub struct Style {
     pub recipe: Recipe,
+    /// In place of the recipe's, for a material with more textures than that has bindings.
+    pub array_shader: &'static Shader,
     /// Of lighting one pixel of one surface.
     pub pixel_cost: Cost,
 }
@@ -66,6 +68,16 @@ pub struct Part<'a> {
 pub struct PlainMeshes {
     calls: Vec<(Stage, Call)>,
     _in_use: Draws,
+}
+
+impl Style {
+    pub fn recipe_for(&self, variant: Variant) -> Recipe {
+        let mut recipe = variant.recipe(&self.recipe);
+        if bound_material::needs_array(variant.texture_slots) {
+            (recipe.shader, recipe.layouts[1]) = (self.array_shader, &bound_material::ARRAY_LAYOUT);
+        }
+        recipe
+    }
 }
 
 impl Draws {
@@ -135,8 +147,7 @@ impl PlainMeshes {
     pub fn new(gpu: &Gpu, draws: Draws, style: &Style) -> Self {
         let mut built = HashMap::new();
         let call = |draw: &Draw| {
-            let pipeline =
-                built.entry(draw.variant).or_insert_with(|| gpu.pipeline(&draw.variant.recipe(&style.recipe)));
+            let pipeline = built.entry(draw.variant).or_insert_with(|| gpu.pipeline(&style.recipe_for(draw.variant)));
             (draw.variant.stage, draws.call(draw, pipeline.clone(), style))
         };
         Self { calls: draws.list.iter().map(call).collect(), _in_use: draws }

@@ -18,9 +18,9 @@ use self::rasterizer::Rasterizer;
 use self::shadow_maps::chosen_map_bytes;
 #[cfg(test)]
 pub use self::{
+    rasterizer::{RASTER, RASTER_WITH_ARRAY},
     shadow_pass::SHADOW_PASS,
     targets::RESOLVE,
-    variant::{RASTER, RASTER_WITH_ARRAY},
 };
 use crate::Result;
 use crate::band::Band;

@@ -8,19 +8,31 @@ use glam::Vec2;
 
 use super::cpu_driver::{PreparedMeshes, is_mostly_fine};
 use super::draws::{Draws, Meshes, Part, PlainMeshes, Style};
-use super::shadow_maps::Shadowing;
+use super::shadow_maps::{ShadowBlock, Shadowing};
 use super::targets::Targets;
-use super::variant::{RASTER, Stage};
+use super::variant::Stage;
 use crate::band::Band;
 use crate::film::{Accumulator, Exposure};
 use crate::gpu::{
-    Area, Binding, Call, Canvas, Cost, Depth, Drawing, Gpu, Layout, Pass, Passes, Recipe, Step, TEXEL, Target, mipmaps,
+    Area, Binding, Call, Canvas, Cost, Depth, Drawing, Gpu, Layout, Pass, Passes, Recipe, Shader, Step, TEXEL, Target,
+    mipmaps, shader,
 };
 use crate::resident::batches::Batches;
-use crate::resident::bound_material;
+use crate::resident::bound_material::{self, MaterialBlock};
 use crate::technique::Work;
-use crate::uniforms::{self, FrameBindings};
+use crate::uniforms::{self, FrameBindings, LIGHTING};
 use crate::{Result, sampling};
+
+static WITHOUT_TEXTURES: Shader = shader!("raster" after LIGHTING, with MaterialBlock & ShadowBlock:
+    "common/whole_target", "raster/instances", "raster/shadow_lookup", "raster/shadow_filters", "raster/multisampling",
+    "raster/direct_light", "raster/refraction", "film/tone_mapping", "raster/carried", "raster/meshes",
+    "raster/backdrops", "raster/fine_meshes",
+);
+pub static RASTER: Shader = shader!("raster with textures" after WITHOUT_TEXTURES: "raster/material_textures");
+pub static RASTER_WITH_ARRAY: Shader = Shader {
+    enables: Some("wgpu_binding_array"),
+    ..shader!("raster with an array" after WITHOUT_TEXTURES: "raster/material_texture_array")
+};
 
 /// Bind group 2: the shadow settings and maps, and the picture that glass shows.
 static LAYOUT: Layout =
@@ -215,10 +227,14 @@ fn style(gpu: &Gpu, bindings: &FrameBindings, shadowing: &Shadowing, targets: &T
         ..Recipe::whole_target(&RASTER, "", &[&uniforms::LAYOUT, &bound_material::LAYOUT, &LAYOUT], targets.format)
     };
     let light = LIGHT + SHADOW_LOOKUP * shadowing.lookups(targets.samples) as f32;
-    Style { recipe, pixel_cost: Cost::shading(PIXEL + light * bindings.frame.light_count as f32) }
+    Style {
+        recipe,
+        array_shader: &RASTER_WITH_ARRAY,
+        pixel_cost: Cost::shading(PIXEL + light * bindings.frame.light_count as f32),
+    }
 }
 
-fn backdrops(gpu: &Gpu, view: &View, Style { recipe, pixel_cost }: &Style) -> Vec<Call> {
+fn backdrops(gpu: &Gpu, view: &View, Style { recipe, pixel_cost, .. }: &Style) -> Vec<Call> {
     let shading = view.request.shading;
     let call = |fragment, blend, cost| {
         Call::whole_target(gpu.pipeline(&Recipe { fragment: Some(fragment), blend, ..recipe.clone() }), cost)

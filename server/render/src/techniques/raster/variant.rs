@@ -3,23 +3,9 @@
 use farlight_protocol::Shading;
 use wgpu::{Face, FrontFace};
 
-use super::shadow_maps::ShadowBlock;
-use crate::gpu::{Depth, Recipe, Shader, shader};
+use crate::gpu::{Depth, Recipe};
 use crate::resident::batches::{Batch, vertex_buffers};
-use crate::resident::bound_material::{self, MaterialBlock};
 use crate::resident::flags;
-use crate::uniforms::LIGHTING;
-
-static WITHOUT_TEXTURES: Shader = shader!("raster" after LIGHTING, with MaterialBlock & ShadowBlock:
-    "common/whole_target", "raster/instances", "raster/shadow_lookup", "raster/shadow_filters", "raster/multisampling",
-    "raster/direct_light", "raster/refraction", "film/tone_mapping", "raster/carried", "raster/meshes",
-    "raster/backdrops", "raster/fine_meshes",
-);
-pub static RASTER: Shader = shader!("raster with textures" after WITHOUT_TEXTURES: "raster/material_textures");
-pub static RASTER_WITH_ARRAY: Shader = Shader {
-    enables: Some("wgpu_binding_array"),
-    ..shader!("raster with an array" after WITHOUT_TEXTURES: "raster/material_texture_array")
-};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Stage {
@@ -84,10 +70,6 @@ impl Variant {
         ];
         let blends = self.stage != Stage::Opaque && self.features & flags::IS_BLENDED != 0;
         let cuts_out_samples = base.samples > 1 && self.is_cut_out();
-        let mut base = base.clone();
-        if bound_material::needs_array(self.texture_slots) {
-            (base.shader, base.layouts[1]) = (&RASTER_WITH_ARRAY, &bound_material::ARRAY_LAYOUT);
-        }
         Recipe {
             vertex: if self.has_extras { "full_vertex" } else { "plain_vertex" },
             fragment: Some(if cuts_out_samples { "multisampled_cutout_fragment" } else { "mesh_fragment" }),
@@ -97,7 +79,7 @@ impl Variant {
             depth: Some(if self.stage == Stage::Blended { Depth::Test } else { Depth::Write }),
             primitive: self.primitive,
             has_alpha_to_coverage: cuts_out_samples,
-            ..base
+            ..base.clone()
         }
     }
 }

@@ -16,8 +16,8 @@ use crate::gpu::structs::{Padding, gpu_struct};
 use crate::gpu::{Fill, Gpu, Layout, Passes, Recipe, Resource, Shader, Target, TextureSpec, shader};
 
 const SMOOTHING_PASSES: u32 = 4;
-/// How many rows away a pixel can still affect another, with the last pass's check.
-pub const REACH: u32 = 1 << SMOOTHING_PASSES;
+/// How many rows away a pixel can still affect another.
+pub const REACH: u32 = (1 << SMOOTHING_PASSES) - 1;
 
 pub static DENOISE: Shader = shader!("denoise", with Denoising: "common/math", "common/whole_target", "trace/denoise");
 static LAYOUT: Layout =

@@ -5,45 +5,22 @@
 
 use std::sync::{Arc, Mutex};
 
-use farlight_protocol::{Backdrop, Background, Format, RenderRequest, Technique};
-use farlight_scenes::{Bounds, Instance, Model, View, Wrap};
-use glam::{DMat4, Mat4, UVec2, Vec2, Vec3, Vec4};
+use farlight_protocol::Format;
+use farlight_scenes::{View, Wrap};
+use glam::{Vec2, Vec4};
 use wgpu::TextureFormat::{R32Uint, Rgba8Unorm, Rgba16Float, Rgba32Float, Rgba32Uint};
 
+use super::reprojection::{self, Reprojection, has_same_light, reach};
 use super::sums::Sums;
 use crate::band::Band;
 use crate::film::{Bath, Developer, Exposure};
 use crate::gpu::Binding::{Sampler, Storage, Texels, Texture, Uniform, Words};
-use crate::gpu::structs::{Padding, gpu_struct};
 use crate::gpu::{Area, Fill, Gpu, Key, Layout, Pass, Passes, Recipe, Shader, Target, TextureSpec, lock, shader};
-use crate::resident::batches::reach_of;
 use crate::{Result, sampling, uniforms};
 
 pub static HISTORY: Shader = shader!("history", with Reprojection: "common/math", "common/whole_target", "history/reprojection", "history/illumination", "history/enlarging");
 static LAYOUT: Layout =
     Layout { label: "history", bindings: &[Uniform, Storage, Storage, Texels, Texels, Words, Texture, Sampler] };
-
-gpu_struct! {
-    Reprojection {
-        /// Both take a point as `history.wgsl` describes it.
-        past_from_now: Mat4,
-        world_from_now: Mat4,
-        /// The box around all that has moved or been edited since the frame before.
-        changed_min: Vec3,
-        has_changes: u32,
-        changed_max: Vec3,
-        is_orthographic: u32,
-        traced_size: UVec2,
-        picture_size: Vec2,
-        /// Where the samples lie within their pixels.
-        jitter: Vec2,
-        past_jitter: Vec2,
-        /// The height of a traced pixel: at a depth of 1, or at any depth if the camera is orthographic.
-        pixel_height: f32,
-        has_past: u32,
-        padding: Padding<2>,
-    }
-}
 
 /// What a frame leaves for the next.
 #[derive(Clone)]
@@ -124,8 +101,9 @@ impl History {
             })
         };
         let past = past.filter(|past| is_moving && has_same_light(&past.view, view));
-        let history = Self {
-            reprojection: reprojection(past.as_ref().unwrap_or(&now), &now, traced_size),
+        let before = past.as_ref().unwrap_or(&now);
+        Ok(Some(Self {
+            reprojection: reprojection::between(&before.view, view, traced_size, [before.jitter, now.jitter]),
             enlarger: is_moving.then(enlarger).transpose()?,
             bath: Bath::new(
                 gpu,
@@ -138,8 +116,7 @@ impl History {
             latest,
             past,
             now,
-        };
-        Ok(Some(history))
+        }))
     }
 
     pub fn traced_band(&self) -> Band {
@@ -227,86 +204,4 @@ impl History {
         }
         fill.pass(gpu)
     }
-}
-
-/// The pixels that may show anything but a plain background. There is at least one.
-fn reach(view: &View, band: Band, traced_size: [u32; 2]) -> Area {
-    let (whole, has_backdrop) =
-        (Area::of_size(band.size()), view.background() == Background::Named(Backdrop::Environment));
-    if has_backdrop
-        || view.request.ground.is_some()
-        || view.eye.aperture > 0.0
-        || matches!(view.technique(), Technique::Ice(_))
-    {
-        return whole;
-    }
-    let bounds = view.model.instances.iter().map(Instance::drawn_bounds).fold(view.model.bounds, Bounds::union);
-    let clip_from_offset = uniforms::clip_from_offset(view, band, Vec2::splat(0.5), Vec2::ZERO);
-    let Area { first, end } =
-        reach_of(bounds, clip_from_offset * Mat4::from_translation(-view.eye.position), band.size());
-    let traced_pixel = band.width.div_ceil(traced_size[0]) as i32;
-    Some(Area { first: first - traced_pixel, end: end + traced_pixel }.within(whole))
-        .filter(|area| !area.is_empty())
-        .unwrap_or(whole)
-}
-
-/// Whether they differ in nothing but camera, time, size and the like.
-fn has_same_light(past: &View, now: &View) -> bool {
-    // An animation moves its lights by little from frame to frame.
-    let is_playing = past.request.time != now.request.time;
-    let light_of = |view: &View| RenderRequest {
-        lights: view.request.lights.clone().filter(|_| !is_playing),
-        camera: None,
-        time: 0.0,
-        width: None,
-        height: None,
-        samples: None,
-        format: Format::Png,
-        quality: 0,
-        selection: Vec::new(),
-        ..view.request.clone()
-    };
-    past.eye.is_orthographic == now.eye.is_orthographic && light_of(past) == light_of(now)
-}
-
-fn reprojection(past: &Keepsake, now: &Keepsake, traced_size: [u32; 2]) -> Reprojection {
-    let (past_jitter, jitter, past, now) = (past.jitter, now.jitter, &past.view, &now.view);
-    let changed = changes(&past.model, &now.model);
-    Reprojection {
-        past_from_now: (world_from_picture(past).inverse() * world_from_picture(now)).as_mat4(),
-        world_from_now: world_from_picture(now).as_mat4(),
-        changed_min: changed.min,
-        has_changes: (!changed.is_empty() || past.lights() != now.lights()).into(),
-        changed_max: changed.max,
-        is_orthographic: now.eye.is_orthographic.into(),
-        traced_size: traced_size.into(),
-        picture_size: UVec2::from(now.request.size()).as_vec2(),
-        jitter,
-        past_jitter,
-        has_past: 0,
-        pixel_height: now.eye.height_at(1.0) / traced_size[1] as f32,
-        padding: Padding::default(),
-    }
-}
-
-fn world_from_picture(view: &View) -> DMat4 {
-    let eye = &view.eye;
-    let (across, down) = (eye.right * eye.half_height * view.aspect(), -eye.up * eye.half_height);
-    Mat4::from_cols(across.extend(0.0), down.extend(0.0), eye.forward.extend(0.0), eye.position.extend(1.0)).as_dmat4()
-}
-
-/// Around the instances that differ, where they were and where they are.
-fn changes(past: &Model, now: &Model) -> Bounds {
-    let is_same = |first: &Instance, second: &Instance| {
-        Arc::ptr_eq(&first.mesh, &second.mesh)
-            && Arc::ptr_eq(&first.material, &second.material)
-            && first.world_from_local == second.world_from_local
-    };
-    let only_in = |own: &Model, other: &Model| {
-        let differing = (0..)
-            .zip(&own.instances)
-            .filter(|(index, one): &(usize, _)| !other.instances.get(*index).is_some_and(|twin| is_same(one, twin)));
-        differing.map(|(_, instance)| instance.drawn_bounds()).fold(Bounds::default(), Bounds::union)
-    };
-    if std::ptr::eq(past, now) { Bounds::default() } else { only_in(past, now).union(only_in(now, past)) }
 }

@@ -3,6 +3,7 @@
 mod denoise;
 mod history;
 mod panorama;
+mod reprojection;
 mod rounds;
 #[cfg(test)]
 mod sampler_tests;

@@ -69,7 +69,7 @@ impl PreparedMeshes {
             if !is_multisampled && with_these <= MOST_TRIANGLES && placing::is_fine(view, band, &draws, draw) {
                 (way, fine_triangles) = (Way::Fine, with_these);
             }
-            let build = || gpu.pipeline(&recipe(draw.variant, way, &style.recipe));
+            let build = || gpu.pipeline(&recipe(draw.variant, way, style));
             calls.push((draws.call(draw, built.entry((draw.variant, way)).or_insert_with(build).clone(), style), way));
         }
         let fine = (fine_triangles > 0).then(|| FineMeshes::new(gpu, band.size())).transpose()?;
@@ -179,16 +179,16 @@ impl Filter {
     }
 }
 
-fn recipe(variant: Variant, way: Way, base: &Recipe) -> Recipe {
+fn recipe(variant: Variant, way: Way, style: &Style) -> Recipe {
     match way {
         Way::Fine => Recipe {
             vertex: "fine_vertex",
             fragment: Some("fine_fragment"),
-            layouts: [&base.layouts[..], &[&fine_meshes::LAYOUT]].concat(),
+            layouts: [&style.recipe.layouts[..], &[&fine_meshes::LAYOUT]].concat(),
             buffers: Vec::new(),
             primitive: wgpu::PrimitiveState::default(),
-            ..variant.recipe(base)
+            ..style.recipe_for(variant)
         },
-        _ => variant.recipe(base),
+        _ => style.recipe_for(variant),
     }
 }
