@@ -53,9 +53,8 @@ fn gather_illumination(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
     let brightness = min(luminance(mean.rgb), 1e12);
     // The mean of well-spread samples varies less than that of independent ones. One sample is taken to be all noise.
     let spread = max(mean.a - square(brightness), 0.0) / (max(count.x - 1.0, 1.0) * pow(count.x, 0.8));
-    // On a bumpy pixel, much of what looks like noise is detail, and with many samples nearly all.
-    let bumps = bumpiness(index_of(pixel), count);
-    let noise = spread / ((1.0 + 8.0 * bumps) * (1.0 + count.x / 64.0 * smoothstep(0.0, 0.005, bumps)));
+    // On a bumpy pixel, and with many samples, much of what looks like noise is detail.
+    let noise = spread / ((1.0 + 8.0 * bumpiness(index_of(pixel), count)) * (1.0 + count.x / 64.0));
     return vec4f(mean.rgb / guess, select(noise, mean.a, count.x < 2.0) / square(luminance(guess)));
 }
 
