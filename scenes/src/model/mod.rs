@@ -97,11 +97,11 @@ impl Instance {
 
     /// Zero if there is no such transform.
     pub fn local_from_world(&self) -> Mat4 {
-        self.invertible_transform().map_or(DMat4::ZERO, |matrix| matrix.inverse()).as_mat4()
+        Some(self.thickened_transform().inverse()).filter(DMat4::is_finite).unwrap_or(DMat4::ZERO).as_mat4()
     }
 
-    /// `world_from_local`, with a hair's thickness if it is scaled flat. None if it has no inverse even then.
-    pub fn invertible_transform(&self) -> Option<DMat4> {
+    /// `world_from_local`, with a hair's thickness if it is scaled flat, which has no inverse.
+    pub fn thickened_transform(&self) -> DMat4 {
         let mut matrix = Mat4::from(self.world_from_local).as_dmat4();
         for axis in 0..3 {
             if matrix.col(axis).length_squared() == 0.0 {
@@ -109,7 +109,7 @@ impl Instance {
                 *matrix.col_mut(axis) = (first.cross(second).normalize_or_zero() * first.length() * 1e-6).extend(0.0);
             }
         }
-        Some(matrix).filter(|matrix| matrix.inverse().is_finite())
+        matrix
     }
 
     /// The most that the transform stretches any of the mesh's axes.

@@ -2,8 +2,9 @@
 
 use std::time::Instant;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use farlight_render::Picture;
+use farlight_render::difference::{measure, opaque};
 use farlight_scenes::Scene;
 use serde_json::{Value, json};
 
@@ -26,7 +27,7 @@ pub fn compare(exam: &Exam) -> Result<String> {
     let (scene, mut worst) = (awkward_scene()?, 0.0);
     let request = |technique: &str| json!({"width": 256, "height": 144, "samples": 4, "technique": technique});
     for technique in ["raytrace", "pathtrace", "ice"] {
-        let error = rmse(&on.render(&scene, &request(technique))?, &off.render(&scene, &request(technique))?);
+        let error = rmse(on.render(&scene, &request(technique))?, off.render(&scene, &request(technique))?)?;
         ensure!(error < MOST_RMSE, "with them `{technique}` is RMSE {error:.2} off, and {MOST_RMSE} is allowed");
         worst = error.max(worst);
     }
@@ -53,8 +54,7 @@ fn seconds(exam: &Exam, scene: &Scene, request: &Value) -> Result<f64> {
     Ok(started.elapsed().as_secs_f64())
 }
 
-fn rmse(first: &Picture, second: &Picture) -> f64 {
-    let squares = first.pixels.iter().zip(&second.pixels).map(|(a, b)| f64::from(a.abs_diff(*b)).powi(2));
-    // Alpha is the same in both.
-    (squares.sum::<f64>() / (0.75 * first.pixels.len() as f64)).sqrt()
+fn rmse(first: Picture, second: Picture) -> Result<f64> {
+    let image = |picture: Picture| picture.into_image().context("a picture lacks some of its pixels");
+    Ok(measure(&opaque(&image(first)?), &opaque(&image(second)?)).rmse)
 }

@@ -101,9 +101,9 @@ impl History {
             })
         };
         let past = past.filter(|past| is_moving && has_same_light(&past.view, view));
-        let before = past.as_ref().unwrap_or(&now);
+        let before = past.as_ref().map(|past| (&past.view, past.jitter));
         Ok(Some(Self {
-            reprojection: reprojection::between(&before.view, view, traced_size, [before.jitter, now.jitter]),
+            reprojection: reprojection::between(before, view, traced_size, now.jitter),
             enlarger: is_moving.then(enlarger).transpose()?,
             bath: Bath::new(
                 gpu,
@@ -197,8 +197,7 @@ impl History {
             &LAYOUT,
             &[&*self.uniform, counts, surface_sums, &new.view, &old.view, &surfaces.view, &filtered.view, &sampler],
         );
-        let reprojection = Reprojection { has_past: self.past.is_some().into(), ..self.reprojection };
-        let mut fill = Fill::new(&recipe, Some(bindings), into, 14).with_uniform(&self.uniform, &reprojection);
+        let mut fill = Fill::new(&recipe, Some(bindings), into, 14).with_uniform(&self.uniform, &self.reprojection);
         if let Some(enlarger) = self.enlarger.as_ref().filter(|_| matches!(entry, "enlarge" | "finish")) {
             (fill.area, fill.clear) = (enlarger.reach, Some(enlarger.background));
         }

@@ -74,8 +74,9 @@ pub fn has_same_light(past: &View, now: &View) -> bool {
     past.eye.is_orthographic == now.eye.is_orthographic && light_of(past) == light_of(now)
 }
 
-/// `jitters` are the past's and this frame's.
-pub fn between(past: &View, now: &View, traced_size: [u32; 2], [past_jitter, jitter]: [Vec2; 2]) -> Reprojection {
+/// `before` is the past frame's view and jitter, if there is one to build on.
+pub fn between(before: Option<(&View, Vec2)>, now: &View, traced_size: [u32; 2], jitter: Vec2) -> Reprojection {
+    let (past, past_jitter) = before.unwrap_or((now, jitter));
     let changed = changes(&past.model, &now.model);
     Reprojection {
         past_from_now: (world_from_picture(past).inverse() * world_from_picture(now)).as_mat4(),
@@ -88,7 +89,7 @@ pub fn between(past: &View, now: &View, traced_size: [u32; 2], [past_jitter, jit
         picture_size: UVec2::from(now.request.size()).as_vec2(),
         jitter,
         past_jitter,
-        has_past: 0,
+        has_past: before.is_some().into(),
         pixel_height: now.eye.height_at(1.0) / traced_size[1] as f32,
         padding: Padding::default(),
     }

@@ -11,7 +11,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use farlight_scenes::{self as scenes, Instance, Model, Slot};
-use glam::{Mat4, Vec4};
+use glam::Mat4;
 use wgpu::TextureFormat;
 
 use self::emitters::Emitters;
@@ -26,7 +26,7 @@ pub use self::{
     trees::TREES,
 };
 use crate::Result;
-use crate::gpu::structs::Member;
+use crate::gpu::structs::{AffineRows, Member};
 use crate::gpu::{Gpu, Key, Layout, Shader, Target};
 use crate::resident::{self, Extras, Material, TexturePlacement, flags};
 
@@ -138,10 +138,6 @@ pub fn material_reader() -> String {
     )
 }
 
-fn rows(matrix: Mat4) -> [Vec4; 3] {
-    [0, 1, 2].map(|row| matrix.row(row))
-}
-
 fn flags_of(instance: &Instance) -> u32 {
     let mirrored = if instance.is_mirrored() { IS_MIRRORED } else { 0 };
     let extras = if Extras::are_in(&instance.mesh) { HAS_EXTRAS } else { 0 };
@@ -203,9 +199,9 @@ impl<'a> Plan<'a> {
 
     fn write_instance(&self, writer: &mut Writer<'_>, instance: &Instance) {
         let material = self.material_addresses[&instance.material.identity.key()] as u32;
-        writer.push(&rows(instance.local_from_world()));
+        writer.push(&[AffineRows::from(instance.local_from_world())]);
         writer.push(&[material, flags_of(instance), instance.object, 0]);
-        writer.push(&rows(instance.world_from_local.into()));
+        writer.push(&[AffineRows::from(Mat4::from(instance.world_from_local))]);
     }
 
     /// The cell that `intersect.wgsl` reads as a `Leaf`.
@@ -218,7 +214,7 @@ impl<'a> Plan<'a> {
         for number in self.model.bvh().items.iter().map(|number| *number as usize) {
             let instance = &self.model.instances[number];
             writer.push(&self.leaf(number, self.meshes.place_of(self.gpu, &instance.mesh).start));
-            writer.push(&rows(instance.local_from_world()));
+            writer.push(&[AffineRows::from(instance.local_from_world())]);
         }
     }
 

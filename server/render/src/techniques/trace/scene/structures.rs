@@ -8,6 +8,7 @@ use glam::Vec3;
 use wgpu::{AccelerationStructureFlags, AccelerationStructureInstanceFlags, AccelerationStructureUpdateMode};
 
 use crate::Result;
+use crate::gpu::structs::AffineRows;
 use crate::gpu::{Binding, Cost, Gpu, Key, LONGEST_STEP, Layout, Pass, Passes, Shader, shader};
 use crate::resident::{Material, flags};
 
@@ -84,13 +85,12 @@ impl Structures {
 
 fn entry(instance: &Instance, part: &wgpu::Blas) -> wgpu::TlasInstance {
     // The driver inverts it, so one that is scaled flat needs its hair's thickness here too.
-    let matrix = instance.invertible_transform();
-    let rows = matrix.unwrap_or_default().as_mat4().transpose().to_cols_array();
+    let matrix = Some(instance.thickened_transform()).filter(|matrix| matrix.inverse().is_finite());
     let (mask, opacity) = match Material::from(&*instance.material).flags & flags::SEE_THROUGH {
         0 => (SOLID, AccelerationStructureInstanceFlags::FORCE_OPAQUE),
         _ => (SEE_THROUGH, AccelerationStructureInstanceFlags::FORCE_NO_OPAQUE),
     };
-    let transform = std::array::from_fn(|index| rows[index]);
+    let transform = bytemuck::cast(AffineRows::from(matrix.unwrap_or_default().as_mat4()));
     wgpu::TlasInstance::new(part, transform, 0, if matrix.is_some() { mask } else { 0 }, 0, opacity)
 }
 
