@@ -38,18 +38,27 @@ fn edges_cover_their_share_of_a_pixel_in_linear_light() {
     }
 }
 
-#[test]
-fn outlines_crossings_and_thin_wires_are_as_smooth_as_with_four_samples() {
-    let wire = |turn: i32| json!({"type": "box", "transform": {"scale": [3, 0.006, 0.006], "rotation": [0, 0, turn]}, "material": {"base_color": [1, 1, 0]}});
-    let crossing =
-        json!({"type": "box", "transform": {"rotation": [20, 35, 10]}, "material": {"base_color": [0, 0.2, 1]}});
-    let scene = shared().scene(json!([{"type": "sphere", "radius": 0.62}, crossing, wire(7), wire(50), wire(-33)]));
+#[track_caller]
+fn assert_ball_is_smooth_with(others: &[Value]) {
+    let scene = shared().scene(json!([&[json!({"type": "sphere", "radius": 0.62})], others].concat()));
     for shading in ["flat", "lambert"] {
-        assert_as_smooth_as_four_samples(
-            &scene,
-            &json!({"width": 200, "shading": shading, "tone_mapping": "none", "exposure": -0.5}),
-        );
+        let request = json!({"width": 200, "shading": shading, "tone_mapping": "none", "exposure": -0.5});
+        assert_as_smooth_as_four_samples(&scene, &request);
     }
+}
+
+#[test]
+fn outlines_and_thin_wires_are_as_smooth_as_with_four_samples() {
+    let wire = |turn: i32| json!({"type": "box", "transform": {"scale": [3, 0.006, 0.006], "rotation": [0, 0, turn]}, "material": {"base_color": [1, 1, 0]}});
+    assert_ball_is_smooth_with(&[7, 50, -33].map(wire));
+}
+
+#[test]
+fn crossing_surfaces_are_as_smooth_as_with_four_samples() {
+    let material = json!({"base_color": [0, 0.2, 1]});
+    assert_ball_is_smooth_with(&[
+        json!({"type": "box", "transform": {"rotation": [20, 35, 10]}, "material": material}),
+    ]);
 }
 
 #[test]

@@ -101,7 +101,7 @@ fn time_animation_and_variant_change_the_picture() {
     let [drawn, traced] = ["raster", "raytrace"].map(|technique| {
         render(
             &fox,
-            json!({"animation": "Run", "time": 0.3, "shading": "normals", "samples": 4, "technique": technique}),
+            json!({"width": 256, "animation": "Run", "time": 0.3, "shading": "normals", "samples": 4, "technique": technique}),
         )
     });
     assert!(drawn.rmse(&traced) < 2.0, "{}", drawn.rmse(&traced));

@@ -11,7 +11,7 @@ use glam::Vec2;
 pub fn pixel_offsets(count: u32) -> Vec<Vec2> {
     let mirrored = |bits: u32| if bits >> 31 == 1 { bits ^ u32::MAX >> 1 } else { bits };
     // Flipping some bits keeps the points off the diagonal, where they would all cross an edge at once.
-    let across = evenly_spaced(count, |index| mirrored(index.reverse_bits()) ^ 0x2aaa_aaaa);
+    let across = evenly_spaced(count, |index| mirrored(index.reverse_bits()) ^ 0xd555_5555);
     let down = evenly_spaced(count, |index| mirrored(second_sobol(index)) ^ 0x5555_5555);
     across.into_iter().zip(down).map(|(x, y)| Vec2::new(x, y)).collect()
 }
@@ -54,9 +54,9 @@ mod tests {
     use super::*;
 
     #[test]
-    fn pairs_are_centred_and_four_are_the_rotated_grid() {
+    fn pairs_are_centred_and_four_are_vulkans_standard_places() {
         let eighths = pixel_offsets(4).into_iter().map(|point| (point * 8.0).to_array());
-        assert!(eighths.eq([[1.0, 3.0], [7.0, 5.0], [3.0, 7.0], [5.0, 1.0]]));
+        assert!(eighths.eq([[7.0, 3.0], [1.0, 5.0], [5.0, 7.0], [3.0, 1.0]]));
         for count in [2, 6, 16, 100] {
             let is_centred = |[first, second]: &[Vec2; 2]| (first + second).abs_diff_eq(Vec2::ONE, 1e-6);
             assert!(pixel_offsets(count).as_chunks().0.iter().all(is_centred), "{count}");
