@@ -7,6 +7,7 @@ import asyncio
 import os
 import statistics
 import time
+from contextlib import ExitStack
 
 from websockets.asyncio.client import ClientConnection
 
@@ -43,9 +44,11 @@ async def orbit(server: Server, frames: int) -> list[tuple[float, Pixels]]:
 def run(quick: bool) -> Report:
     frames, judged, converged_samples, rounds = (8, [7], 4, 1) if quick else (80, [39, 59, 79], 256, 3)
     report = Report("A slow orbit of `cornell-box`", ["Build", "Width", "RMSE", "Time for a frame", "Target"])
-    with running_server() as server, running_server(program=os.environ.get("FARLIGHT_EARLIER_BIN")) as earlier:
+    with running_server() as server, ExitStack() as others:
         truths = {frame: decode(server.render(SCENE, view(frame) | {"samples": converged_samples})) for frame in judged}
-        builds = {"This one": server} | ({"Earlier": earlier} if "FARLIGHT_EARLIER_BIN" in os.environ else {})
+        builds = {"This one": server}
+        if earlier := os.environ.get("FARLIGHT_EARLIER_BIN"):
+            builds["Earlier"] = others.enter_context(running_server(program=earlier))
         runs = [[asyncio.run(orbit(build, frames)) for build in builds.values()] for _ in range(rounds)]
     figures = []
     for name, orbits in zip(builds, zip(*runs, strict=True), strict=True):

@@ -27,6 +27,11 @@ fn normalize_or(v: vec3f, fallback: vec3f) -> vec3f {
     return select(fallback, v * inverseSqrt(length_squared), length_squared > 1e-36);
 }
 
+// From 0, where `count` unit vectors with this sum are all alike, to 1.
+fn bumpiness(sum: vec3f, count: f32) -> f32 {
+    return saturate(1.0 - dot(sum, sum) / square(max(count, 1.0)));
+}
+
 // For a ray's test against a box. A zero would make infinities, and their differences NaN; in an instance scaled to
 // nothing, all three are 0.
 fn inverse_of_direction(direction: vec3f) -> vec3f {

@@ -6,6 +6,8 @@
 @group(0) @binding(6) var past_picture: texture_2d<f32>;
 @group(0) @binding(7) var smooth_sampler: sampler;
 
+override HAS_ALPHA: bool = true;
+
 // How fast a sample's weight falls with the square of its distance in pixels.
 const SHARPNESS = 1.5;
 
@@ -92,5 +94,5 @@ fn enlarge(@builtin(position) position: vec4f) -> @location(0) vec4f {
 fn finish(@builtin(position) position: vec4f) -> @location(0) vec4f {
     let color = textureLoad(new_values, vec2i(position.xy), 0);
     // PNG keeps colour apart from alpha. The power undoes the multiplication as sRGB has encoded it.
-    return vec4f(color.rgb / pow(max(color.a, 1e-4), 1.0 / 2.2), color.a);
+    return vec4f(color.rgb / select(1.0, pow(max(color.a, 1e-4), 1.0 / 2.2), HAS_ALPHA), color.a);
 }

@@ -1,7 +1,7 @@
 // Between two rounds of samples, lists the pixels that are not clean yet.
 
 // A pixel is clean if it has no more error than one whose samples spread this much would have at the very end.
-const HARMLESS_SPREAD = 2.0 / 255.0;
+const HARMLESS_SPREAD = 4.0 / 255.0;
 
 var<workgroup> chosen_in_tile: atomic<u32>;
 var<workgroup> tile_start: u32;
@@ -21,7 +21,7 @@ fn worst_error_around(pixel: vec2u) -> f32 {
 
 fn lightness_beside(pixel: vec2u, offset: vec2i) -> f32 {
     let count = count_sums[index_beside(pixel, offset)];
-    return count.z / count.x;
+    return count.z / max(count.x, 1.0);
 }
 
 // A level or upright edge can pass between the samples of all its pixels. It shows only as a step from one to the next.

@@ -32,12 +32,6 @@ fn mean_guess(index: u32, count: vec4f) -> vec3f {
     return (guess_sums[index].rgb + DARKEST_GUESS * (count.y + 1e-3)) / count.x;
 }
 
-// From 0, where all of a pixel's samples have one normal, to 1.
-fn bumpiness(index: u32, count: vec4f) -> f32 {
-    let normal = surface_sums[index].xyz / max(count.y, 1.0);
-    return saturate(1.0 - dot(normal, normal));
-}
-
 // The normal is not normalised: where a pixel has several, their mean is shorter, and unlike that of a smooth one.
 @fragment
 fn gather_surfaces(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
@@ -54,7 +48,7 @@ fn gather_illumination(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
     // The mean of well-spread samples varies less than that of independent ones. One sample is taken to be all noise.
     let spread = max(mean.a - square(brightness), 0.0) / (max(count.x - 1.0, 1.0) * pow(count.x, 0.8));
     // On a bumpy pixel, and with many samples, much of what looks like noise is detail.
-    let noise = spread / ((1.0 + 8.0 * bumpiness(index_of(pixel), count)) * (1.0 + count.x / 64.0));
+    let noise = spread / ((1.0 + 8.0 * bumpiness(surface_sums[index_of(pixel)].xyz, count.y)) * (1.0 + count.x / 64.0));
     return vec4f(mean.rgb / guess, select(noise, mean.a, count.x < 2.0) / square(luminance(guess)));
 }
 
@@ -105,7 +99,7 @@ fn smooth_illumination(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
 // Where detail is as fine as the pixels, smoothing errs about as much as the samples do. The two errors are unlike,
 // so a mixture has less than either. A few samples are too noisy for that.
 fn unsmoothed_share(index: u32, count: vec4f) -> f32 {
-    return mix(0.1, 0.5, smoothstep(0.0, 0.05, bumpiness(index, count))) * smoothstep(1.0, 5.0, log2(count.x));
+    return mix(0.1, 0.5, smoothstep(0.0, 0.05, bumpiness(surface_sums[index].xyz, count.y))) * smoothstep(1.0, 5.0, log2(count.x));
 }
 
 // The mean of a pixel's samples.

@@ -4,8 +4,8 @@
 // Crossings of glass, and reflections within it, do not count as bounces. A ray that is still caught in a glass wall
 // after this many is let go to the environment, or the glass would look black.
 const MOST_CROSSINGS = 24u;
-// After a blurred bounce, surfaces are at least this rough: a sharp caustic would show only as scattered sparks.
-const ROUGHNESS_AFTER_BLUR = 0.25;
+// After a glossy and after a diffuse bounce, surfaces are at least this rough: a sharp caustic would show only as sparks.
+const ROUGHNESS_AFTER_BLUR = vec2f(0.25, 0.55);
 // `raytrace` mirrors surfaces up to the first roughness, and fades to the blurred environment by the second.
 const MIRROR_ROUGHNESS = vec2f(0.25, 0.45);
 
@@ -43,7 +43,8 @@ struct Path {
     is_first: bool,
     // It has only gone through glass, so it would see the background rather than the environment.
     sees_background: bool,
-    is_blurred: bool,
+    // Above 0 once it has been blurred.
+    least_roughness: f32,
     needs_guides: bool,
     keeps_normal: bool,
 }
@@ -81,7 +82,7 @@ fn add_noisy_light(sample: ptr<function, Sample>, light: vec3f, may_be_highlight
 
 fn add_light(sample: ptr<function, Sample>, path: Path, light: vec3f) {
     sample.exact += select(vec3f(0.0), light * frame.exposure, path.is_first);
-    add_noisy_light(sample, select(path.throughput * light * frame.exposure, vec3f(0.0), path.is_first), !path.is_blurred);
+    add_noisy_light(sample, select(path.throughput * light * frame.exposure, vec3f(0.0), path.is_first), path.least_roughness == 0.0);
 }
 
 fn escape(sample: ptr<function, Sample>, path: Path) {
@@ -124,8 +125,7 @@ fn vertex_at(hit: Hit, path: Path) -> Vertex {
     var vertex: Vertex;
     vertex.at = hit_point(hit, path.ray.direction);
     vertex.v = -path.ray.direction;
-    let least_roughness = select(0.0, ROUGHNESS_AFTER_BLUR, path.is_blurred);
-    vertex.surface = surface_at(material_at(vertex.at.point.material), vertex.at.point, vertex.v, least_roughness);
+    vertex.surface = surface_at(material_at(vertex.at.point.material), vertex.at.point, vertex.v, path.least_roughness);
     vertex.lobes = lobe_chances(vertex.surface, vertex.v, vertex.at.point.is_front);
     vertex.is_thorough = path.is_first && (!IS_PATH_TRACER || frame.light_count <= 8u);
     return vertex;
@@ -199,7 +199,8 @@ fn continue_path(path: ptr<function, Path>, vertex: Vertex, material: Material, 
     path.bounces += u32(!is_crossing);
     path.is_first = false;
     path.sees_background &= is_crossing;
-    path.is_blurred |= scattering.is_blurred && !is_crossing;
+    let blur = mix(ROUGHNESS_AFTER_BLUR.y, ROUGHNESS_AFTER_BLUR.x, smoothstep(0.5, 3.0, scattering.density));
+    path.least_roughness = max(path.least_roughness, blur * f32(scattering.is_blurred && !is_crossing));
     path.needs_guides &= !scattering.is_blurred;
 
     // Russian roulette: a faint path is ended by chance, and those that survive make up for it.
@@ -231,7 +232,7 @@ fn record_guides(sample: ptr<function, Sample>, path: ptr<function, Path>, verte
 }
 
 fn start_path(ray: Ray) -> Path {
-    return Path(ray, vec3f(1.0), 0.0, vec3f(0.0), 0u, 0u, true, true, false, true, false);
+    return Path(ray, vec3f(1.0), 0.0, vec3f(0.0), 0u, 0u, true, true, 0.0, true, false);
 }
 
 // Adds what the path gathers at `hit`, and moves it on. Says whether it goes on.
@@ -272,6 +273,6 @@ fn visit_surface(sample: ptr<function, Sample>, path: ptr<function, Path>, hit: 
     }
     add_light(sample, *path, gathered.exact);
     let is_glossy = SHADING == PBR && (vertex.surface.roughness < MIRROR_ROUGHNESS.y || vertex.surface.clearcoat > 0.0);
-    add_noisy_light(sample, path.throughput * gathered.noisy * frame.exposure, is_glossy && !path.is_blurred);
+    add_noisy_light(sample, path.throughput * gathered.noisy * frame.exposure, is_glossy && path.least_roughness == 0.0);
     return (IS_PATH_TRACER || SHADING == PBR) && is_lit && continue_path(path, vertex, material, random);
 }

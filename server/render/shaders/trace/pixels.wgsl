@@ -109,7 +109,7 @@ fn own_pixel(group: vec3u, lane: u32) -> vec3u {
     let tile = place / (TILE_SIDE * TILE_SIDE);
     // Eight lanes in a row make a block of 4 by 2 pixels, whose rays mostly visit the same nodes.
     let in_tile = vec2u((lane & 3u) | ((lane >> 1u) & 4u), ((lane >> 2u) & 1u) | ((lane >> 3u) & 6u));
-    var pixel = vec2u(tile % tracing.tiles_across, tile / tracing.tiles_across) * TILE_SIDE + in_tile;
+    var pixel = (tracing.first_tile + vec2u(tile % tracing.tiles_across, tile / tracing.tiles_across)) * TILE_SIDE + in_tile;
     if IS_DENOISED && tracing.is_listed != 0u && place < tracing.pixels.y {
         pixel = vec2u(list.pixels[place] & 0xffffu, list.pixels[place] >> 16u);
     }

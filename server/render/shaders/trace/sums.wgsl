@@ -58,8 +58,7 @@ fn error_of(sums: Sums) -> f32 {
     let brightness = luminance(sums.light.rgb + sums.noisy.rgb) / n;
     let of_noisy = max(sums.noisy.w / n - square(min(luminance(sums.noisy.rgb) / n, 1e12)), 0.0) / (4.0 * brightness + 0.01);
     // The denoiser takes out nearly all noise where a pixel's samples have one normal, and little elsewhere.
-    let normal = sums.surface.xyz / max(sums.count.y, 1.0);
-    let left = mix(0.03, 1.0, smoothstep(0.0, 0.02, 1.0 - dot(normal, normal)));
+    let left = mix(0.002, 1.0, smoothstep(0.0, 0.02, bumpiness(sums.surface.xyz, sums.count.y)));
     // Well-spread samples converge faster than the 1 / n of independent ones.
     return (of_exact + left * of_noisy) / (n * sqrt(n));
 }

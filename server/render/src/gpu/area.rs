@@ -1,6 +1,6 @@
 //! Rectangles of pixels, and going over one in parts.
 
-use glam::IVec2;
+use glam::{IVec2, Vec2};
 
 /// The pixels from `first` up to, but without, `end`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -50,6 +50,11 @@ impl Area {
 
     pub fn within(self, other: Self) -> Self {
         Self { first: self.first.max(other.first), end: self.end.min(other.end) }
+    }
+
+    /// The pixels that it touches in a target that is so many times larger.
+    pub fn scaled(self, factor: Vec2) -> Self {
+        Self { first: (self.first.as_vec2() * factor).as_ivec2(), end: (self.end.as_vec2() * factor).ceil().as_ivec2() }
     }
 
     pub fn union(self, other: Self) -> Self {

@@ -129,6 +129,11 @@ impl<'a> Fill<'a> {
         Self { target: target.slice(layer, level), area: target.area(level), ..self }
     }
 
+    /// Only this part. The rest gets a plain colour.
+    pub fn within(self, area: Area, elsewhere: Vec4) -> Self {
+        Self { area, clear: (area.pixels() < self.area.pixels()).then_some(elsewhere), ..self }
+    }
+
     pub fn with_uniform(self, buffer: &wgpu::Buffer, contents: &impl bytemuck::Pod) -> Self {
         Self { uniform: Some((buffer.clone(), bytemuck::bytes_of(contents).to_vec())), ..self }
     }

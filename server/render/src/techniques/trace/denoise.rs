@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use farlight_scenes::View;
-use glam::{UVec2, Vec2};
+use glam::{UVec2, Vec2, Vec4};
 use wgpu::TextureFormat::Rgba32Float;
 
 use super::history::History;
@@ -13,7 +13,7 @@ use crate::band::Band;
 use crate::film::Exposure;
 use crate::gpu::Binding::{Storage, Texels, Uniform};
 use crate::gpu::structs::{Padding, gpu_struct};
-use crate::gpu::{Fill, Gpu, Layout, Passes, Recipe, Resource, Shader, Target, TextureSpec, shader};
+use crate::gpu::{Area, Fill, Gpu, Layout, Passes, Recipe, Resource, Shader, Target, TextureSpec, shader};
 
 const SMOOTHING_PASSES: u32 = 4;
 /// How many rows away a pixel can still affect another.
@@ -60,6 +60,7 @@ pub struct Denoiser {
     picture: Arc<Target>,
     filter: Option<Filter>,
     rounds: u32,
+    reach: Area,
     unused: Arc<Target>,
     uniform: Arc<wgpu::Buffer>,
     denoising: Denoising,
@@ -73,7 +74,7 @@ struct Filter {
 }
 
 impl Denoiser {
-    pub fn new(gpu: &Gpu, view: &View, band: Band, sums: &Sums) -> Result<Self> {
+    pub fn new(gpu: &Gpu, view: &View, band: Band, reach: Area, sums: &Sums) -> Result<Self> {
         let target = || gpu.scratch_target(TextureSpec::new(band.size(), Rgba32Float));
         let filter = || -> Result<Filter> { Ok(Filter { surfaces: target()?, raw: target()?, smoothed: target()? }) };
         let pixel = view.eye.height_at(1.0) * view.aspect() / band.width as f32;
@@ -83,6 +84,7 @@ impl Denoiser {
             filter: (sums.extent == Extent::Noise).then(filter).transpose()?,
             // An enlarged frame's pixels are larger, so fewer reach as far.
             rounds: SMOOTHING_PASSES - u32::from(band.width < view.request.size()[0]),
+            reach,
             unused: gpu.placeholder(|plain| plain)?,
             uniform: gpu.scratch_uniform::<Denoising>()?,
             denoising: Denoising {
@@ -109,11 +111,12 @@ impl Denoiser {
                 into,
                 if self.filter.is_some() { 18 } else { 2 },
             );
-            fill.with_uniform(
-                &self.uniform,
-                &Denoising { strength: STRENGTHS[round as usize], spacing: 1 << round, ..self.denoising },
-            )
-            .pass(gpu)
+            fill.within(self.reach, Vec4::ZERO)
+                .with_uniform(
+                    &self.uniform,
+                    &Denoising { strength: STRENGTHS[round as usize], spacing: 1 << round, ..self.denoising },
+                )
+                .pass(gpu)
         };
         let (mut passes, nothing) = (Passes::default(), [&*self.unused; 2]);
         let mut finished = nothing;

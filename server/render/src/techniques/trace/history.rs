@@ -10,10 +10,11 @@ use farlight_scenes::{View, Wrap};
 use glam::{Vec2, Vec4};
 use wgpu::TextureFormat::{R32Uint, Rgba8Unorm, Rgba16Float, Rgba32Float, Rgba32Uint};
 
-use super::reprojection::{self, Reprojection, has_same_light, reach};
+use super::reach::reach;
+use super::reprojection::{self, Reprojection, has_same_light};
 use super::sums::Sums;
 use crate::band::Band;
-use crate::film::{Bath, Developer, Exposure};
+use crate::film::{Bath, Developer, Exposure, has_alpha};
 use crate::gpu::Binding::{Sampler, Storage, Texels, Texture, Uniform, Words};
 use crate::gpu::{Area, Fill, Gpu, Key, Layout, Pass, Passes, Recipe, Shader, Target, TextureSpec, lock, shader};
 use crate::{Result, sampling, uniforms};
@@ -44,9 +45,6 @@ struct Enlarger {
     /// The traced pixels, developed.
     small: Arc<Target>,
     finished: Arc<Target>,
-    /// Outside this there is only `background`.
-    reach: Area,
-    background: Vec4,
 }
 
 pub struct History {
@@ -55,6 +53,10 @@ pub struct History {
     now: Keepsake,
     enlarger: Option<Enlarger>,
     bath: Bath,
+    /// Outside this share of the traced pixels there is only `background`.
+    reach: Area,
+    background: Vec4,
+    has_alpha: bool,
     reprojection: Reprojection,
     uniform: Arc<wgpu::Buffer>,
     /// These stand in where a pass has nothing to read.
@@ -93,12 +95,7 @@ impl History {
         };
         let enlarger = || -> Result<Enlarger> {
             let (small, finished) = (target(traced_size, Rgba8Unorm)?, target(band.size(), Rgba8Unorm)?);
-            Ok(Enlarger {
-                small,
-                finished,
-                reach: reach(view, band, traced_size),
-                background: Developer::new(view).shown_background(),
-            })
+            Ok(Enlarger { small, finished })
         };
         let past = past.filter(|past| is_moving && has_same_light(&past.view, view));
         let before = past.as_ref().map(|past| (&past.view, past.jitter));
@@ -110,6 +107,9 @@ impl History {
                 Developer { has_straight_alpha: false, ..Developer::new(view) },
                 if is_moving { Rgba8Unorm } else { Rgba16Float },
             )?,
+            reach: reach(view, band, traced_size),
+            background: Developer::new(view).shown_background(),
+            has_alpha: has_alpha(view),
             uniform: gpu.scratch_uniform::<Reprojection>()?,
             no_picture: gpu.placeholder(|plain| plain)?,
             no_surfaces: gpu.placeholder(|plain| TextureSpec { format: R32Uint, ..plain })?,
@@ -184,7 +184,7 @@ impl History {
 
     fn pass(&self, gpu: &Gpu, sums: &Sums, entry: &'static str, inputs: Inputs<'_>, into: &Target) -> Pass {
         let recipe = Recipe {
-            constants: vec![("IS_MOVING", self.enlarger.is_some().into())],
+            constants: vec![("IS_MOVING", self.enlarger.is_some().into()), ("HAS_ALPHA", self.has_alpha.into())],
             ..Recipe::whole_target(&HISTORY, entry, &[&LAYOUT], into.texture.format())
         };
         let [new, old] = [inputs.new, inputs.old].map(|input| input.unwrap_or(&self.no_picture));
@@ -197,10 +197,11 @@ impl History {
             &LAYOUT,
             &[&*self.uniform, counts, surface_sums, &new.view, &old.view, &surfaces.view, &filtered.view, &sampler],
         );
-        let mut fill = Fill::new(&recipe, Some(bindings), into, 14).with_uniform(&self.uniform, &self.reprojection);
-        if let Some(enlarger) = self.enlarger.as_ref().filter(|_| matches!(entry, "enlarge" | "finish")) {
-            (fill.area, fill.clear) = (enlarger.reach, Some(enlarger.background));
-        }
-        fill.pass(gpu)
+        let is_picture = matches!(into.texture.format(), Rgba16Float | Rgba8Unorm);
+        let area = self.reach.scaled(into.area(0).size().as_vec2() / self.reprojection.traced_size.as_vec2());
+        Fill::new(&recipe, Some(bindings), into, 14)
+            .within(area.within(into.area(0)), if is_picture { self.background } else { Vec4::ZERO })
+            .with_uniform(&self.uniform, &self.reprojection)
+            .pass(gpu)
     }
 }

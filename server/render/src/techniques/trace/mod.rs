@@ -3,6 +3,7 @@
 mod denoise;
 mod history;
 mod panorama;
+mod reach;
 mod reprojection;
 mod rounds;
 #[cfg(test)]

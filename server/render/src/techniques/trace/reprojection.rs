@@ -2,15 +2,11 @@
 
 use std::sync::Arc;
 
-use farlight_protocol::{Backdrop, Background, Format, RenderRequest, Technique};
+use farlight_protocol::{Format, RenderRequest};
 use farlight_scenes::{Bounds, Instance, Model, View};
 use glam::{DMat4, Mat4, UVec2, Vec2, Vec3};
 
-use crate::band::Band;
-use crate::gpu::Area;
 use crate::gpu::structs::{Padding, gpu_struct};
-use crate::resident::batches::reach_of;
-use crate::uniforms;
 
 gpu_struct! {
     Reprojection {
@@ -32,27 +28,6 @@ gpu_struct! {
         has_past: u32,
         padding: Padding<2>,
     }
-}
-
-/// The pixels that may show anything but a plain background. There is at least one.
-pub fn reach(view: &View, band: Band, traced_size: [u32; 2]) -> Area {
-    let (whole, has_backdrop) =
-        (Area::of_size(band.size()), view.background() == Background::Named(Backdrop::Environment));
-    if has_backdrop
-        || view.request.ground.is_some()
-        || view.eye.aperture > 0.0
-        || matches!(view.technique(), Technique::Ice(_))
-    {
-        return whole;
-    }
-    let bounds = view.model.instances.iter().map(Instance::drawn_bounds).fold(view.model.bounds, Bounds::union);
-    let clip_from_offset = uniforms::clip_from_offset(view, band, Vec2::splat(0.5), Vec2::ZERO);
-    let Area { first, end } =
-        reach_of(bounds, clip_from_offset * Mat4::from_translation(-view.eye.position), band.size());
-    let traced_pixel = band.width.div_ceil(traced_size[0]) as i32;
-    Some(Area { first: first - traced_pixel, end: end + traced_pixel }.within(whole))
-        .filter(|area| !area.is_empty())
-        .unwrap_or(whole)
 }
 
 /// Whether they differ in nothing but camera, time, size and the like.

@@ -59,7 +59,8 @@ gpu_struct! {
         dim_light: f32,
         /// Of the square of pixels that an invocation takes.
         square_side: u32,
-        padding: Padding<3>,
+        padding: Padding<1>,
+        first_tile: UVec2,
         pixel_offsets: [Vec4; MOST_SAMPLES_AT_ONCE],
     }
 }
@@ -120,7 +121,8 @@ impl Options {
             Shading::Lambert => direct_lights(view).any(|(_, light)| light.radius > 0.0),
             shading => shading == Shading::Pbr,
         };
-        self.denoise && (has_noise || self.follows_paths(view))
+        let is_any_lit = || view.model.instances.iter().any(|instance| !instance.material.unlit);
+        self.denoise && is_any_lit() && (has_noise || self.follows_paths(view))
     }
 }
 

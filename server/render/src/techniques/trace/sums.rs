@@ -57,8 +57,9 @@ impl Sums {
         self.per_pixel.each_ref().map(|buffer| &**buffer)
     }
 
-    pub fn clear(&self, step: &mut Step<'_>) {
-        for buffer in &self.per_pixel {
+    /// A pixel's only sample is stored, and not added to what was there.
+    pub fn clear(&self, step: &mut Step<'_>, samples: usize) {
+        for buffer in self.per_pixel.iter().filter(|_| samples > 1) {
             step.encoder.clear_buffer(buffer, 0, None);
             step.allowance.spend(Cost::filtering(TEXEL * buffer.size() as f32 / 16.0));
         }

@@ -9,12 +9,13 @@ use glam::{UVec2, Vec2, Vec4};
 
 use super::denoise::Denoiser;
 use super::history::History;
+use super::reach::reach;
 use super::rounds::{PIXELS_IN_PIECE, Phase, Rounds};
 use super::stage::{MOST_SAMPLES_AT_ONCE, Options, Stage, Tracing};
 use super::sums::{Extent, Sums};
 use crate::band::Band;
 use crate::film::Exposure;
-use crate::gpu::{ComputeRecipe, Cost, Gpu, Step, TEXEL, Target};
+use crate::gpu::{Area, ComputeRecipe, Cost, Gpu, Step, TEXEL, Target};
 use crate::technique::Work;
 use crate::{RenderError, Result, sampling};
 
@@ -41,19 +42,24 @@ pub struct Tracer {
     is_set_up: bool,
 }
 
-/// How invocations cover the band.
+/// How invocations cover the pixels that may show anything.
 #[derive(Clone, Copy)]
 struct Tiles {
+    reach: Area,
     /// Of the square of pixels that each takes.
     square_side: u32,
+    first: UVec2,
     across: u32,
     invocations: u32,
 }
 
 impl Tiles {
-    fn new(band: Band, square_side: u32) -> Self {
-        let [across, down] = band.size().map(|side| side.div_ceil(TILE_SIDE * square_side));
-        Self { square_side, across, invocations: across * down * TILE_SIDE * TILE_SIDE }
+    fn new(reach: Area, square_side: u32) -> Self {
+        let side = TILE_SIDE * square_side;
+        // Later passes read the sums one pixel further.
+        let first = reach.first.as_uvec2().saturating_sub(UVec2::ONE) / side;
+        let count = reach.end.as_uvec2() / side + 1 - first;
+        Self { reach, square_side, first, across: count.x, invocations: count.x * count.y * TILE_SIDE * TILE_SIDE }
     }
 }
 
@@ -92,7 +98,7 @@ impl Tracer {
     }
 
     fn with_history(gpu: &Gpu, view: &View, band: Band, options: Options, history: Option<History>) -> Result<Self> {
-        let band = history.as_ref().map_or(band, History::traced_band);
+        let (shown_band, band) = (band, history.as_ref().map_or(band, History::traced_band));
         let extent = match history {
             _ if options.is_denoised(view) => Extent::Noise,
             Some(_) => Extent::Surfaces,
@@ -105,7 +111,8 @@ impl Tracer {
 
         let paths_at_once = paths_at_once(view, options);
         let square_side = if samples == 1 && paths_at_once >= 4 { 2 } else { 1 };
-        let tiles = Tiles::new(if gpu.is_rehearsing { Band::whole([1, 1]) } else { band }, square_side);
+        let reach = reach(view, shown_band, band.size());
+        let tiles = Tiles::new(if gpu.is_rehearsing { Area::of_size([1, 1]) } else { reach }, square_side);
         // Something that moves may come by a pixel only in a late sample.
         let drops_pixels = extent == Extent::Noise && view.shutter.is_none();
         let rounds = Rounds::new(samples, tiles.invocations, drops_pixels);
@@ -116,7 +123,7 @@ impl Tracer {
             band,
             pipeline: gpu.compute_pipeline(&stage.recipe),
             chooser: (drops_pixels && has_later_rounds).then(|| gpu.compute_pipeline(&choosing)),
-            denoiser: Denoiser::new(gpu, view, band, &sums)?,
+            denoiser: Denoiser::new(gpu, view, band, reach, &sums)?,
             stage,
             sums,
             history,
@@ -149,6 +156,7 @@ impl Tracer {
         let tracing = Tracing {
             pixels: UVec2::new(pixels.start, pixels.end),
             is_listed: self.rounds.is_listed().into(),
+            first_tile: self.tiles.first,
             tiles_across: self.tiles.across,
             square_side: self.tiles.square_side,
             first_sample,
@@ -164,7 +172,7 @@ impl Tracer {
 impl Work for Tracer {
     fn advance(&mut self, step: &mut Step<'_>, samples: u32) -> Result<()> {
         if !std::mem::replace(&mut self.is_cleared, true) {
-            self.sums.clear(step);
+            self.sums.clear(step, self.pixel_offsets.len());
         }
         if !std::mem::replace(&mut self.is_set_up, true) {
             self.stage.set_up(step);
@@ -239,7 +247,7 @@ impl Work for Tracer {
                 "{reason}; use `raster`, fewer `bounces`, or a hardware adapter"
             )));
         }
-        self.tiles = Tiles::new(self.band, 1);
+        self.tiles = Tiles::new(self.tiles.reach, 1);
         (self.rounds, self.is_cleared) = (self.rounds.started_again(self.tiles.invocations), false);
         Ok(())
     }
