@@ -41,12 +41,13 @@ pub struct Placement {
     pub rotation: f32,
 }
 
-/// What shows where there is no object. A colour appears exactly as given, without tone mapping.
+/// What shows where there is no object. A colour or a gradient appears exactly as given, without tone mapping.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(untagged)]
 pub enum Background {
     Color(Color),
     Named(Backdrop),
+    Gradient(Gradient),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
@@ -54,6 +55,32 @@ pub enum Background {
 pub enum Backdrop {
     Transparent,
     Environment,
+    Gradient,
+}
+
+/// Colours that blend from the top of the picture to its bottom.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(default)]
+pub struct Gradient {
+    pub top: Color,
+    pub bottom: Color,
+}
+
+/// Ambient occlusion in `raster` and `raytrace`: what is near a point hides some of the environment from it, and
+/// bounces its own colour instead.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(default)]
+pub struct Occlusion {
+    /// 0 switches it off.
+    #[schema(minimum = 0, maximum = 1)]
+    pub strength: f32,
+    /// How far it reaches, in scene units. By default that follows the size of what is in view.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(exclusive_minimum = 0)]
+    pub distance: Option<f32>,
+    /// The lines across the picture along which `raster` searches from each pixel.
+    #[schema(minimum = 1, maximum = 16)]
+    pub slices: u32,
 }
 
 /// An unseen level plane that shows only the shadows that fall on it.
@@ -66,6 +93,8 @@ pub struct Ground {
     /// How dark a full shadow is.
     #[schema(minimum = 0, maximum = 1)]
     pub opacity: f32,
+    /// Shows the soft shadow of an even sky instead of those of the lights and the environment.
+    pub soft: bool,
 }
 
 fn white() -> Color {
@@ -80,7 +109,35 @@ impl Default for Placement {
 
 impl Default for Ground {
     fn default() -> Self {
-        Self { height: None, opacity: 0.6 }
+        Self { height: None, opacity: 0.6, soft: false }
+    }
+}
+
+impl Default for Gradient {
+    fn default() -> Self {
+        Self { top: Color([0.075, 0.085, 0.11]), bottom: Color([0.29, 0.305, 0.335]) }
+    }
+}
+
+impl Default for Occlusion {
+    fn default() -> Self {
+        Self { strength: 1.0, distance: None, slices: 2 }
+    }
+}
+
+impl Background {
+    /// None unless it is a colour or a gradient.
+    pub fn colors(self) -> Option<Gradient> {
+        match self {
+            Self::Color(color) => Some(Gradient { top: color, bottom: color }),
+            Self::Named(Backdrop::Gradient) => Some(Gradient::default()),
+            Self::Gradient(gradient) => Some(gradient),
+            Self::Named(Backdrop::Transparent | Backdrop::Environment) => None,
+        }
+    }
+
+    pub fn is_gradient(self) -> bool {
+        matches!(self, Self::Named(Backdrop::Gradient) | Self::Gradient(_))
     }
 }
 

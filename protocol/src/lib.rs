@@ -24,13 +24,13 @@ pub mod text;
 pub use camera::{Camera, Projection};
 pub use document::{Geometry, MaterialOverride, SceneDocument, SceneObject, Transform, UpAxis};
 pub use edit::{Edit, EditBatch, ExportFormat, HistoryStep};
-pub use environment::{Backdrop, Background, Environment, Ground, Placement};
+pub use environment::{Backdrop, Background, Environment, Gradient, Ground, Occlusion, Placement};
 pub use invalid::Invalid;
 pub use job::{AnimationRange, JobRequest, JobState, MAX_FRAMES, Sweep, Turntable};
 pub use lab::{Comparison, Errors, Reference, Study};
 pub use light::{Cone, Falloff, Light, LightKind, MAX_LIGHTS};
 pub use pick::{Hit, PickRequest, Picked};
-pub use request::{Display, Format, Masking, RenderRequest, Shading, ToneMapping};
+pub use request::{Display, Format, Look, Masking, Pose, RenderRequest, Scattering, Shading, ToneMapping};
 pub use schema::Message;
 pub use selection::{
     Bounds, Element, ElementKind, MeasureRequest, Measured, ObjectSelection, ObjectSummary, Selection,

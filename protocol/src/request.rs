@@ -1,7 +1,7 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use crate::{Background, Camera, Environment, Ground, Invalid, Light, Message, ObjectSelection, Technique};
+use crate::{Background, Camera, Environment, Ground, Invalid, Light, Message, ObjectSelection, Occlusion, Technique};
 
 /// One picture. Every field is optional: `{}` gives a framed and lit view of any scene.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -31,8 +31,11 @@ pub struct RenderRequest {
     pub background: Option<Background>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub ground: Option<Ground>,
+    pub look: Look,
     pub shading: Shading,
     pub masking: Masking,
+    pub scattering: Scattering,
+    pub occlusion: Occlusion,
     /// The light, counted from 0, whose map `light_depth` shows and to which `shadow` is narrowed.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(maximum = 63)]
@@ -56,6 +59,7 @@ pub struct RenderRequest {
     /// The animation to play, by name or by number from 0. By default, all that do not move the same thing.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub animation: Option<String>,
+    pub pose: Pose,
     /// The set of materials to use (KHR_materials_variants), by name or by number from 0.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub variant: Option<String>,
@@ -93,6 +97,7 @@ pub enum Shading {
     Shadow,
     LightDepth,
     ObjectId,
+    Occlusion,
 }
 
 /// `wireframe` shows hidden edges too and `hidden_line` removes them; `vertices` is `solid_edges` with dots. Edges are
@@ -115,13 +120,40 @@ pub enum Masking {
     SchlickGgx,
 }
 
-/// How linear light is fitted to the display: Khronos PBR Neutral, ACES, or a plain clamp. sRGB encoding follows.
+/// Whether `pbr` keeps the light that bounces several times between a rough surface's facets. `single` is the textbook
+/// model, in which rough metals are too dark.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Scattering {
+    Multiple,
+    Single,
+}
+
+/// How what the request and the scene leave open is filled in. `showcase` stands the model on a soft shadow before a
+/// gradient, and passes over a file's camera that shows it tiny or not at all.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Look {
+    Plain,
+    Showcase,
+}
+
+/// `rest` draws the model with no animation applied, whatever `time` and `animation` are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Pose {
+    Animated,
+    Rest,
+}
+
+/// How linear light is fitted to the display: Khronos PBR Neutral, ACES, a plain clamp, or AgX. sRGB encoding follows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum ToneMapping {
     Neutral,
     Aces,
     None,
+    Agx,
 }
 
 impl Default for RenderRequest {
@@ -136,8 +168,11 @@ impl Default for RenderRequest {
             environment: None,
             background: None,
             ground: None,
+            look: Look::Plain,
             shading: Shading::Pbr,
             masking: Masking::HeightCorrelated,
+            scattering: Scattering::Multiple,
+            occlusion: Occlusion::default(),
             debug_light: None,
             tone_mapping: ToneMapping::Neutral,
             exposure: 0.0,
@@ -146,6 +181,7 @@ impl Default for RenderRequest {
             seed: 0,
             time: 0.0,
             animation: None,
+            pose: Pose::Animated,
             variant: None,
             technique: None,
             display: Display::Solid,

@@ -14,6 +14,7 @@ pub struct Files {
     by_name: BTreeMap<String, Vec<String>>,
     /// The paths that references have led to.
     found: Arc<Mutex<BTreeSet<String>>>,
+    are_read_as_version_1: bool,
 }
 
 impl Files {
@@ -28,6 +29,15 @@ impl Files {
         if self.by_path.insert(path.clone(), bytes).is_none() {
             self.by_name.entry(name).or_default().push(path);
         }
+    }
+
+    /// For replaying the edits of format version 1, which fit only what its importers gave.
+    pub fn read_as_version_1_if(self, are_read_as_version_1: bool) -> Self {
+        Self { are_read_as_version_1, ..self }
+    }
+
+    pub(crate) fn are_read_as_version_1(&self) -> bool {
+        self.are_read_as_version_1
     }
 
     pub fn contains(&self, path: &str) -> bool {

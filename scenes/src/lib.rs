@@ -25,7 +25,7 @@ pub use export::Exported;
 pub use files::Files;
 pub use import::{Limits, UploadOptions, describe_upload};
 pub use model::*;
-pub use panorama::Panorama;
+pub use panorama::{MOST_SUNS, Panorama, Sun};
 pub use polygon::Triangulator;
 pub use scene::{AnimationSummary, Scene};
 pub use view::{Assets, Eye, Sequence, Shutter, View};

@@ -12,7 +12,7 @@ const FILL: f32 = 0.88;
 /// A few dozen of a scene's outermost points, which frame it far more tightly than its box does.
 #[derive(Debug)]
 pub struct Outline {
-    points: Vec<Vec3>,
+    pub points: Vec<Vec3>,
     pub bounds: Bounds,
     /// The azimuth that an open scene faces.
     pub opening: Option<f32>,

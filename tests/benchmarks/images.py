@@ -20,6 +20,12 @@ def jpeg(pixels: Pixels, quality: int) -> bytes:
     return file.getvalue()
 
 
+def png(pixels: Pixels) -> bytes:
+    file = io.BytesIO()
+    Image.fromarray(pixels).save(file, "PNG")
+    return file.getvalue()
+
+
 def srgb_from_linear(linear: NDArray[np.float32]) -> Pixels:
     clamped = np.clip(linear, 0, 1)
     encoded = np.where(clamped <= 0.0031308, 12.92 * clamped, 1.055 * clamped ** (1 / 2.4) - 0.055)

@@ -43,7 +43,11 @@ fn insert(target: &mut Value, schema: &Value, path: &[&str], text: &str) -> Resu
         *target = json!({});
     }
     // An unknown variant is reported by the validation that follows.
-    let schema = if is_tagged_union(schema) { select_variant(target, schema).unwrap_or(schema) } else { schema };
+    let variant = match is_tagged_union(schema) {
+        true => select_variant(target, schema).ok(),
+        false => alternatives(schema).iter().find(|option| type_of(option) == Some("object")),
+    };
+    let schema = variant.unwrap_or(schema);
     let fields = target.as_object_mut().ok_or("adds a field to something that is not an object")?;
     let field = schema["properties"].get(step).unwrap_or(&schema["additionalProperties"]);
     insert(fields.entry(*step).or_insert(Value::Null), field, rest, text)

@@ -141,6 +141,7 @@ fn cornell_box() -> Value {
         "camera": { "azimuth": 0, "elevation": 0, "fov_y": 38 },
         "environment": { "type": "uniform", "color": [0.16, 0.14, 0.115] },
         "background": [0.012, 0.012, 0.015],
+        "technique": { "type": "pathtrace" },
     })
 }
 

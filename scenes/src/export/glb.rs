@@ -41,7 +41,7 @@ pub fn write(scene: &Scene) -> Vec<u8> {
         SceneDocument { name: None, objects: Vec::new(), ..scene.staging_for_glb("", scene.document.clone()) };
     staging.environment.take_if(|environment| matches!(environment, Environment::Hdr { .. }));
     let lights = writer.staging(scene, &staging);
-    writer.animations();
+    writer.animations(scene.workpiece().dimming.unwrap_or(1.0));
 
     let mut root = Value::Object(std::mem::take(&mut writer.lists));
     root["asset"] = json!({"version": "2.0", "generator": "Farlight"});

@@ -4,6 +4,7 @@ use glam::{Affine2, Vec3};
 use serde_json::{Value, json};
 
 use super::glb::Writer;
+use crate::graph::placing_parts;
 use crate::model::png;
 use crate::{AlphaMode, Material, Pixels, Slot, Texture, Wrap};
 
@@ -12,10 +13,12 @@ impl Writer {
         if let Some(index) = self.written.get(&material.identity.key()) {
             return *index;
         }
-        let glow = material.emissive.max_element().max(1.0);
+        let brightest = material.emissive.max_element().max(1.0);
+        let (emissive, glow) = (material.animated)
+            .map_or((material.emissive / brightest, brightest), |own| (own.emissive_factor, own.emissive_strength));
         let mut json = json!({
             "pbrMetallicRoughness": {"baseColorFactor": material.base_color.to_array(), "metallicFactor": material.metallic, "roughnessFactor": material.roughness},
-            "emissiveFactor": (material.emissive / glow).to_array(),
+            "emissiveFactor": emissive,
             "doubleSided": material.double_sided,
         });
         match material.alpha_mode {
@@ -34,9 +37,9 @@ impl Writer {
             (json["doubleSided"], json["extras"]) = (json!(false), json!({"farlight": {"double_sided": true}}));
         }
         for (slot, texture, pixels) in material.usable_textures() {
-            let (holder, key) = place_of(slot);
+            let (holder, key) = Slot::IN_GLTF[slot as usize].1.rsplit_once('/').unwrap_or_default();
             if let Some(holder) = json.pointer_mut(holder) {
-                holder[key] = self.texture(texture, pixels);
+                holder[key] = self.texture(texture, pixels, material.animated.is_some());
                 match slot {
                     Slot::Normal => holder[key]["scale"] = json!(material.normal_scale),
                     Slot::ClearcoatNormal => holder[key]["scale"] = json!(material.clearcoat_normal_scale),
@@ -50,7 +53,7 @@ impl Writer {
         index
     }
 
-    fn texture(&mut self, texture: &Texture, pixels: &Pixels) -> Value {
+    fn texture(&mut self, texture: &Texture, pixels: &Pixels, is_animated: bool) -> Value {
         let source = self.written.get(&texture.image.identity.key()).copied().unwrap_or_else(|| {
             let (view, media_type) = match texture.image.jpeg() {
                 Some(file) => (self.view(file, None), "image/jpeg"),
@@ -69,11 +72,11 @@ impl Writer {
             json!({"wrapS": wrap_s, "wrapT": wrap_t, "magFilter": if texture.sampling.nearest { 9728 } else { 9729 }}),
         );
         let mut reference = json!({"index": self.push("textures", json!({"source": source, "sampler": sampler})), "texCoord": texture.uv_set});
-        if texture.transform != Affine2::IDENTITY {
-            let [across, down] = [texture.transform.matrix2.x_axis, texture.transform.matrix2.y_axis];
-            let turn = across.normalize_or(glam::Vec2::X);
+        if texture.transform != Affine2::IDENTITY || is_animated {
+            let (scale, rotation, offset) = placing_parts(texture.transform);
             self.extensions.insert("KHR_texture_transform");
-            reference["extensions"]["KHR_texture_transform"] = json!({"scale": [across.length(), turn.perp_dot(down)], "rotation": -turn.to_angle(), "offset": texture.transform.translation.to_array()});
+            reference["extensions"]["KHR_texture_transform"] =
+                json!({"scale": scale, "rotation": rotation, "offset": offset});
         }
         reference
     }
@@ -90,6 +93,10 @@ fn extensions(material: &Material, glow: f32) -> Vec<(&'static str, Value)> {
     if densest > 0.0 {
         (volume["attenuationDistance"], volume["attenuationColor"]) =
             (json!(densest.recip()), json!((-material.absorption / densest).exp().to_array()));
+    }
+    if let Some(parts) = material.animated {
+        volume["attenuationColor"] = json!(parts.attenuation_color);
+        parts.attenuation_distance.into_iter().for_each(|distance| volume["attenuationDistance"] = json!(distance));
     }
     let [thinnest, thickest] = material.iridescence_thickness;
     let all = [
@@ -108,6 +115,16 @@ fn extensions(material: &Material, glow: f32) -> Vec<(&'static str, Value)> {
             json!({"transmissionFactor": material.transmission}),
         ),
         ("KHR_materials_volume", material.transmission > 0.0 && material.thickness > 0.0, volume),
+        (
+            "KHR_materials_dispersion",
+            material.transmission > 0.0 && material.thickness > 0.0 && material.dispersion > 0.0,
+            json!({"dispersion": material.dispersion}),
+        ),
+        (
+            "KHR_materials_diffuse_transmission",
+            material.translucency > 0.0,
+            json!({"diffuseTransmissionFactor": material.translucency, "diffuseTransmissionColorFactor": material.translucent_color}),
+        ),
         (
             "KHR_materials_clearcoat",
             material.clearcoat > 0.0,
@@ -129,28 +146,9 @@ fn extensions(material: &Material, glow: f32) -> Vec<(&'static str, Value)> {
             json!({"anisotropyStrength": material.anisotropy, "anisotropyRotation": material.anisotropy_rotation}),
         ),
     ];
-    all.into_iter().filter(|(_, is_used, _)| *is_used).map(|(name, _, settings)| (name, settings)).collect()
-}
-
-/// The JSON pointer to the object that holds a slot's texture, and its key there.
-fn place_of(slot: Slot) -> (&'static str, &'static str) {
-    match slot {
-        Slot::BaseColor => ("/pbrMetallicRoughness", "baseColorTexture"),
-        Slot::MetallicRoughness => ("/pbrMetallicRoughness", "metallicRoughnessTexture"),
-        Slot::Normal => ("", "normalTexture"),
-        Slot::Emissive => ("", "emissiveTexture"),
-        Slot::Occlusion => ("", "occlusionTexture"),
-        Slot::Transmission => ("/extensions/KHR_materials_transmission", "transmissionTexture"),
-        Slot::Thickness => ("/extensions/KHR_materials_volume", "thicknessTexture"),
-        Slot::Specular => ("/extensions/KHR_materials_specular", "specularTexture"),
-        Slot::SpecularColor => ("/extensions/KHR_materials_specular", "specularColorTexture"),
-        Slot::Clearcoat => ("/extensions/KHR_materials_clearcoat", "clearcoatTexture"),
-        Slot::ClearcoatRoughness => ("/extensions/KHR_materials_clearcoat", "clearcoatRoughnessTexture"),
-        Slot::ClearcoatNormal => ("/extensions/KHR_materials_clearcoat", "clearcoatNormalTexture"),
-        Slot::SheenColor => ("/extensions/KHR_materials_sheen", "sheenColorTexture"),
-        Slot::SheenRoughness => ("/extensions/KHR_materials_sheen", "sheenRoughnessTexture"),
-        Slot::Iridescence => ("/extensions/KHR_materials_iridescence", "iridescenceTexture"),
-        Slot::IridescenceThickness => ("/extensions/KHR_materials_iridescence", "iridescenceThicknessTexture"),
-        Slot::Anisotropy => ("/extensions/KHR_materials_anisotropy", "anisotropyTexture"),
-    }
+    // An animation may bring any of them into use.
+    all.into_iter()
+        .filter(|(_, is_used, _)| *is_used || material.animated.is_some())
+        .map(|(name, _, settings)| (name, settings))
+        .collect()
 }

@@ -1,6 +1,6 @@
 //! Animated objects for glTF: the nodes that carry them, their skins and morph targets, and the animations.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use glam::{Affine3A, Mat3A, Mat4, Vec3, Vec4};
@@ -8,15 +8,17 @@ use serde_json::{Value, json};
 
 use super::glb::{VERTEX_DATA, Writer, node_at};
 use super::glb_skeleton::{Morphing, Skeleton};
-use crate::graph::{Channel, Interpolation, NodePose, Property, Skin};
+use crate::graph::{Channel, Interpolation, NodePose, Property, Setting, Skin, Subject};
 use crate::workpiece::{Limb, Motion, Mount, Object};
 
 /// An animation in the making.
+#[derive(Default)]
 struct Clip<'a> {
     name: &'a str,
     duration: f32,
     samplers: Vec<Value>,
     channels: Vec<Value>,
+    targets: HashSet<String>,
 }
 
 impl Writer {
@@ -47,16 +49,22 @@ impl Writer {
         }
         let mesh_node = self.node(node, parent);
         self.skeletons[skeleton].morphing.push(Morphing { rig_node, mesh_node, targets });
+        for material in object.all_materials() {
+            if let Some((parts, written)) = material.animated.zip(self.written.get(&material.identity.key())) {
+                self.skeletons[skeleton].subjects.push((Subject::Material, parts.number, *written));
+            }
+        }
     }
 
-    /// Gives the node that moves as the mount does.
-    pub(super) fn carrier(&mut self, mount: &Mount) -> usize {
+    /// Gives the node that moves as the mount does. It holds the light or camera that is `written` under this number.
+    pub(super) fn carrier(&mut self, mount: &Mount, (subject, written): (Subject, usize)) -> usize {
         let skeleton = self.skeleton(mount);
+        self.skeletons[skeleton].subjects.push((subject, mount.node, written));
         self.bone(skeleton, mount.node)
     }
 
     /// Those of one name become one, as they are to a request, unless they differ in length and so loop apart.
-    pub(super) fn animations(&mut self) {
+    pub(super) fn animations(&mut self, dimming: f32) {
         let (mut clips, mut samplers) = (Vec::<Clip>::new(), HashMap::new());
         let skeletons = std::mem::take(&mut self.skeletons);
         for (skeleton, animation) in
@@ -65,16 +73,22 @@ impl Writer {
             let (name, duration) = (animation.name.as_str(), animation.duration());
             let index =
                 clips.iter().position(|clip| (clip.name, clip.duration) == (name, duration)).unwrap_or_else(|| {
-                    clips.push(Clip { name, duration, samplers: Vec::new(), channels: Vec::new() });
+                    clips.push(Clip { name, duration, ..Clip::default() });
                     clips.len() - 1
                 });
             let clip = &mut clips[index];
             for channel in &animation.channels {
-                for node in skeleton.moved_by(channel) {
-                    clip.channels
-                        .push(json!({"sampler": clip.samplers.len(), "target": {"node": node, "path": path(channel)}}));
+                for target in skeleton.targets_of(channel) {
+                    if channel.property.subject() != Subject::Node {
+                        self.extensions.insert("KHR_animation_pointer");
+                    }
+                    // A material's setting can be reached through several skeletons.
+                    if !clip.targets.insert(target.to_string()) {
+                        continue;
+                    }
+                    clip.channels.push(json!({"sampler": clip.samplers.len(), "target": target}));
                     let known = samplers.entry(std::ptr::from_ref(channel));
-                    clip.samplers.push(known.or_insert_with(|| self.sampler(channel)).clone());
+                    clip.samplers.push(known.or_insert_with(|| self.sampler(channel, dimming)).clone());
                 }
             }
         }
@@ -90,7 +104,8 @@ impl Writer {
             let outer = self.node(node_at(outer), None);
             let root = self.node(node_at(inner), Some(outer));
             let (rig, world_from_rig) = (rig.clone(), *world_from_rig);
-            self.skeletons.push(Skeleton { rig, world_from_rig, root, nodes: HashMap::new(), morphing: Vec::new() });
+            let (nodes, morphing, subjects) = Default::default();
+            self.skeletons.push(Skeleton { rig, world_from_rig, root, nodes, morphing, subjects });
             self.skeletons.len() - 1
         })
     }
@@ -164,15 +179,13 @@ impl Writer {
         }
     }
 
-    fn sampler(&mut self, channel: &Channel) -> Value {
+    fn sampler(&mut self, channel: &Channel, dimming: f32) -> Value {
         let mut times = self.floats(&channel.times, ("SCALAR", 1));
         (times["min"], times["max"]) = (json!([channel.times.first()]), json!([channel.times.last()]));
-        let kind = match channel.property {
-            Property::Translation | Property::Scale => ("VEC3", 3),
-            Property::Rotation => ("VEC4", 4),
-            Property::MorphWeights => ("SCALAR", 1),
-        };
-        let values = self.floats(&channel.values, kind);
+        let (width, is_dimmed) =
+            (channel.property.width(), channel.property == Property::Setting(Setting::LightIntensity));
+        let values = Vec::from_iter(channel.values.iter().map(|value| value * if is_dimmed { dimming } else { 1.0 }));
+        let values = self.floats(&values, (["SCALAR", "VEC2", "VEC3", "VEC4"][width - 1], width));
         let interpolation = match channel.interpolation {
             Interpolation::Step => "STEP",
             Interpolation::Linear => "LINEAR",
@@ -185,15 +198,6 @@ impl Writer {
     fn floats(&mut self, values: &[f32], (kind, width): (&str, usize)) -> Value {
         let view = self.view(bytemuck::cast_slice(values), None);
         json!({"bufferView": view, "componentType": 5126, "count": values.len() / width, "type": kind})
-    }
-}
-
-fn path(channel: &Channel) -> &'static str {
-    match channel.property {
-        Property::Translation => "translation",
-        Property::Rotation => "rotation",
-        Property::Scale => "scale",
-        Property::MorphWeights => "weights",
     }
 }
 

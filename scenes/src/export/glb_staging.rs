@@ -5,6 +5,7 @@ use glam::{Mat3, Quat, Vec3};
 use serde_json::{Value, json};
 
 use super::glb::Writer;
+use crate::graph::Subject;
 use crate::workpiece::Mount;
 use crate::{Eye, Scene, View};
 
@@ -60,7 +61,12 @@ impl Writer {
         self.extensions.insert("KHR_lights_punctual");
         let rotation = Quat::from_rotation_arc(Vec3::NEG_Z, View::direction_of(light)).normalize();
         let extensions = json!({"KHR_lights_punctual": {"light": number}});
-        self.holder(json!({"extensions": extensions}), (light.position.unwrap_or_default().0.into(), rotation), mount);
+        let carrier = mount.map(|mount| self.carrier(mount, (Subject::Light, number)));
+        self.holder(
+            json!({"extensions": extensions}),
+            (light.position.unwrap_or_default().0.into(), rotation),
+            carrier,
+        );
         let brightest = Vec3::from(light.color.0).max_element().max(1.0);
         let mut definition = json!({"type": light.kind, "color": light.color.0.map(|channel| channel / brightest), "intensity": light.intensity * brightest});
         if light.kind == LightKind::Spot {
@@ -89,12 +95,12 @@ impl Writer {
         };
         let (camera, rotation) =
             (self.push("cameras", camera), Quat::from_mat3(&Mat3::from_cols(right, up, -forward)).normalize());
-        self.holder(json!({"camera": camera}), (position, rotation), mount);
+        let carrier = mount.map(|mount| self.carrier(mount, (Subject::Camera, camera)));
+        self.holder(json!({"camera": camera}), (position, rotation), carrier);
     }
 
-    /// The node of a light or a camera: on its mount if it has one, and else in its place.
-    fn holder(&mut self, mut node: Value, (position, rotation): (Vec3, Quat), mount: Option<&Mount>) {
-        let parent = mount.map(|mount| self.carrier(mount));
+    /// The node of a light or a camera: on its carrier if it has one, and else in its place.
+    fn holder(&mut self, mut node: Value, (position, rotation): (Vec3, Quat), parent: Option<usize>) {
         if parent.is_none() {
             (node["translation"], node["rotation"]) = (json!(position), json!(rotation));
         }

@@ -1,12 +1,12 @@
 //! Key-frame animation, as the glTF specification defines it.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use glam::{Quat, Vec3};
 use serde::{Deserialize, Serialize};
 
-use super::{NodePose, Pose};
+use super::{NodePose, Pose, Setting, Subject};
 
 #[derive(Clone, Debug)]
 pub struct Animation {
@@ -17,6 +17,7 @@ pub struct Animation {
 /// How one property of one node changes. It has at least one key, and a whole number of values for each.
 #[derive(Clone, Debug)]
 pub struct Channel {
+    /// For a material's setting, its number instead.
     pub node: usize,
     pub property: Property,
     pub interpolation: Interpolation,
@@ -30,6 +31,7 @@ pub enum Property {
     Rotation,
     Scale,
     MorphWeights,
+    Setting(Setting),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -40,11 +42,14 @@ pub enum Interpolation {
     CubicSpline,
 }
 
+/// Values, by the number of their node or material.
+pub(super) type Settings = HashMap<usize, Vec<(Setting, Vec<f32>)>>;
+
 /// Plays the animation that `pose` names. By default that is all of them, less those that move what an earlier one
 /// moves: a file may hold one animation for each object, or several for one character.
-pub(super) fn play(animations: &[Animation], pose: &Pose, nodes: &mut [NodePose]) {
-    let mut moved = HashSet::new();
-    for animation in animations {
+pub(super) fn play(animations: &[Animation], pose: &Pose, nodes: &mut [NodePose]) -> Settings {
+    let (mut moved, mut settings) = (HashSet::new(), Settings::new());
+    for animation in animations.iter().filter(|_| !pose.is_rest) {
         let targets = animation.channels.iter().map(|channel| (channel.node, channel.property));
         let is_wanted = pose.animation.as_ref().is_none_or(|name| *name == animation.name);
         if !is_wanted || targets.clone().any(|target| moved.contains(&target)) {
@@ -55,13 +60,44 @@ pub(super) fn play(animations: &[Animation], pose: &Pose, nodes: &mut [NodePose]
         let loops = duration > 0.0 && !(0.0..=duration).contains(&pose.time);
         let time = if loops { pose.time.rem_euclid(duration) } else { pose.time };
         for channel in &animation.channels {
-            let (node, value) = (&mut nodes[channel.node], channel.sample(time));
+            let (node, value) = (channel.node, channel.sample(time));
             match channel.property {
-                Property::Translation => node.translation = Vec3::from_slice(&value),
-                Property::Rotation => node.rotation = unit_quaternion(&value),
-                Property::Scale => node.scale = Vec3::from_slice(&value),
-                Property::MorphWeights => node.morph_weights = value,
+                Property::Translation => nodes[node].translation = Vec3::from_slice(&value),
+                Property::Rotation => nodes[node].rotation = unit_quaternion(&value),
+                Property::Scale => nodes[node].scale = Vec3::from_slice(&value),
+                Property::MorphWeights => nodes[node].morph_weights = value,
+                Property::Setting(setting) => settings.entry(node).or_default().push((setting, value)),
             }
+        }
+    }
+    settings
+}
+
+impl Property {
+    pub const OF_NODES: [Self; 4] = [Self::Translation, Self::Rotation, Self::Scale, Self::MorphWeights];
+
+    /// As a glTF channel names it.
+    pub fn path(self) -> &'static str {
+        match self {
+            Self::Translation => "translation",
+            Self::Rotation => "rotation",
+            Self::Scale => "scale",
+            Self::MorphWeights => "weights",
+            Self::Setting(_) => "pointer",
+        }
+    }
+
+    pub fn subject(self) -> Subject {
+        if let Self::Setting(setting) = self { setting.subject() } else { Subject::Node }
+    }
+
+    /// The numbers in one element of its accessor.
+    pub fn width(self) -> usize {
+        match self {
+            Self::Translation | Self::Scale => 3,
+            Self::Rotation => 4,
+            Self::MorphWeights => 1,
+            Self::Setting(setting) => setting.width(),
         }
     }
 }

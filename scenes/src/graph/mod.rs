@@ -5,6 +5,7 @@ mod deformation;
 mod placed;
 mod pose;
 mod rig;
+mod settings;
 
 use std::sync::{Arc, OnceLock};
 
@@ -16,6 +17,7 @@ pub use deformation::{Deformation, MorphTarget, Skin};
 pub use placed::Placed;
 pub use pose::{NodePose, Pose};
 pub use rig::{Liveliness, Rig, Stance};
+pub use settings::{Setting, Subject, placing_parts};
 
 use crate::model::Origin;
 use crate::model::polygons::PolygonSource;
@@ -64,6 +66,11 @@ impl Primitive {
         Self { mesh: Arc::new(mesh), material, variants: Vec::new(), deformation: Arc::default() }
     }
 
+    /// In all variants.
+    pub fn materials(&self) -> impl Iterator<Item = &Arc<Material>> {
+        self.variants.iter().map(|(_, material)| material).chain([&self.material])
+    }
+
     pub fn material_in(&self, variant: Option<usize>) -> &Arc<Material> {
         let chosen = self.variants.iter().find(|(number, _)| Some(*number) == variant);
         chosen.map_or(&self.material, |(_, material)| material)
@@ -96,13 +103,22 @@ impl Graph {
     }
 
     /// Adds the graph's instances, lights and cameras to `model`, as they are in `pose`.
-    pub fn flatten(&self, world_from_graph: Affine3A, pose: &Pose, model: &mut Model) {
+    pub fn flatten(
+        &self,
+        world_from_graph: Affine3A,
+        material_for: impl Fn(&Arc<Material>) -> Arc<Material>,
+        pose: &Pose,
+        model: &mut Model,
+    ) {
         let stance = self.rig().stance(pose);
         let world_from_node = |node: usize| world_from_graph * stance.graph_from_node[node];
         let variant = self.variants.iter().position(|name| Some(name) == pose.variant.as_ref());
-        model.cameras.extend(self.cameras().map(|(node, camera)| place_camera(camera, world_from_node(node))));
+        let camera = |(node, own)| place_camera(&stance.camera(node, own), world_from_node(node));
+        model.cameras.extend(self.cameras().map(camera));
         for (index, node) in self.nodes.iter().enumerate() {
-            model.lights.extend(node.light.iter().map(|light| place_light(light, world_from_node(index))));
+            model.lights.extend(
+                node.light.iter().map(|own| place_light(&stance.light(index, own, 1.0), world_from_node(index))),
+            );
             let joints = node.skin.as_ref().map(|skin| stance.joints(skin));
             let first_object = model.origins.len() as u32;
             if !node.primitives.is_empty() {
@@ -115,7 +131,7 @@ impl Graph {
                 let copies = if node.copies.is_empty() { &[Affine3A::IDENTITY] } else { node.copies.as_slice() };
                 model.instances.extend(copies.iter().zip(first_object..).map(|(copy, object)| Instance {
                     mesh: mesh.clone(),
-                    material: primitive.material_in(variant).clone(),
+                    material: stance.material(material_for(primitive.material_in(variant))),
                     world_from_local: base * *copy,
                     object,
                 }));

@@ -27,7 +27,7 @@ impl Placed {
     pub fn override_materials(&mut self, with: &MaterialOverride) {
         let mut replaced = HashMap::new();
         for primitive in self.graph.primitives() {
-            for material in primitive.variants.iter().map(|(_, material)| material).chain([&primitive.material]) {
+            for material in primitive.materials() {
                 let key = material.identity.key();
                 let current = self.materials.get(&key).unwrap_or(material);
                 replaced.entry(key).or_insert_with(|| Arc::new(current.overridden(with)));

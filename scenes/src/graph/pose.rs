@@ -18,6 +18,8 @@ pub struct NodePose {
 pub struct Pose {
     pub time: f32,
     pub animation: Option<String>,
+    /// No animation is applied, not even at time 0.
+    pub is_rest: bool,
     pub variant: Option<String>,
 }
 

@@ -1,12 +1,15 @@
 //! The part of a graph that moves: its tree of transforms, and the animations of that.
 
+use std::cell::RefCell;
+use std::collections::HashMap;
 use std::sync::Arc;
 
+use farlight_protocol::{Camera, Light};
 use glam::{Affine3A, Mat4};
 
-use super::animation::{self, Animation, Property};
-use super::{Deformation, NodePose, Pose, Skin};
-use crate::Mesh;
+use super::animation::{self, Animation, Property, Settings};
+use super::{Deformation, NodePose, Pose, Skin, Subject};
+use crate::{Material, Mesh};
 
 /// Its lists are by node.
 #[derive(Debug)]
@@ -22,6 +25,9 @@ pub struct Rig {
 pub struct Stance {
     pub graph_from_node: Vec<Affine3A>,
     poses: Vec<NodePose>,
+    settings: Settings,
+    /// Those that it has changed, by the keys of their originals.
+    materials: RefCell<HashMap<usize, Arc<Material>>>,
 }
 
 /// What animations do to a node.
@@ -34,7 +40,7 @@ pub struct Liveliness {
 impl Rig {
     pub fn stance(&self, pose: &Pose) -> Stance {
         let mut poses = self.rest.clone();
-        animation::play(&self.animations, pose, &mut poses);
+        let settings = animation::play(&self.animations, pose, &mut poses);
         let mut graph_from_node = vec![Affine3A::IDENTITY; poses.len()];
         for &node in &self.order {
             let NodePose { matrix, translation, rotation, scale, .. } = poses[node];
@@ -42,7 +48,7 @@ impl Rig {
                 matrix.unwrap_or_else(|| Affine3A::from_scale_rotation_translation(scale, rotation, translation));
             graph_from_node[node] = self.parents[node].map_or(local, |parent| graph_from_node[parent] * local);
         }
-        Stance { graph_from_node, poses }
+        Stance { graph_from_node, poses, settings, materials: RefCell::default() }
     }
 
     pub fn liveliness(&self) -> Vec<Liveliness> {
@@ -50,6 +56,7 @@ impl Rig {
         for channel in self.animations.iter().flat_map(|animation| &animation.channels) {
             match channel.property {
                 Property::MorphWeights => nodes[channel.node].morphs = true,
+                property if property.subject() == Subject::Material => {}
                 _ => nodes[channel.node].moves = true,
             }
         }
@@ -61,6 +68,33 @@ impl Rig {
 }
 
 impl Stance {
+    pub fn material(&self, own: Arc<Material>) -> Arc<Material> {
+        let Some(mut parts) = own.animated.filter(|parts| self.settings.contains_key(&parts.number)) else {
+            return own;
+        };
+        let change = || {
+            let mut material = Material::clone(&own);
+            for (setting, value) in &self.settings[&parts.number] {
+                setting.change_material(&mut material, &mut parts, value);
+            }
+            Arc::new(Material { emissive: parts.emissive(), absorption: parts.absorption(), ..material })
+        };
+        self.materials.borrow_mut().entry(own.identity.key()).or_insert_with(change).clone()
+    }
+
+    /// That of `node`, whose file's intensities are multiplied by `dimming`.
+    pub fn light(&self, node: usize, own: &Light, dimming: f32) -> Light {
+        let (mut light, settings) = (own.clone(), self.settings.get(&node).into_iter().flatten());
+        settings.for_each(|(setting, value)| setting.change_light(&mut light, value, dimming));
+        Light { inner_angle: light.inner_angle.min(light.outer_angle), ..light }
+    }
+
+    pub fn camera(&self, node: usize, own: &Camera) -> Camera {
+        let (mut camera, settings) = (own.clone(), self.settings.get(&node).into_iter().flatten());
+        settings.for_each(|(setting, value)| setting.change_camera(&mut camera, value));
+        camera
+    }
+
     pub fn joints(&self, skin: &Skin) -> Vec<Mat4> {
         skin.matrices(&self.graph_from_node)
     }

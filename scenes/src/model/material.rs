@@ -32,6 +32,11 @@ pub struct Material {
     pub thickness: f32,
     /// The share of light absorbed in each world unit travelled inside (Beer and Lambert's σ).
     pub absorption: Vec3,
+    /// How far the index of refraction differs between colours: 20 over the Abbe number.
+    pub dispersion: f32,
+    /// The share of the diffuse light that comes out on the other side, as in a leaf, and its colour.
+    pub translucency: f32,
+    pub translucent_color: Vec3,
     pub clearcoat: f32,
     pub clearcoat_roughness: f32,
     pub clearcoat_normal_scale: f32,
@@ -46,6 +51,31 @@ pub struct Material {
     pub anisotropy_rotation: f32,
     #[serde(skip)]
     pub textures: BTreeMap<Slot, Texture>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub animated: Option<Animated>,
+}
+
+/// What a material keeps if its file's animations change it.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Animated {
+    /// By which channels name it.
+    pub number: usize,
+    /// These four are animated apart, and make `emissive` and `absorption`.
+    pub emissive_factor: Vec3,
+    pub emissive_strength: f32,
+    pub attenuation_color: Vec3,
+    pub attenuation_distance: Option<f32>,
+}
+
+impl Animated {
+    pub(crate) fn emissive(&self) -> Vec3 {
+        self.emissive_factor.max(Vec3::ZERO) * self.emissive_strength.max(0.0)
+    }
+
+    pub(crate) fn absorption(&self) -> Vec3 {
+        let color = self.attenuation_color.clamp(Vec3::splat(1e-4), Vec3::ONE);
+        self.attenuation_distance.filter(|far| *far > 0.0).map_or(Vec3::ZERO, |far| -color.map(f32::ln) / far)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -56,7 +86,7 @@ pub enum AlphaMode {
 }
 
 /// What a texture sets, in order of how much it matters to the picture. Channels are laid out as in glTF.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Slot {
     BaseColor,
     MetallicRoughness,
@@ -75,6 +105,8 @@ pub enum Slot {
     Iridescence,
     IridescenceThickness,
     Anisotropy,
+    Translucency,
+    TranslucentColor,
 }
 
 #[derive(Clone, Debug)]
@@ -121,6 +153,9 @@ impl Default for Material {
             transmission: 0.0,
             thickness: 0.0,
             absorption: Vec3::ZERO,
+            dispersion: 0.0,
+            translucency: 0.0,
+            translucent_color: Vec3::ONE,
             clearcoat: 0.0,
             clearcoat_roughness: 0.0,
             clearcoat_normal_scale: 1.0,
@@ -132,6 +167,7 @@ impl Default for Material {
             anisotropy: 0.0,
             anisotropy_rotation: 0.0,
             textures: BTreeMap::new(),
+            animated: None,
         }
     }
 }
@@ -158,7 +194,8 @@ impl Material {
     }
 
     pub(crate) fn overridden(&self, with: &MaterialOverride) -> Self {
-        let mut material = self.clone();
+        // Or an animation would undo the change.
+        let mut material = Self { animated: None, ..self.clone() };
         if let Some(color) = with.base_color {
             material.base_color = Vec3::from(color.0).min(Vec3::ONE).extend(self.base_color.w);
         }
@@ -180,11 +217,37 @@ impl Material {
 }
 
 impl Slot {
-    pub const COUNT: usize = Self::Anisotropy as usize + 1;
+    pub const COUNT: usize = Self::TranslucentColor as usize + 1;
+
+    /// Each with the JSON pointer to its texture within a glTF material.
+    pub(crate) const IN_GLTF: [(Self, &str); Self::COUNT] = [
+        (Self::BaseColor, "/pbrMetallicRoughness/baseColorTexture"),
+        (Self::MetallicRoughness, "/pbrMetallicRoughness/metallicRoughnessTexture"),
+        (Self::Normal, "/normalTexture"),
+        (Self::Emissive, "/emissiveTexture"),
+        (Self::Occlusion, "/occlusionTexture"),
+        (Self::Transmission, "/extensions/KHR_materials_transmission/transmissionTexture"),
+        (Self::Thickness, "/extensions/KHR_materials_volume/thicknessTexture"),
+        (Self::Specular, "/extensions/KHR_materials_specular/specularTexture"),
+        (Self::SpecularColor, "/extensions/KHR_materials_specular/specularColorTexture"),
+        (Self::Clearcoat, "/extensions/KHR_materials_clearcoat/clearcoatTexture"),
+        (Self::ClearcoatRoughness, "/extensions/KHR_materials_clearcoat/clearcoatRoughnessTexture"),
+        (Self::ClearcoatNormal, "/extensions/KHR_materials_clearcoat/clearcoatNormalTexture"),
+        (Self::SheenColor, "/extensions/KHR_materials_sheen/sheenColorTexture"),
+        (Self::SheenRoughness, "/extensions/KHR_materials_sheen/sheenRoughnessTexture"),
+        (Self::Iridescence, "/extensions/KHR_materials_iridescence/iridescenceTexture"),
+        (Self::IridescenceThickness, "/extensions/KHR_materials_iridescence/iridescenceThicknessTexture"),
+        (Self::Anisotropy, "/extensions/KHR_materials_anisotropy/anisotropyTexture"),
+        (Self::Translucency, "/extensions/KHR_materials_diffuse_transmission/diffuseTransmissionTexture"),
+        (Self::TranslucentColor, "/extensions/KHR_materials_diffuse_transmission/diffuseTransmissionColorTexture"),
+    ];
 
     /// Colours are stored in sRGB; everything else is plain numbers.
     pub fn is_srgb(self) -> bool {
-        matches!(self, Self::BaseColor | Self::Emissive | Self::SpecularColor | Self::SheenColor)
+        matches!(
+            self,
+            Self::BaseColor | Self::Emissive | Self::SpecularColor | Self::SheenColor | Self::TranslucentColor
+        )
     }
 }
 

@@ -16,7 +16,7 @@ const FARTHEST: f32 = 1e15;
 pub(super) struct Placement {
     pub placed: Vec<Placed>,
     /// What the files' lights are multiplied by.
-    light_scale: f32,
+    pub light_scale: f32,
 }
 
 impl Placement {
@@ -73,17 +73,14 @@ fn meshes(placed: &[Placed]) -> impl Iterator<Item = &Arc<Mesh>> {
 fn flatten(placed: &[Placed], pose: &Pose) -> Model {
     let mut model = Model::default();
     for object in placed {
-        let (first, first_object) = (model.instances.len(), model.origins.len());
-        object.graph.flatten(object.world_from_graph, pose, &mut model);
+        let first_object = model.origins.len();
+        object.graph.flatten(object.world_from_graph, |own| object.material_for(own), pose, &mut model);
         match (&object.name, &mut model.origins[first_object..]) {
             (Some(name), [only]) => only.name = name.clone(),
             (Some(name), several) => {
                 several.iter_mut().for_each(|origin| origin.name = format!("{name}: {}", origin.name).into())
             }
             (None, _) => {}
-        }
-        for instance in &mut model.instances[first..] {
-            instance.material = object.material_for(&instance.material);
         }
     }
     model.instances.retain(Instance::is_shown);

@@ -38,7 +38,7 @@ impl State {
     pub fn workpiece(&self) -> &Arc<Workpiece> {
         self.workpiece.get_or_init(|| {
             let placement = self.placement.as_ref().expect("it starts with one or the other");
-            Arc::new(Workpiece::new(self.at_rest(), &placement.placed))
+            Arc::new(Workpiece::new(self.at_rest(), &placement.placed, placement.light_scale))
         })
     }
 
@@ -75,8 +75,10 @@ impl State {
     }
 
     pub fn posed(&self, mut pose: Pose) -> Arc<Model> {
-        if pose.time != 0.0 && self.animations().is_empty() {
-            pose.time = 0.0;
+        if pose.is_rest || pose.time != 0.0 {
+            let is_animated = !self.animations().is_empty();
+            pose.time = if is_animated && !pose.is_rest { pose.time } else { 0.0 };
+            pose.is_rest &= is_animated;
         }
         if pose == Pose::default() {
             return self.at_rest().clone();

@@ -6,6 +6,7 @@ use farlight_protocol::{Camera, Invalid, Projection, Vector};
 use glam::{Vec2, Vec3};
 
 use super::eye::axes;
+use crate::outline::Outline;
 use crate::{Model, Scene};
 
 const FOV_Y: f32 = 40.0;
@@ -46,10 +47,8 @@ pub(super) fn complete_camera(
     let slope = Vec2::new(aspect, 1.0) * (fov_y / 2.0).to_radians().tan();
     let is_orthographic = camera.projection == Some(Projection::Orthographic);
     let outward = |azimuth: f32| {
-        let (azimuth, elevation) = (
-            azimuth.to_radians(),
-            camera.elevation.unwrap_or(outline.opening.map_or(ELEVATION, |_| ELEVATION_IF_OPEN)).to_radians(),
-        );
+        let (azimuth, elevation) =
+            (azimuth.to_radians(), camera.elevation.unwrap_or_else(|| elevation(&outline)).to_radians());
         Vec3::new(azimuth.sin() * elevation.cos(), elevation.sin(), azimuth.cos() * elevation.cos())
     };
     let azimuth = || camera.azimuth.unwrap_or(outline.opening.map_or(AZIMUTH, |front| front + AZIMUTH_IF_OPEN));
@@ -87,6 +86,11 @@ pub(super) fn complete_camera(
         view_height: is_orthographic.then(|| camera.view_height.unwrap_or(2.0 * slope.y * distance)),
         ..camera
     })
+}
+
+/// Of the fitted camera.
+pub(super) fn elevation(outline: &Outline) -> f32 {
+    outline.opening.map_or(ELEVATION, |_| ELEVATION_IF_OPEN)
 }
 
 fn overlay(top: &Camera, base: &Camera) -> Camera {

@@ -3,14 +3,15 @@
 mod eye;
 mod framing;
 mod pick;
+mod showcase;
 mod shutter;
 
 use std::sync::Arc;
 
 use farlight_protocol::text::excerpt;
 use farlight_protocol::{
-    Backdrop, Background, CHANNELS, Color, Environment, Ground, Invalid, Light, LightKind, Placement, RenderRequest,
-    Technique, Vector,
+    self as protocol, Backdrop, Background, CHANNELS, Color, Environment, Ground, Invalid, Light, LightKind, Placement,
+    RenderRequest, Shading, Technique, Vector,
 };
 use glam::{Quat, Vec2, Vec3};
 
@@ -22,6 +23,9 @@ use crate::workpiece::Workpiece;
 use crate::{Identity, Image, Model, Panorama, Ray, Scene, builtin};
 
 const DEFAULT_BACKGROUND: Color = Color([0.150, 0.165, 0.195]);
+/// By default ambient occlusion reaches this share of the scene's radius, or of the height in view if that is less.
+const OCCLUSION_OF_SCENE: f32 = 0.6;
+const OCCLUSION_OF_VIEW: f32 = 0.5;
 
 #[derive(Clone, Debug)]
 pub struct View {
@@ -103,10 +107,13 @@ impl View {
         assets: &mut dyn Assets,
     ) -> Result<Self, Invalid> {
         let document = &scene.document;
-        let technique = request.technique.as_ref().or(document.technique.as_ref()).cloned().unwrap_or_default();
+        // Only the rasteriser has shadow maps to show.
+        let suits = |own: &&Technique| request.shading != Shading::LightDepth || matches!(own, Technique::Raster(_));
+        let technique =
+            request.technique.as_ref().or(document.technique.as_ref().filter(suits)).cloned().unwrap_or_default();
         let ice = if let Technique::Ice(ice) = technique { Some(ice) } else { None };
         let channels = channels(&technique, assets)?;
-        let request = &RenderRequest { technique: Some(technique), ..request.clone() };
+        let request = &showcase::dressed(scene, RenderRequest { technique: Some(technique), ..request.clone() });
         let [width, height] = request.size();
         let camera = framing::complete_camera(scene, &model, request.camera.as_ref(), width as f32 / height as f32)?;
         let shutter = Shutter::new(scene, request, &camera);
@@ -151,6 +158,7 @@ impl View {
         };
         let request_has_overlay = request.has_overlay();
         let eye = ice.into_iter().fold(Eye::new(&camera), |eye, ice| eye.orbited(ice.orbit_speed * request.time));
+        let lowest = if request.pose == protocol::Pose::Rest { &model } else { scene.model() }.bounds.min.y;
         let request = RenderRequest {
             width: Some(width),
             height: Some(height),
@@ -160,9 +168,7 @@ impl View {
             lights: Some(lights),
             environment: Some(environment),
             background: request.background.or(Some(own_background)),
-            ground: request
-                .ground
-                .map(|ground| Ground { height: ground.height.or(Some(scene.model().bounds.min.y)), ..ground }),
+            ground: request.ground.map(|ground| Ground { height: ground.height.or(Some(lowest)), ..ground }),
             ..request.clone()
         };
         Ok(Self {
@@ -218,6 +224,13 @@ impl View {
         width as f32 / height as f32
     }
 
+    /// How far ambient occlusion reaches. It is 0 if that is switched off.
+    pub fn occlusion_distance(&self) -> f32 {
+        let (occlusion, in_view) = (self.request.occlusion, self.eye.height_at(self.eye.target_distance));
+        let fitting = (OCCLUSION_OF_SCENE * self.model.bounds.radius()).min(OCCLUSION_OF_VIEW * in_view);
+        if occlusion.strength > 0.0 { occlusion.distance.unwrap_or(fitting) } else { 0.0 }
+    }
+
     /// Where a light stands, which for a headlight is the eye.
     pub fn position_of(&self, light: &Light) -> Vec3 {
         match light.kind {
@@ -262,6 +275,7 @@ fn pose(scene: &Scene, request: &RenderRequest) -> Result<Pose, Invalid> {
     Ok(Pose {
         time: request.time,
         animation: chosen("animation", &request.animation, &animations)?,
+        is_rest: request.pose == protocol::Pose::Rest,
         variant: chosen("variant", &request.variant, &|| scene.variants())?,
     })
 }

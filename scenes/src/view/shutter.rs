@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use farlight_protocol::{Camera, RenderRequest, Technique};
+use farlight_protocol::{Camera, Pose, RenderRequest, Technique};
 
 use crate::Scene;
 
@@ -21,7 +21,8 @@ impl Shutter {
     /// None if it would blur nothing. `camera` is the completed one.
     pub(super) fn new(scene: &Scene, request: &RenderRequest, camera: &Camera) -> Option<Arc<Self>> {
         let seconds = camera.shutter.filter(|seconds| *seconds > 0.0)?;
-        let is_animated = || scene.animations().iter().any(|animation| animation.duration > 0.0);
+        let is_animated =
+            || request.pose != Pose::Rest && scene.animations().iter().any(|animation| animation.duration > 0.0);
         let shows_motion = match request.technique.as_ref()? {
             Technique::Raster(_) | Technique::Raytrace(_) | Technique::Pathtrace(_) => is_animated(),
             Technique::Ice(ice) => ice.orbit_speed != 0.0 || is_animated(),

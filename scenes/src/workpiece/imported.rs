@@ -9,7 +9,7 @@ use super::motion::{Limb, Motion, Mount};
 use super::object::{Latecomer, Shape, Variant};
 use super::tessellate::Part;
 use super::{Object, Workpiece};
-use crate::graph::{Liveliness, Node, Placed};
+use crate::graph::{Liveliness, Node, Placed, Primitive};
 use crate::model::Origin;
 use crate::{Instance, Model, Topology};
 
@@ -18,10 +18,11 @@ type Shapes = HashMap<Vec<usize>, Arc<Shape>>;
 
 impl Workpiece {
     /// `model` is `placed` at rest. The objects keep the numbers that it gave them.
-    pub(crate) fn new(model: &Model, placed: &[Placed]) -> Self {
+    pub(crate) fn new(model: &Model, placed: &[Placed], light_scale: f32) -> Self {
         let mut members: Vec<Vec<&Instance>> = vec![Vec::new(); model.origins.len()];
         model.instances.iter().for_each(|instance| members[instance.object as usize].push(instance));
         let mut workpiece = Self { lights: model.lights.clone(), cameras: model.cameras.clone(), ..Self::default() };
+        workpiece.dimming = (light_scale != 1.0).then_some(light_scale);
         let mut shapes = Shapes::new();
         let (mut lights, mut cameras) = (Vec::new(), Vec::new());
         for file in placed {
@@ -103,7 +104,8 @@ fn mount(file: &Placed, node: usize) -> Mount {
 fn motion(file: &Placed, index: usize, copy: usize, liveliness: &[Liveliness]) -> Option<Motion> {
     let (node, Liveliness { moves, morphs }) = (&file.graph.nodes[index], liveliness[index]);
     let bends = node.skin.iter().flat_map(|skin| &skin.joints).any(|(joint, _)| liveliness[*joint].moves);
-    (moves || morphs || bends).then(|| Motion {
+    let changes_material = node.primitives.iter().flat_map(Primitive::materials).any(|own| own.animated.is_some());
+    (moves || morphs || bends || changes_material).then(|| Motion {
         mount: mount(file, index),
         node_from_object: node.copies.get(copy).copied().unwrap_or_default(),
         skin: node.skin.clone(),

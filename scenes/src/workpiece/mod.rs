@@ -36,6 +36,8 @@ pub struct Workpiece {
     latecomers: Vec<Latecomer>,
     lights: Vec<Light>,
     cameras: Vec<Camera>,
+    /// What the files' lights were multiplied by, unless that is 1.
+    pub(crate) dimming: Option<f32>,
     /// For those that move, by their numbers.
     pub(crate) light_mounts: BTreeMap<usize, Mount>,
     pub(crate) camera_mounts: BTreeMap<usize, Mount>,

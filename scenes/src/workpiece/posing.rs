@@ -38,9 +38,10 @@ impl Workpiece {
     }
 
     pub(crate) fn model(&self, pose: &Pose) -> Model {
-        let is_at_rest = pose.time == 0.0 && pose.animation.is_none();
+        let is_at_rest = pose.time == 0.0 && pose.animation.is_none() && !pose.is_rest;
         let (mut model, mut stances) = (Model::default(), Stances { pose, known: HashMap::new() });
         for (id, object) in self.cast() {
+            let first = model.instances.len();
             let instance = |(mesh, world_from_local), material| Instance {
                 mesh,
                 material: object.material_in(material, pose.variant.as_deref()),
@@ -58,15 +59,22 @@ impl Workpiece {
                         .map(|part| instance((part.mesh.clone(), object.world_from_local), part.material)),
                 ),
             }
+            for instance in model.instances[first..].iter_mut().filter(|own| own.material.animated.is_some()) {
+                if let Some(motion) = &object.motion {
+                    instance.material = stances.of(&motion.mount.rig).material(instance.material.clone());
+                }
+            }
         }
         (model.lights, model.cameras) = (self.lights.clone(), self.cameras.clone());
         model.bounds = Bounds::of_instances(&model.instances);
         if !is_at_rest {
             for (light, mount) in &self.light_mounts {
-                model.lights[*light] = place_light(&self.lights[*light], stances.world_from_node(mount));
+                let own = stances.of(&mount.rig).light(mount.node, &self.lights[*light], self.dimming.unwrap_or(1.0));
+                model.lights[*light] = place_light(&own, stances.world_from_node(mount));
             }
             for (camera, mount) in &self.camera_mounts {
-                model.cameras[*camera] = place_camera(&self.cameras[*camera], stances.world_from_node(mount));
+                let own = stances.of(&mount.rig).camera(mount.node, &self.cameras[*camera]);
+                model.cameras[*camera] = place_camera(&own, stances.world_from_node(mount));
                 aim_camera(&mut model.cameras[*camera], model.bounds);
             }
         }

@@ -61,7 +61,7 @@ pub fn draw(view: &View, workpiece: &Workpiece, size: [u32; 2], pixels: &mut [u8
     }
     parts().for_each(|(object, elements)| canvas.faces(object, &elements.faces));
 
-    let background = Developer::new(view).background;
+    let background = Developer::new(view, Band::whole(view.request.size())).backgrounds[0];
     let is_on_dark = background.y < 0.3 && background.w > 0.0;
     let ink = if !display.shows_surfaces() && is_on_dark { LIGHT_INK } else { DARK_INK };
     for (_, object) in workpiece.objects().filter(|_| display != Display::Solid) {

@@ -12,7 +12,7 @@ use crate::techniques::{ice, raster, shader, trace};
 use crate::{film, gpu, resident};
 
 /// The parts of each module.
-static MODULES: [&[&Shader]; 17] = [
+static MODULES: [&[&Shader]; 20] = [
     &[&gpu::WHOLE_TARGET],
     &[&gpu::DOWNSAMPLE],
     &[&film::ACCUMULATE],
@@ -23,6 +23,9 @@ static MODULES: [&[&Shader]; 17] = [
     &[&raster::RASTER_WITH_ARRAY],
     &[&raster::RESOLVE],
     &[&raster::SHADOW_PASS],
+    &[&raster::TINT_PASS],
+    &[&raster::SEARCH],
+    &[&raster::CONTACT],
     &[&trace::TRACE, &trace::TREES, &trace::TEXEL_HEAPS],
     &[&trace::TRACE, &trace::TREES, &trace::TEXTURE_ARRAY],
     &[&trace::TRACE, &trace::RAY_QUERIES, &trace::TEXTURE_ARRAY],
@@ -39,16 +42,17 @@ fn values(name: &str, is_switch: bool) -> Vec<f64> {
         |count: u32| [0, (1 << count) - 1].into_iter().chain((0..count).map(|bit| 1 << bit)).map(f64::from).collect();
     match name {
         _ if is_switch => choices(2),
-        "SHADING" => choices(11),
-        "BACKGROUND" => choices(3),
-        "TONE_MAPPING" => choices(4),
+        "SHADING" => choices(12),
+        "BACKGROUND" | "SUN_COUNT" => choices(3),
+        "TONE_MAPPING" => choices(5),
+        "WIDE_SUNS" => bits(2),
         "SHADOW_METHOD" => choices(6),
         "HANDEDNESS" => vec![1.0, -1.0],
         "LIGHT_KINDS" | "FALLOFFS" | "CONES" => bits(3),
         "MAP_KINDS" => bits(4),
         "SHAPE_KINDS" => bits(5),
-        "FEATURES" => bits(10),
-        "TEXTURE_SLOTS" => bits(17),
+        "FEATURES" => bits(12),
+        "TEXTURE_SLOTS" => bits(19),
         // It follows from another.
         "OVERREACH" => Vec::new(),
         _ => panic!("list the values of the override {name} here"),

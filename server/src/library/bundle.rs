@@ -88,7 +88,7 @@ impl Bundle {
             if let Some(parcel) = &self.parcel {
                 return Ok(parcel.open(self.document, blobs, &self.files)?);
             }
-            let mut files = Files::default();
+            let mut files = Files::default().read_as_version_1_if(self.batches.iter().flatten().next().is_some());
             for (path, hash) in &self.files {
                 files.insert(path, blobs.read(hash)?.into());
             }

@@ -87,7 +87,7 @@ impl Library {
         if let Some(fault) = fault.as_ref().filter(|_| document.objects.is_empty()) {
             return Err(Problem::internal(format!("{fault}; restore a backup")));
         }
-        let scene = Uploaded::read(&self.store, id)?.import(document.clone())?;
+        let scene = Uploaded::read(&self.store, id, 0)?.import(document.clone())?;
         Ok(Reached { scene, position: 0, is_stored: false, fault })
     }
 

@@ -41,7 +41,7 @@ impl<'a> Replayer<'a> {
             Err(fault) => return stuck(&fault),
         };
         if self.files.is_none() && batch.edits.iter().any(|edit| matches!(edit, Edit::AddObject { .. })) {
-            self.files = Some(Uploaded::read(self.store, self.id)?);
+            self.files = Some(Uploaded::read(self.store, self.id, position)?);
         }
         let load = &mut |source: &SceneObject| {
             let files = self.files.as_ref().expect("they were read for this");

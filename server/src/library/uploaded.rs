@@ -16,14 +16,15 @@ pub(super) struct Uploaded {
 }
 
 impl Uploaded {
-    pub fn read(store: &Store, id: &str) -> Result<Self> {
+    /// For what happens at this `position` in the scene's history.
+    pub fn read(store: &Store, id: &str, position: u32) -> Result<Self> {
         let (mut files, mut damaged) = (Files::default(), Vec::new());
         for (path, hash) in store.scene_file_hashes(id)? {
             let contents = store.blobs.read_if_whole(&hash)?;
             damaged.extend(contents.is_none().then(|| (path.clone(), hash)));
             files.insert(&path, contents.unwrap_or_default().into());
         }
-        Ok(Self { files, damaged })
+        Ok(Self { files: files.read_as_version_1_if(store.batch(id, position)?.is_some()), damaged })
     }
 
     pub fn import(&self, document: SceneDocument) -> Result<Scene> {

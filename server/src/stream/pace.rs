@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use farlight_protocol::stream::Timings;
-use farlight_protocol::{Backdrop, Background, Format, RenderRequest, Technique};
+use farlight_protocol::{Backdrop, Background, Format, Occlusion, RenderRequest, Technique};
 
 use super::window::Delivery;
 
@@ -39,6 +39,8 @@ pub struct Enlargement {
     pub size: [u32; 2],
     pub traced_size: [u32; 2],
     pub quality: u8,
+    /// Such frames add up, and so leave nothing out.
+    pub occlusion: Occlusion,
 }
 
 /// A place on a list of steps, each of which costs about half of the one before.
@@ -96,6 +98,7 @@ impl Pace {
             size: scaled(wanted, picture),
             traced_size: scaled(wanted, for_render.min(picture)),
             quality: wanted.quality.min(if self.link.step == 0 { ENLARGED_QUALITY } else { quality }),
+            occlusion: wanted.occlusion,
         }
     }
 
@@ -107,6 +110,9 @@ impl Pace {
             RenderRequest { format: quick_format(wanted), quality: quality.min(wanted.quality), ..wanted.clone() };
         if wanted.sample_count() > 1 {
             request.samples = Some(1);
+        }
+        if for_render < 1.0 {
+            request.occlusion.strength = 0.0;
         }
         let scale = for_render.min(for_link);
         if scale < 1.0 {
@@ -199,7 +205,7 @@ mod tests {
     #[test]
     fn traced_frames_are_enlarged_as_far_as_link_and_crowd_allow() {
         let enlarged = |pace: &Pace| {
-            let Enlargement { size, traced_size, quality } = pace.enlargement(&request());
+            let Enlargement { size, traced_size, quality, .. } = pace.enlargement(&request());
             (traced_size[0], size[0], quality)
         };
         let mut pace = Pace::new(BUDGET);

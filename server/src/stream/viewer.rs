@@ -291,7 +291,8 @@ impl Viewer<'_> {
 /// `enlarged` is for a quick frame, in case that its technique can do that.
 fn in_sequence(mut view: View, identity: Arc<Identity>, enlarged: Option<Enlargement>) -> View {
     let enlarged = enlarged.filter(|enlarged| Frame::can_enlarge(&view, enlarged.size));
-    if let Some(Enlargement { size, quality, .. }) = enlarged {
+    if let Some(Enlargement { size, quality, occlusion, .. }) = enlarged {
+        view.request.occlusion = occlusion;
         ([view.request.width, view.request.height], view.request.quality) = (size.map(Some), quality);
     }
     View { sequence: Some(Sequence { identity, traced_size: enlarged.map(|enlarged| enlarged.traced_size) }), ..view }

@@ -1,18 +1,14 @@
 """The error of each technique against Mitsuba's converged pictures, from three eye and light positions."""
 
-import hashlib
-import os
 from dataclasses import dataclass, replace
 from importlib.metadata import version
-from pathlib import Path
-
-from PIL import Image
 
 from farlight_server import Json, running_server
 
 from .. import stage
-from ..images import Pixels, decode, rmse
+from ..images import Pixels, decode, png, rmse
 from ..peers.mitsuba_stage import MitsubaStage
+from ..references import kept
 from ..report import Report
 
 
@@ -49,14 +45,8 @@ def reference(view: stage.View, truth: Truth) -> Pixels:
     """The test data has the front view. The others are rendered once, and kept in the cache folder."""
     if view == stage.View(light_radius=truth.light_radius):
         return stage.reference(truth.name)
-    key = hashlib.sha256(repr((view, truth, version("mitsuba"))).encode()).hexdigest()[:16]
-    path = Path(os.environ["FARLIGHT_BENCHMARK_CACHE"], f"stage-{truth.name}-{key}.png")
-    if not path.exists():
-        path.parent.mkdir(parents=True, exist_ok=True)
-        partial = path.with_suffix(".partial")
-        Image.fromarray(MitsubaStage(view, truth.bounces).render(truth.samples)).save(partial, "PNG")
-        partial.replace(path)
-    return decode(path.read_bytes())
+    recipe = (view, truth, version("mitsuba"))
+    return decode(kept("stage.png", recipe, lambda: png(MitsubaStage(view, truth.bounces).render(truth.samples))))
 
 
 def run(quick: bool) -> Report:

@@ -1,21 +1,39 @@
 //! Animations' channels and samplers.
 
+use std::collections::HashSet;
+
+use farlight_protocol::text::excerpt;
 use gltf::json::animation as typed;
 use gltf::json::validation::Checked::Valid;
 
+use super::json::Json;
 use super::{Reader, item};
-use crate::graph::{Animation, Channel, Graph, Interpolation, Property};
+use crate::graph::{Animation, Channel, Graph, Interpolation, Property, Setting, Subject};
 use crate::import::{ImportError, Result};
+
+/// KHR_animation_pointer's, cut around its number: `/materials`, 2 and `/emissiveFactor`.
+fn pointer_of<'a>(channel: &Json<'a>) -> Option<(&'a str, usize, &'a str)> {
+    let pointer = channel.get("target").extension("KHR_animation_pointer").get("pointer").text()?;
+    let (list, rest) = pointer.split_at(pointer.find(|letter: char| letter.is_ascii_digit())?);
+    let (number, rest) = rest.split_at(rest.find('/')?);
+    Some((list.strip_suffix('/')?, number.parse().ok()?, rest))
+}
+
+pub(super) fn animated_materials(document: &Json<'_>) -> HashSet<usize> {
+    let channels = document.get("animations").items().flat_map(|animation| animation.get("channels").items());
+    let pointers = channels.filter_map(|channel| pointer_of(&channel));
+    pointers.filter(|(list, ..)| *list == Subject::Material.list()).map(|(_, number, _)| number).collect()
+}
 
 impl Reader<'_, '_> {
     /// An animation without a name of its own is called by its number.
     pub(super) fn animations(&mut self, graph: &Graph) -> Result<Vec<Animation>> {
-        let (mut animations, mut names) = (Vec::new(), std::collections::HashSet::new());
+        let (mut animations, mut names) = (Vec::new(), HashSet::new());
         for (index, animation) in self.root.animations.iter().enumerate() {
             let mut channels = Vec::new();
-            for (at, channel) in animation.channels.iter().enumerate() {
+            for at in 0..animation.channels.len() {
                 let located = |error: ImportError| error.at(format!("animations[{index}].channels[{at}]"));
-                channels.extend(self.channel(animation, channel, graph).map_err(located)?);
+                channels.extend(self.channels([index, at], graph).map_err(located)?);
             }
             let name = animation.name.clone().filter(|name| !name.is_empty() && names.insert(name.clone()));
             animations.push(Animation { name: name.unwrap_or_else(|| index.to_string()), channels });
@@ -23,21 +41,50 @@ impl Reader<'_, '_> {
         Ok(animations)
     }
 
-    fn channel(
-        &mut self,
-        animation: &typed::Animation,
-        channel: &typed::Channel,
-        graph: &Graph,
-    ) -> Result<Option<Channel>> {
-        let (property, width) = match channel.target.path {
-            Valid(typed::Property::Translation) => (Property::Translation, 3),
-            Valid(typed::Property::Rotation) => (Property::Rotation, 4),
-            Valid(typed::Property::Scale) => (Property::Scale, 3),
-            Valid(typed::Property::MorphTargetWeights) => (Property::MorphWeights, 1),
-            _ => return Ok(None),
+    /// The property that a channel changes, and of which nodes or material. None, after a warning, for any other.
+    fn targets(&mut self, channel: &Json<'_>, graph: &Graph) -> Result<Option<(Property, Vec<usize>)>> {
+        let target = channel.get("target");
+        let (list, number, rest) = match target.get("path").text() {
+            Some("pointer") if self.import.files.are_read_as_version_1() => return Ok(None),
+            Some("pointer") => pointer_of(channel).unwrap_or_default(),
+            path => ("/nodes", target.get("node").required_index()?, path.unwrap_or_default()),
         };
-        let node = channel.target.node.value();
-        item(&graph.nodes, "nodes", node)?;
+        let property = match list {
+            "/nodes" => Property::OF_NODES.into_iter().find(|own| own.path() == rest.trim_start_matches('/')),
+            _ => {
+                Setting::all().find(|own| own.subject().list() == list && own.pointer() == rest).map(Property::Setting)
+            }
+        };
+        let Some(property) = property else {
+            if let Some(pointer) = target.extension("KHR_animation_pointer").get("pointer").text() {
+                self.import.warn(format!(
+                    "{}: `{}` cannot be animated, and stays as it is",
+                    self.path,
+                    excerpt(pointer)
+                ));
+            }
+            return Ok(None);
+        };
+        let holders = |holds: &dyn Fn(usize) -> bool| (0..graph.nodes.len()).filter(|node| holds(*node)).collect();
+        let light_of = |node| self.json.get("nodes").at(node).extension("KHR_lights_punctual").get("light").index();
+        let subjects = match property.subject() {
+            Subject::Node => item(&graph.nodes, "nodes", number).map(|_| vec![number])?,
+            Subject::Material => item(&self.root.materials, "materials", number).map(|_| vec![number])?,
+            Subject::Camera => holders(&|node| graph.nodes[node].camera.as_ref().is_some_and(|own| own.0 == number)),
+            Subject::Light => {
+                holders(&|node| graph.nodes[node].light.is_some() && light_of(node).ok() == Some(Some(number)))
+            }
+        };
+        Ok(Some((property, subjects)))
+    }
+
+    /// One for each node that holds the light or camera, if it changes one.
+    fn channels(&mut self, [index, at]: [usize; 2], graph: &Graph) -> Result<Vec<Channel>> {
+        let json = self.json.get("animations").at(index).get("channels").at(at);
+        let Some((property, subjects)) = self.targets(&json, graph)? else { return Ok(Vec::new()) };
+        self.import.reserve_geometry((subjects.len() * size_of::<Channel>()) as u64)?;
+        let (animation, width) = (&self.root.animations[index], property.width());
+        let channel = &animation.channels[at];
         let sampler = item(&animation.samplers, "samplers", channel.sampler.value())?;
         let interpolation = match sampler.interpolation {
             Valid(typed::Interpolation::Step) => Interpolation::Step,
@@ -59,6 +106,7 @@ impl Reader<'_, '_> {
                 times.len()
             )));
         }
-        Ok(Some(Channel { node, property, interpolation, times, values }))
+        let channel = |node| Channel { node, property, interpolation, times: times.clone(), values: values.clone() };
+        Ok(subjects.into_iter().map(channel).collect())
     }
 }

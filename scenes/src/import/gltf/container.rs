@@ -59,7 +59,12 @@ fn allow_what_the_specification_allows(document: &mut Value) {
     }
     for animation in items(document, "animations") {
         if let Some(channels) = animation.get_mut("channels").and_then(Value::as_array_mut) {
-            channels.retain(|channel| channel["target"].get("node").is_some());
+            // Channels' targets are read from the untyped document, which knows a pointer by its path.
+            for target in channels.iter_mut().filter_map(|channel| channel.get_mut("target")?.as_object_mut()) {
+                if !target.contains_key("node") {
+                    target.extend([("node".into(), json!(0)), ("path".into(), json!("pointer"))]);
+                }
+            }
         }
     }
 }

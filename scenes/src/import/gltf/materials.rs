@@ -7,7 +7,7 @@ use glam::{Vec3, Vec4};
 use super::json::Json;
 use super::{Reader, item};
 use crate::import::Result;
-use crate::{AlphaMode, Material, Pixels, Slot, Texture};
+use crate::{AlphaMode, Animated, Material, Pixels, Slot, Texture};
 
 impl<'a> Reader<'a, '_> {
     /// Without an index, the default material, which is white under vertex colours.
@@ -17,7 +17,7 @@ impl<'a> Reader<'a, '_> {
             let mut material = match index {
                 Some(index) => {
                     item(&self.root.materials, "materials", index)?;
-                    self.read_material(&self.json.get("materials").at(index))?
+                    self.read_material(index)?
                 }
                 None if has_colors => Material::white(),
                 None => Material::default(),
@@ -28,7 +28,8 @@ impl<'a> Reader<'a, '_> {
         Ok(self.materials[&key].clone())
     }
 
-    fn read_material(&mut self, json: &Json<'a>) -> Result<Material> {
+    fn read_material(&mut self, number: usize) -> Result<Material> {
+        let json = &self.json.get("materials").at(number);
         let pbr = json.get("pbrMetallicRoughness");
         let [specular, transmission, volume, clearcoat, sheen, iridescence, anisotropy, glossy] = [
             "specular",
@@ -43,15 +44,20 @@ impl<'a> Reader<'a, '_> {
         .map(|name| json.extension(&format!("KHR_materials_{name}")));
         let color =
             |json: Json<'_>, default: f32| Result::Ok(Vec3::from(json.numbers_or([default; 3])?).max(Vec3::ZERO));
-        let emissive_strength =
-            json.extension("KHR_materials_emissive_strength").get("emissiveStrength").number_or(1.0)?;
-        let attenuation_distance = volume.get("attenuationDistance").number()?.filter(|distance| *distance > 0.0);
-        let attenuation_color = color(volume.get("attenuationColor"), 1.0)?.clamp(Vec3::splat(1e-4), Vec3::ONE);
+        let translucency = json.extension("KHR_materials_diffuse_transmission");
+        let strength = json.extension("KHR_materials_emissive_strength").get("emissiveStrength");
+        let parts = Animated {
+            number,
+            emissive_factor: color(json.get("emissiveFactor"), 0.0)?,
+            emissive_strength: strength.number_or(1.0)?,
+            attenuation_color: color(volume.get("attenuationColor"), 1.0)?,
+            attenuation_distance: volume.get("attenuationDistance").number()?,
+        };
         let mut material = Material {
             base_color: Vec4::from(pbr.get("baseColorFactor").numbers_or([1.0; 4])?).clamp(Vec4::ZERO, Vec4::ONE),
             metallic: pbr.get("metallicFactor").fraction_or(1.0)?,
             roughness: pbr.get("roughnessFactor").fraction_or(1.0)?,
-            emissive: color(json.get("emissiveFactor"), 0.0)? * emissive_strength.max(0.0),
+            emissive: parts.emissive(),
             normal_scale: json.get("normalTexture").get("scale").number_or(1.0)?,
             occlusion_strength: json.get("occlusionTexture").get("strength").fraction_or(1.0)?,
             alpha_mode: match json.get("alphaMode").text() {
@@ -70,7 +76,10 @@ impl<'a> Reader<'a, '_> {
             specular_color: color(specular.get("specularColorFactor"), 1.0)?,
             transmission: transmission.get("transmissionFactor").fraction_or(0.0)?,
             thickness: volume.get("thicknessFactor").number_or(0.0)?.max(0.0),
-            absorption: attenuation_distance.map_or(Vec3::ZERO, |distance| -attenuation_color.map(f32::ln) / distance),
+            absorption: parts.absorption(),
+            dispersion: json.extension("KHR_materials_dispersion").get("dispersion").number_or(0.0)?.max(0.0),
+            translucency: translucency.get("diffuseTransmissionFactor").fraction_or(0.0)?,
+            translucent_color: color(translucency.get("diffuseTransmissionColorFactor"), 1.0)?.min(Vec3::ONE),
             clearcoat: clearcoat.get("clearcoatFactor").fraction_or(0.0)?,
             clearcoat_roughness: clearcoat.get("clearcoatRoughnessFactor").fraction_or(0.0)?,
             clearcoat_normal_scale: clearcoat.get("clearcoatNormalTexture").get("scale").number_or(1.0)?,
@@ -84,34 +93,14 @@ impl<'a> Reader<'a, '_> {
             ],
             anisotropy: anisotropy.get("anisotropyStrength").fraction_or(0.0)?,
             anisotropy_rotation: anisotropy.get("anisotropyRotation").number_or(0.0)?,
+            animated: self.animated_materials.contains(&number).then_some(parts),
             ..Material::default()
         };
-        let slots = [
-            (Slot::BaseColor, if glossy.exists() { glossy.get("diffuseTexture") } else { pbr.get("baseColorTexture") }),
-            (
-                Slot::MetallicRoughness,
-                if glossy.exists() {
-                    glossy.get("specularGlossinessTexture")
-                } else {
-                    pbr.get("metallicRoughnessTexture")
-                },
-            ),
-            (Slot::Normal, json.get("normalTexture")),
-            (Slot::Emissive, json.get("emissiveTexture")),
-            (Slot::Occlusion, json.get("occlusionTexture")),
-            (Slot::Transmission, transmission.get("transmissionTexture")),
-            (Slot::Thickness, volume.get("thicknessTexture")),
-            (Slot::Specular, specular.get("specularTexture")),
-            (Slot::SpecularColor, specular.get("specularColorTexture")),
-            (Slot::Clearcoat, clearcoat.get("clearcoatTexture")),
-            (Slot::ClearcoatRoughness, clearcoat.get("clearcoatRoughnessTexture")),
-            (Slot::ClearcoatNormal, clearcoat.get("clearcoatNormalTexture")),
-            (Slot::SheenColor, sheen.get("sheenColorTexture")),
-            (Slot::SheenRoughness, sheen.get("sheenRoughnessTexture")),
-            (Slot::Iridescence, iridescence.get("iridescenceTexture")),
-            (Slot::IridescenceThickness, iridescence.get("iridescenceThicknessTexture")),
-            (Slot::Anisotropy, anisotropy.get("anisotropyTexture")),
-        ];
+        let slots = Slot::IN_GLTF.map(|(slot, pointer)| match slot {
+            Slot::BaseColor if glossy.exists() => (slot, glossy.get("diffuseTexture")),
+            Slot::MetallicRoughness if glossy.exists() => (slot, glossy.get("specularGlossinessTexture")),
+            _ => (slot, pointer.split('/').skip(1).fold(json.clone(), |holder, key| holder.get(key))),
+        });
         for (slot, reference) in slots.into_iter().filter(|(_, reference)| reference.exists()) {
             material.textures.extend(self.texture(&reference)?.map(|texture| (slot, texture)));
         }

@@ -13,7 +13,7 @@ mod meshopt;
 mod nodes;
 mod textures;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use bytes::Bytes;
@@ -30,10 +30,13 @@ const DRAWN: &[&str] = &[
     "EXT_mesh_gpu_instancing",
     "EXT_meshopt_compression",
     "EXT_texture_webp",
+    "KHR_animation_pointer",
     "KHR_draco_mesh_compression",
     "KHR_lights_punctual",
     "KHR_materials_anisotropy",
     "KHR_materials_clearcoat",
+    "KHR_materials_diffuse_transmission",
+    "KHR_materials_dispersion",
     "KHR_materials_emissive_strength",
     "KHR_materials_ior",
     "KHR_materials_iridescence",
@@ -65,6 +68,7 @@ struct Reader<'a, 'files> {
     accessors: HashMap<usize, Arc<[f32]>>,
     images: HashMap<usize, Option<Arc<Image>>>,
     materials: HashMap<(Option<usize>, bool, bool), Arc<Material>>,
+    animated_materials: HashSet<usize>,
 }
 
 pub fn read(path: &str, bytes: &Bytes, scene_index: Option<u32>, import: &mut Import<'_>) -> Result<Graph> {
@@ -83,6 +87,7 @@ pub fn read(path: &str, bytes: &Bytes, scene_index: Option<u32>, import: &mut Im
         accessors,
         images,
         materials,
+        animated_materials: animations::animated_materials(&Json::root(&value)),
     };
     let mut graph = reader.nodes(scene_index)?;
     graph.animations = reader.animations(&graph)?;

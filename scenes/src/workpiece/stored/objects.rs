@@ -34,6 +34,8 @@ struct SurroundingsRecord {
     cameras: Vec<Camera>,
     light_mounts: Vec<(usize, MountRecord)>,
     camera_mounts: Vec<(usize, MountRecord)>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    dimming: Option<f32>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -63,6 +65,7 @@ impl WorkpieceRecord {
             cameras: workpiece.cameras.clone(),
             light_mounts,
             camera_mounts,
+            dimming: workpiece.dimming,
         };
         Self {
             objects: writer.values(&pages),
@@ -78,7 +81,7 @@ impl WorkpieceRecord {
                 objects.push(object.map(|object| object.read(reader)).transpose()?);
             }
         }
-        let SurroundingsRecord { latecomers, lights, cameras, light_mounts, camera_mounts } =
+        let SurroundingsRecord { latecomers, lights, cameras, light_mounts, camera_mounts, dimming } =
             reader.record(self.surroundings)?;
         let latecomer = |(object, family): (ObjectRecord, _)| Ok(Latecomer { object: object.read(reader)?, family });
         Ok(Workpiece {
@@ -88,6 +91,7 @@ impl WorkpieceRecord {
             cameras,
             light_mounts: read_mounts(light_mounts, reader)?,
             camera_mounts: read_mounts(camera_mounts, reader)?,
+            dimming,
             is_edited: self.is_edited,
         })
     }

@@ -6,7 +6,7 @@ override HAS_AMBIENT: bool = true;
 override HAS_PANORAMA: bool = false;
 
 @group(0) @binding(3) var panorama: texture_2d<f32>;
-// Each mipmap level is blurred for a greater roughness.
+// Each mipmap level is blurred for a greater roughness. These two lack the suns of suns.wgsl.
 @group(0) @binding(4) var blurred_environment: texture_cube<f32>;
 // The cosine-weighted mean of the radiance around each normal.
 @group(0) @binding(5) var diffuse_environment: texture_cube<f32>;
@@ -35,6 +35,15 @@ fn diffuse_radiance(normal: vec3f) -> vec3f {
     return frame.environment_tint * textureSampleLevel(diffuse_environment, smooth_sampler, environment_from_world(normal), 0.0).rgb;
 }
 
+// Levels lie close where surfaces are smooth, so that a small highlight is never mixed with a much wider one.
+fn level_for_roughness(roughness: f32) -> f32 {
+    return select(6.0 + 5.0 / log2(10.0) * log2(max(roughness, 0.1)), square(roughness / 0.1), roughness < 0.1);
+}
+
+fn blurred_radiance(direction: vec3f, level: f32) -> vec3f {
+    return frame.environment_tint * textureSampleLevel(blurred_environment, smooth_sampler, environment_from_world(direction), level).rgb;
+}
+
 fn specular_radiance(normal: vec3f, v: vec3f, roughness: f32) -> vec3f {
     if !HAS_PANORAMA {
         return frame.environment_tint;
@@ -42,8 +51,7 @@ fn specular_radiance(normal: vec3f, v: vec3f, roughness: f32) -> vec3f {
     // A rough lobe leans from the mirror direction towards the normal (Lagarde and de Rousiers 2014).
     let smoothness = 1.0 - roughness * roughness;
     let direction = mix(normal, reflect(-v, normal), smoothness * (sqrt(smoothness) + 1.0 - smoothness));
-    let level = roughness * f32(textureNumLevels(blurred_environment) - 1u);
-    return frame.environment_tint * textureSampleLevel(blurred_environment, smooth_sampler, environment_from_world(direction), level).rgb;
+    return blurred_radiance(direction, level_for_roughness(roughness));
 }
 
 // A brushed surface reflects much as a cylinder along its grain does (McAuley 2015).
@@ -61,10 +69,14 @@ struct Surroundings {
     diffuse: vec3f,
     specular: vec3f,
     clearcoat: vec3f,
+    behind: vec3f,
 }
 
 fn environment_around(surface: Surface, v: vec3f) -> Surroundings {
-    var around = Surroundings(diffuse_radiance(surface.normal), vec3f(0.0), vec3f(0.0));
+    var around = Surroundings(diffuse_radiance(surface.normal), vec3f(0.0), vec3f(0.0), vec3f(0.0));
+    if SHADING == PBR && uses(HAS_TRANSLUCENCY) {
+        around.behind = diffuse_radiance(-surface.normal);
+    }
     if SHADING == PBR {
         around.specular = specular_radiance(reflecting_normal(surface, v), v, surface.roughness);
     }
@@ -78,12 +90,16 @@ fn reflected_surroundings(surface: Surface, v: vec3f, around: Surroundings) -> v
     if SHADING != PBR {
         return surface.albedo * around.diffuse * surface.occlusion;
     }
-    let diffuse = surface.albedo * (body_share(surface) * (1.0 - surface.transmission)) * around.diffuse;
+    let diffuse = surface.albedo * (body_share(surface) * (1.0 - surface.transmission) * (1.0 - surface.translucency)) * around.diffuse;
     var total = diffuse + specular_albedo(surface) * around.specular;
     if uses(HAS_SHEEN) {
         total = total * under_sheen(surface) + surface.sheen_color * min(surface.albedos.z, 1.0) * around.diffuse;
     }
-    return mix(total, around.clearcoat, clearcoat_fresnel(surface, v)) * surface.occlusion;
+    total = mix(total, around.clearcoat, clearcoat_fresnel(surface, v));
+    if uses(HAS_TRANSLUCENCY) {
+        total += translucent_albedo(surface, v) * around.behind;
+    }
+    return total * surface.occlusion;
 }
 
 // Ambient light comes from all around and is never shadowed.
@@ -91,5 +107,5 @@ fn reflected_ambient(surface: Surface, v: vec3f) -> vec3f {
     if !HAS_AMBIENT {
         return vec3f(0.0);
     }
-    return reflected_surroundings(surface, v, Surroundings(frame.ambient, frame.ambient, frame.ambient));
+    return reflected_surroundings(surface, v, Surroundings(frame.ambient, frame.ambient, frame.ambient, frame.ambient));
 }

@@ -13,6 +13,7 @@ const ALBEDO = 7u;
 const SHADOW = 8u;
 const LIGHT_DEPTH = 9u;
 const OBJECT_ID = 10u;
+const AMBIENT_OCCLUSION = 11u;
 override SHADING: u32 = PBR;
 
 const BACKGROUND_COLOR = 0u;
@@ -21,6 +22,7 @@ const BACKGROUND_ENVIRONMENT = 2u;
 override BACKGROUND: u32 = BACKGROUND_COLOR;
 
 override IS_ORTHOGRAPHIC: bool = false;
+override HAS_SOFT_GROUND: bool = false;
 
 // Structs that Rust fills are declared there: these in src/uniforms.
 @group(0) @binding(0) var<uniform> frame_block: FrameBlock;
@@ -63,11 +65,23 @@ fn camera_ray(pixel: vec2f, lens: vec2f) -> Ray {
     return Ray(frame.eye + shift, normalize(frame.forward + aside - shift / frame.focus_distance));
 }
 
+// The colour behind the scene, for a ray that glass has bent.
+fn background_along(ray: Ray) -> vec3f {
+    let slope = dot(ray.direction, frame.up) / max(dot(ray.direction, frame.forward), 1e-3);
+    let height = select(slope, dot(ray.origin - frame.eye, frame.up), IS_ORTHOGRAPHIC) / frame.half_height;
+    return mix(frame.bottom_background, frame.top_background, saturate(0.5 + 0.5 * height));
+}
+
 // Not above 0 unless the ray comes down on the ground.
 fn distance_to_ground(ray: Ray) -> f32 {
     // A hair lower, so that a floor at the same height hides it.
     let drop = ray.origin.y - frame.ground_height + 1e-4 * frame.scene_radius;
     return select(0.0, -drop / ray.direction.y, ray.direction.y < -1e-4);
+}
+
+// How much a thing counts for ambient occlusion, so far into its reach. A sudden end would show as an edge.
+fn occlusion_fade(share_of_distance: f32) -> f32 {
+    return saturate(2.5 - 2.5 * share_of_distance);
 }
 
 // Different for every pixel and seed, and the same in every band.

@@ -5,6 +5,7 @@ const SPOT = 1u;
 const SUN = 2u;
 // A bit for each kind of light in the picture; and below, for each falloff and cone.
 override LIGHT_KINDS: u32 = 7u;
+override HAS_LAMPS: bool = true;
 override HAS_ONE_LIGHT: bool = false;
 
 const INVERSE_SQUARE = 0u;

@@ -20,6 +20,8 @@ const SHEEN_ROUGHNESS = 13u;
 const IRIDESCENCE = 14u;
 const IRIDESCENCE_THICKNESS = 15u;
 const ANISOTROPY = 16u;
+const TRANSLUCENCY = 17u;
+const TRANSLUCENT_COLOR = 18u;
 // A bit for each slot that may have a texture.
 override TEXTURE_SLOTS: u32 = 0u;
 
@@ -33,6 +35,8 @@ const HAS_SHEEN = 64u;
 const HAS_IRIDESCENCE = 128u;
 const HAS_ANISOTROPY = 256u;
 const IS_EMISSIVE = 512u;
+const HAS_DISPERSION = 1024u;
+const HAS_TRANSLUCENCY = 2048u;
 // The flags that may be set in a material.
 override FEATURES: u32 = 0u;
 
@@ -83,6 +87,9 @@ struct Surface {
     dielectric_f90: f32,
     transmission: f32,
     thickness: f32,
+    // The share of the diffuse light that comes out on the other side, and its colour.
+    translucency: f32,
+    translucent_color: vec3f,
     clearcoat: f32,
     clearcoat_roughness: f32,
     clearcoat_normal: vec3f,
@@ -95,6 +102,10 @@ struct Surface {
     is_mirror_only: bool,
     // The shares of light from V that the lobes reflect in all; see lobe_albedos().
     albedos: vec3f,
+    // What the specular lobe and the clearcoat's are multiplied by, and what the first gains on the non-metallic part.
+    specular_gain: vec3f,
+    clearcoat_gain: f32,
+    dielectric_extra: f32,
 }
 
 // White where the material has no texture, so that the plain factor stands.
@@ -115,6 +126,29 @@ fn opacity_of(material: Material, alpha: f32) -> f32 {
         return f32(alpha >= material.alpha_cutoff);
     }
     return select(1.0, alpha, material_is(material, IS_BLENDED));
+}
+
+// From here on a blended surface blocks all of a lamp's light in a shadow map.
+const SOLID_ALPHA = 0.95;
+
+// The share of a lamp's light that gets straight through one face. It has come along `path` if that is within glass.
+fn light_through(material: Material, point: MeshPoint, direction: vec3f, path: f32) -> vec3f {
+    let base_color = base_color_at(material, point);
+    var through = vec3f(0.0);
+    if uses(HAS_TRANSMISSION) {
+        let clear = material.transmission * texel(TRANSMISSION, point).r * (1.0 - material.metallic * texel(METALLIC_ROUGHNESS, point).b);
+        let f0 = f0_from_ior(material.ior);
+        let reflected = mix(f0, saturate(f0 * 1e3), schlick_weight(abs(dot(point.normal, direction))));
+        // A solid is crossed twice, and tints the light once in all.
+        let tint = select(base_color.rgb, sqrt(base_color.rgb) * exp(-material.absorption * path), material.thickness > 0.0);
+        through = tint * (clear * (1.0 - reflected));
+    }
+    return mix(vec3f(1.0), through, opacity_of(material, base_color.a));
+}
+
+// For red at -1, green at 0 and blue at 1 (KHR_materials_dispersion).
+fn ior_for_hue(material: Material, hue: f32) -> f32 {
+    return max(material.ior + (material.ior - 1.0) * 0.025 * material.dispersion * hue, 1.0);
 }
 
 fn emission_at(material: Material, point: MeshPoint) -> vec3f {
@@ -184,6 +218,10 @@ fn add_reflectance(surface: ptr<function, Surface>, material: Material, point: M
         surface.transmission = material.transmission * texel(TRANSMISSION, point).r;
         surface.thickness = material.thickness * texel(THICKNESS, point).g;
     }
+    if uses(HAS_TRANSLUCENCY) {
+        surface.translucency = material.translucency * texel(TRANSLUCENCY, point).a;
+        surface.translucent_color = material.translucent_color * texel(TRANSLUCENT_COLOR, point).rgb;
+    }
     if uses(HAS_CLEARCOAT) {
         surface.clearcoat = material.clearcoat * texel(CLEARCOAT, point).r;
         surface.clearcoat_roughness = max(material.clearcoat_roughness * texel(CLEARCOAT_ROUGHNESS, point).g, least_roughness);
@@ -217,4 +255,5 @@ fn add_reflectance(surface: ptr<function, Surface>, material: Material, point: M
         seen_roughness = sqrt(length(heading.xy * surface_alpha(*surface)));
     }
     surface.albedos = lobe_albedos(n_dot_v, seen_roughness, surface.sheen_roughness);
+    add_multiple_scattering(surface, v);
 }

@@ -91,3 +91,28 @@ fn panorama_direction(uv: vec2f) -> vec3f {
 fn hammersley(index: u32, count: u32) -> vec2f {
     return vec2f(unit_float(reverseBits(index)), (f32(index) + 0.5) / f32(count));
 }
+
+// A direction as a point in the square from -1 to 1, onto which an octahedron is unfolded (Meyer et al. 2010).
+fn folded_direction(direction: vec3f) -> vec2f {
+    let corner = direction / dot(abs(direction), vec3f(1.0));
+    return select(corner.xy, (1.0 - abs(corner.yx)) * select(vec2f(-1.0), vec2f(1.0), corner.xy >= vec2f(0.0)), corner.z < 0.0);
+}
+
+fn unfolded_direction(folded: vec2f) -> vec3f {
+    let z = 1.0 - abs(folded.x) - abs(folded.y);
+    return normalize(vec3f(folded + select(vec2f(-1.0), vec2f(1.0), folded >= vec2f(0.0)) * min(z, 0.0), z));
+}
+
+// The set of `SECTORS` equal parts of 1 that lie between two numbers, as bits.
+const SECTORS = 31.0;
+
+fn sectors_between(start: f32, end: f32) -> u32 {
+    let edges = vec2u(saturate(vec2f(start, max(start, end))) * SECTORS + 0.5);
+    return (1u << edges.y) - (1u << edges.x);
+}
+
+// Numbers the pixels of each block of 4 by 4 so that neighbours are far apart (Bayer 1973). It lies between 0 and 1.
+fn order_in_block(pixel: vec2u) -> f32 {
+    let mixed = pixel.x ^ pixel.y;
+    return (f32(((mixed & 1u) << 3u) | ((pixel.y & 1u) << 2u) | (mixed & 2u) | ((pixel.y & 2u) >> 1u)) + 0.5) / 16.0;
+}

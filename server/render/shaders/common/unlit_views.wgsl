@@ -44,6 +44,9 @@ fn unlit_view(point: MeshPoint, surface: Surface) -> vec3f {
         case UV: {
             return vec3f(select(fract(point.uvs.xy), point.uvs.xy, frame.is_raw != 0u), 0.0);
         }
+        case AMBIENT_OCCLUSION: {
+            return vec3f(1.0);
+        }
         case OBJECT_ID: {
             return show_object(point.object);
         }

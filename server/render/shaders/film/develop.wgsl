@@ -12,7 +12,9 @@ fn develop(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
     // Only the objects are tone-mapped, so that the background keeps exactly the colour asked for.
     let coverage = clamp(mean.a, 1e-6, 1.0);
     let objects = vec4f(tone_map(mean.rgb / coverage) * coverage, saturate(mean.a));
-    var color = objects + development.background * (1.0 - objects.a);
+    let top = development.top_background;
+    let background = top + (development.bottom_background - top) * (pixel.y / f32(textureDimensions(sums).y));
+    var color = objects + background * (1.0 - objects.a);
     if HAS_STRAIGHT_ALPHA {
         color = vec4f(color.rgb / coverage, color.a);
     }

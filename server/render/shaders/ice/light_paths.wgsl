@@ -136,7 +136,7 @@ fn ice_sample(from_camera: Ray, random: vec2f) -> IceSample {
             } else if BACKGROUND == BACKGROUND_ENVIRONMENT || (segment > 0u && BACKGROUND == BACKGROUND_TRANSPARENT) {
                 radiance = branch.weight * sky_radiance(branch.ray.direction);
             } else if segment > 0u {
-                radiance = branch.weight * frame.background / frame.exposure;
+                radiance = branch.weight * background_along(branch.ray) / frame.exposure;
             } else {
                 sum.a = 0.0;
             }

@@ -1,4 +1,4 @@
-// What is drawn without a mesh: the environment, the ground's shadows, and a light's own depth map.
+// What is drawn without a mesh: the environment, and a light's own depth map.
 
 fn sample_ray(pixel: vec2f) -> Ray {
     return camera_ray(floor(pixel) + frame.pixel_offset, frame.lens_offset);
@@ -13,26 +13,6 @@ fn environment_fragment(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
 struct ColorAtDepth {
     @location(0) color: vec4f,
     @builtin(frag_depth) depth: f32,
-}
-
-// Black, and as opaque as the share of direct light that is missing.
-@fragment
-fn ground_fragment(@builtin(position) pixel: vec4f) -> ColorAtDepth {
-    load_uniforms();
-    let ray = sample_ray(pixel.xy);
-    let along = distance_to_ground(ray);
-    let position = ray.origin + ray.direction * along;
-    let steps = mat2x3f(dpdx(position), dpdy(position));
-    if along <= 0.0 {
-        discard;
-    }
-    let up = vec3f(0.0, 1.0, 0.0);
-    var surface: Surface;
-    surface.normal = up;
-    let direct = direct_light(Shaded(position, up, up, 0.0, pixel.xy, steps), surface, -ray.direction);
-    let missing = (direct.unshadowed - direct.arriving) / max(direct.unshadowed, 1e-30);
-    let clip = frame.clip_from_offset * vec4f(position - frame.eye, 1.0);
-    return ColorAtDepth(vec4f(0.0, 0.0, 0.0, frame.ground_opacity * missing), saturate(clip.z / clip.w));
 }
 
 // The layers of one light's map side by side: three by two for a cube.

@@ -27,19 +27,39 @@ fn terminator_slack(at: Shaded, incident: Incident) -> f32 {
     return select(0.0, 2.0 * at.curvature_radius * (smooth_cosine - face_cosine), face_cosine < 0.0 && smooth_cosine > 0.0);
 }
 
+// Light that shines through a leaf falls on its other side.
+fn lit_side(at: Shaded, surface: Surface, l: vec3f) -> Shaded {
+    var side = at;
+    side.face_normal *= select(1.0, -1.0, shines_through(surface, l));
+    side.smooth_normal *= select(1.0, -1.0, shines_through(surface, l));
+    return side;
+}
+
+fn shadow_of(map: ShadowMap, light: Light, at: Shaded, incident: Incident) -> f32 {
+    return shadow_within_pixel(map, light, at, terminator_slack(at, incident));
+}
+
+// The map holds only the glass in front of what the light sees first, and that is never glass itself.
+fn tint_on(surface: Surface, map: ShadowMap, at: Shaded) -> vec3f {
+    if !HAS_TINTS || uses(HAS_TRANSMISSION) {
+        return vec3f(1.0);
+    }
+    return select(tint_at(map, at.position), vec3f(1.0), uses(IS_BLENDED) && surface.opacity < SOLID_ALPHA);
+}
+
 fn add_light(sum: DirectLight, index: u32, at: Shaded, surface: Surface, v: vec3f) -> DirectLight {
     let light = light_at(index);
     let incident = incident_light(light, at.position);
-    let irradiance = incident.irradiance * horizon_cosine(dot(surface.normal, incident.direction), incident.size);
+    let irradiance = incident.irradiance * horizon_cosine(lit_cosine(surface, incident.direction), incident.size);
     let is_left_out = SHADING == SHADOW && frame.debug_light >= 0 && u32(frame.debug_light) != index;
     if max_component(irradiance) <= 0.0 || is_left_out {
         return sum;
     }
-    let slack = terminator_slack(at, incident);
-    let visibility = shadow_within_pixel(map_at(index), light, at, slack);
+    let map = map_at(index);
+    let arriving = irradiance * shadow_of(map, light, lit_side(at, surface, incident.direction), incident) * tint_on(surface, map, at);
     return DirectLight(
-        sum.reflected + visibility * irradiance * brdf(surface, v, incident.direction, incident.size),
-        sum.arriving + visibility * luminance(irradiance),
+        sum.reflected + arriving * brdf(surface, v, incident.direction, incident.size),
+        sum.arriving + luminance(arriving),
         sum.unshadowed + luminance(irradiance),
     );
 }
@@ -49,10 +69,37 @@ fn direct_light(at: Shaded, surface: Surface, v: vec3f) -> DirectLight {
     if HAS_ONE_LIGHT {
         return add_light(sum, 0u, at, surface, v);
     }
-    if LIGHT_KINDS != 0u {
+    if HAS_LAMPS {
         for (var index = 0u; index < frame.light_count; index++) {
             sum = add_light(sum, index, at, surface, v);
         }
     }
     return sum;
+}
+
+// A wide sun's shadow is soft whatever the request's method.
+fn soft_shadow_of_sun(sun: u32, at: Shaded, samples: u32) -> f32 {
+    let map = shadow_block.sun_maps[sun];
+    if SHADOW_METHOD == NO_SHADOWS || map_is(map, NO_MAP) {
+        return 1.0;
+    }
+    let own = shadows;
+    shadows.search_radius = 1.0;
+    shadows.search_samples = samples;
+    shadows.filter_samples = samples;
+    let light = frame_block.suns[sun];
+    let share = soft_shadow(map, light, at, terminator_slack(at, incident_sun(light)));
+    shadows = own;
+    return share;
+}
+
+// `soft_share` is its shadow if that is wide, and has been worked out with the ambient occlusion.
+fn light_of_sun(sun: u32, at: Shaded, surface: Surface, v: vec3f, soft_share: f32) -> vec3f {
+    let light = frame_block.suns[sun];
+    let map = shadow_block.sun_maps[sun];
+    var share = soft_share;
+    if !(HAS_OCCLUSION && is_wide(sun)) || uses(HAS_TRANSLUCENCY) {
+        share = shadow_of(map, light, lit_side(at, surface, -light.direction), incident_sun(light));
+    }
+    return reflected_sun(surface, v, light) * share * tint_on(surface, map, at);
 }

@@ -21,24 +21,42 @@ fn fine_vertex(@builtin(vertex_index) corner: u32, @builtin(instance_index) slot
 }
 
 fn unpack_direction(bits: u32) -> vec3f {
-    let folded = vec2f(f32(bits & 0xffffu), f32(bits >> 16u)) / 32767.0 - 1.0;
-    let z = 1.0 - abs(folded.x) - abs(folded.y);
-    return normalize(vec3f(folded + select(vec2f(-1.0), vec2f(1.0), folded >= vec2f(0.0)) * min(z, 0.0), z));
+    return unfolded_direction(vec2f(f32(bits & 0xffffu), f32(bits >> 16u)) / 32767.0 - 1.0);
 }
 
-@fragment
-fn fine_fragment(fragment: Fragment) -> ColorAtDepth {
-    let material = carried_material(fragment);
+fn fine_texel(fragment: Fragment) -> vec4u {
     let texel = textureLoad(fine_surfaces, vec2i(fragment.pixel.xy), 0);
     if (texel.w & 0xffffu) != fragment.instance.x {
         discard;
     }
+    return texel;
+}
+
+fn seen_in_texel(fragment: Fragment, texel: vec4u) -> Seen {
     let depth = bitcast<f32>(texel.x);
     let from_eye = fragment.from_eye + fragment.normal * select(1.0 / depth, depth, IS_ORTHOGRAPHIC);
     let point = MeshPoint(
         frame.eye + from_eye, unpack_direction(texel.z), unpack_direction(texel.y),
         NO_EXTRAS.tangent, NO_EXTRAS.uvs, NO_EXTRAS.color, true, 0u, 0u,
     );
-    let bend = bitcast<f32>(texel.w & 0xffff0000u);
-    return ColorAtDepth(shade(material, Seen(point, from_eye, mat2x3f(), bend, fragment.pixel.xy, 0.0)), depth);
+    return Seen(point, from_eye, mat2x3f(), bitcast<f32>(texel.w & 0xffff0000u), fragment.pixel.xy, 0.0);
+}
+
+@fragment
+fn fine_fragment(fragment: Fragment) -> ColorAtDepth {
+    let material = carried_material(fragment);
+    let texel = fine_texel(fragment);
+    return ColorAtDepth(shade(material, seen_in_texel(fragment, texel)), bitcast<f32>(texel.x));
+}
+
+struct GuideAtDepth {
+    @location(0) words: vec4u,
+    @builtin(frag_depth) depth: f32,
+}
+
+@fragment
+fn fine_guide_fragment(fragment: Fragment) -> GuideAtDepth {
+    let material = carried_material(fragment);
+    let texel = fine_texel(fragment);
+    return GuideAtDepth(guide_for(material, seen_in_texel(fragment, texel)), bitcast<f32>(texel.x));
 }

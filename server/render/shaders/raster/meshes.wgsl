@@ -59,19 +59,13 @@ override USES_EXTRAS: bool = false;
 fn place_vertex(position: vec3f, normal: vec3f, extras: Extras, instance: Instance) -> Fragment {
     load_uniforms();
     let from_eye = world_position(instance, position) - frame.eye;
-    // Normals transform by the inverse transpose, which is the matrix of these cross products up to a factor.
-    let x = instance.row_x.xyz;
-    let y = instance.row_y.xyz;
-    let z = instance.row_z.xyz;
-    let turned = normal * mat3x3f(cross(y, z), cross(z, x), cross(x, y));
-    let tangent = vec4f(normalize_or(extras.tangent.xyz * mat3x3f(x, y, z), vec3f(0.0)), extras.tangent.w * HANDEDNESS);
+    let along = extras.tangent.xyz * mat3x3f(instance.row_x.xyz, instance.row_y.xyz, instance.row_z.xyz);
+    let tangent = vec4f(normalize_or(along, vec3f(0.0)), extras.tangent.w * HANDEDNESS);
     return fragment_of(
-        frame.clip_from_offset * vec4f(from_eye, 1.0), from_eye, normalize_or(turned * HANDEDNESS, vec3f(0.0)),
+        frame.clip_from_offset * vec4f(from_eye, 1.0), from_eye, world_normal(instance, normal) * HANDEDNESS,
         vec2u(instance.object, bitcast<u32>(instance.thickness)), Extras(extras.uvs, tangent, extras.color),
     );
 }
-
-const NO_EXTRAS = Extras(vec4f(0.0), vec4f(0.0), vec4f(1.0));
 
 @vertex
 fn plain_vertex(@location(0) position: vec3f, @location(1) normal: vec3f, instance: Instance) -> Fragment {
@@ -131,18 +125,23 @@ fn multisampled_cutout_fragment(fragment: Fragment, @builtin(front_facing) is_fr
     return vec4f(shade(material, seen).rgb, share);
 }
 
+fn shaded_at(seen: Seen) -> Shaded {
+    // Where the normal does not turn the surface is flat, and has no facets to hide.
+    let curvature_radius = select(0.0, 1.0 / seen.bend, seen.bend * frame.scene_radius > 0.5);
+    return Shaded(seen.point.position, seen.point.face_normal, seen.point.normal, curvature_radius, seen.pixel, seen.steps);
+}
+
 fn shade(material: Material, seen: Seen) -> vec4f {
     let point = seen.point;
     let v = select(-normalize(seen.from_eye), -frame.forward, IS_ORTHOGRAPHIC);
     let alpha = alpha_within_pixel(material, point);
     let surface = surface_at(material, point, v, roughness_for_panorama(alpha));
     var color = vec4f(unlit_view(point, surface), 1.0);
+    if SHADING == AMBIENT_OCCLUSION {
+        color = vec4f(show_occlusion(occlusion_at(seen.from_eye, point.face_normal).shelter), 1.0);
+    }
     if needs_lights() {
-        // Where the normal does not turn the surface is flat, and has no facets to hide.
-        let curvature_radius = select(0.0, 1.0 / seen.bend, seen.bend * frame.scene_radius > 0.5);
-        let at = Shaded(point.position, point.face_normal, point.normal, curvature_radius, seen.pixel, seen.steps);
-        let direct = direct_light(at, roughened(surface, alpha), v);
-        color = lit_color(surface, material, direct, point.position, seen.thickness, v);
+        color = lit_color(surface, material, seen, alpha, v);
     }
 
     let opacity = select(step(0.5, surface.opacity), surface.opacity, can_blend());
@@ -152,7 +151,28 @@ fn shade(material: Material, seen: Seen) -> vec4f {
     return stored(color) * opacity;
 }
 
-fn lit_color(surface: Surface, material: Material, direct: DirectLight, position: vec3f, thickness: f32, v: vec3f) -> vec4f {
+// The environment's light: that of the blurred sky, and that of its suns.
+fn light_from_afar(surface: Surface, seen: Seen, alpha: f32, v: vec3f) -> vec3f {
+    let occlusion = occlusion_at(seen.from_eye, seen.point.face_normal);
+    var around = environment_around(surface, v);
+    var baked = surface;
+    if HAS_OCCLUSION {
+        around = sheltered(around, occlusion.shelter, specular_shelter(occlusion.shelter, surface, v));
+        // A texture of occlusion mostly shows the same creases.
+        baked.occlusion = saturate(surface.occlusion / max(show_occlusion(occlusion.shelter).x, 1e-3));
+    }
+    var light = reflected_surroundings(baked, v, around);
+    if SUN_COUNT > 0u {
+        light += light_of_sun(0u, shaded_at(seen), roughened_for_sun(surface, alpha, 0u), v, occlusion.sun_shares.x);
+    }
+    if SUN_COUNT > 1u {
+        light += light_of_sun(1u, shaded_at(seen), roughened_for_sun(surface, alpha, 1u), v, occlusion.sun_shares.y);
+    }
+    return light;
+}
+
+fn lit_color(surface: Surface, material: Material, seen: Seen, alpha: f32, v: vec3f) -> vec4f {
+    let direct = direct_light(shaded_at(seen), roughened(surface, alpha), v);
     if SHADING == SHADOW {
         return vec4f(vec3f(direct.arriving / max(direct.unshadowed, 1e-30)), 1.0);
     }
@@ -161,14 +181,13 @@ fn lit_color(surface: Surface, material: Material, direct: DirectLight, position
     }
     var around = reflected_ambient(surface, v);
     if HAS_ENVIRONMENT {
-        around += reflected_surroundings(surface, v, environment_around(surface, v));
+        around += light_from_afar(surface, seen, alpha, v);
     }
     let emitted = surface.emission * (1.0 - clearcoat_fresnel(surface, v));
     let color = vec4f((emitted + direct.reflected + around) * frame.exposure, 0.0);
     if SHADING == PBR && uses(HAS_TRANSMISSION) {
         // The instance says how thick the glass is, and a texture may thin it.
-        let path = thickness * surface.thickness;
-        return color + seen_through(surface, material, position, path, v);
+        return color + seen_through(surface, material, seen.point.position, seen.thickness * surface.thickness, v);
     }
     return vec4f(color.rgb, 1.0);
 }

@@ -57,8 +57,12 @@ fn roughened(surface: Surface, alpha: f32) -> Surface {
     return rough;
 }
 
-// For the panorama. Below the roughness of its first blurred level, 0.2, a lookup mixes that level in, and any of it
-// puts a halo round bright lights. So small spreads count for less.
+// A wide sun must see the very surface that the panorama does, since the two share its highlight.
+fn roughened_for_sun(surface: Surface, alpha: f32, sun: u32) -> Surface {
+    return roughened(surface, select(alpha, 0.0, is_wide(sun)));
+}
+
+// For the panorama. GGX's long tail would put a halo round bright lights, so small spreads count for less.
 fn roughness_for_panorama(alpha: f32) -> f32 {
     return min(sqrt(alpha), square(alpha) / 0.05);
 }

@@ -143,17 +143,23 @@ fn filter_soft(map: ShadowMap, position: vec3f, normal: vec3f, smooth_normal: ve
     return filter_disc(window, receiver, smooth_normal, max(radius, receiver.texel), gap, scramble);
 }
 
+fn soft_shadow(map: ShadowMap, light: Light, at: Shaded, slack: f32) -> f32 {
+    let axes = mat3x3f(map.x_axis, map.y_axis, map.z_axis);
+    let point = (at.position - map.origin) * axes;
+    return filter_soft(map, point, at.face_normal * axes, at.smooth_normal * axes, slack, light.radius, scramble_for(at.pixel));
+}
+
 // The share of a light that reaches a point.
 fn shadow_factor(map: ShadowMap, light: Light, at: Shaded, slack: f32) -> f32 {
     if SHADOW_METHOD == NO_SHADOWS || map_is(map, NO_MAP) {
         return 1.0;
     }
+    if SHADOW_METHOD == PCSS || SHADOW_METHOD == PCSS_NOISE {
+        return soft_shadow(map, light, at, slack);
+    }
     let axes = mat3x3f(map.x_axis, map.y_axis, map.z_axis);
     let point = (at.position - map.origin) * axes;
     let normal = at.face_normal * axes;
-    if SHADOW_METHOD == PCSS || SHADOW_METHOD == PCSS_NOISE {
-        return filter_soft(map, point, normal, at.smooth_normal * axes, slack, light.radius, scramble_for(at.pixel));
-    }
     let window = window_around(map, point, 0.0);
     let receiver = receiver_at(window, point, normal, slack);
     switch SHADOW_METHOD {

@@ -17,6 +17,9 @@ override MAP_KINDS: u32 = 15u;
 // Its structs are declared in shadow_maps.rs and shadow_layout.rs.
 @group(2) @binding(0) var<uniform> shadow_block: ShadowBlock;
 @group(2) @binding(1) var shadow_depths: texture_2d_array<f32>;
+// The share of each colour that gets through the glass and blended surfaces in front of those depths.
+@group(2) @binding(3) var shadow_tints: texture_2d_array<f32>;
+override HAS_TINTS: bool = false;
 
 var<private> shadows: Shadows;
 var<private> first_map: ShadowMap;
@@ -122,6 +125,16 @@ fn seen_towards(window: MapWindow, point: vec3f) -> vec4f {
     let depth = linear_depth(window, stored);
     let across = (texel + 0.5 - 0.5 * shadows.map_size) * texel_width(window, depth) + window.center;
     return vec4f(face.axes * vec3f(across, depth), f32(is_on_map && stored > 0.0));
+}
+
+fn tint_at(map: ShadowMap, position: vec3f) -> vec3f {
+    let point = (position - map.origin) * mat3x3f(map.x_axis, map.y_axis, map.z_axis);
+    let window = window_around(map, point, 0.0);
+    let face = face_of(window, point);
+    let on_face = point * face.axes;
+    let uv = map_position(window, on_face) / shadows.map_size;
+    let is_on_map = !map_is(map, NO_MAP) && (window.is_cube || (all(uv == saturate(uv)) && on_face.z > 0.0));
+    return select(vec3f(1.0), textureSampleLevel(shadow_tints, smooth_sampler, vec2f(uv.x, 1.0 - uv.y), face.layer, 0.0).rgb, is_on_map);
 }
 
 // A point that may be in shadow, in the light's space.

@@ -84,7 +84,7 @@ fn material_texel(slot: u32, point: MeshPoint, absent: vec4f) -> vec4f {
     let to_u = float_cell(address);
     let uv = placed_uv(TexturePlacement(to_u.xyz, to_u.w, float_cell(address + 1u).xyz), point.uvs);
     let words = cell(address + 2u);
-    let is_srgb = slot == BASE_COLOR || slot == EMISSIVE || slot == SPECULAR_COLOR || slot == SHEEN_COLOR;
+    let is_srgb = slot == BASE_COLOR || slot == EMISSIVE || slot == SPECULAR_COLOR || slot == SHEEN_COLOR || slot == TRANSLUCENT_COLOR;
     let picture = Picture(words.x, words.yz, vec2u(words.w, words.w >> 2u) & vec2u(3u), (words.w & 16u) != 0u, is_srgb);
     return select(picture_texel(picture, uv), absent, picture.size.x == 0u);
 }

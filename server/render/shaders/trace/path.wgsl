@@ -1,5 +1,5 @@
 // Follows one path from the camera. `pathtrace` scatters it at every surface (Kajiya 1986); `raytrace` goes on only
-// at mirrors and glass (Whitted 1980), and takes the environment's light as the rasteriser does.
+// at mirrors and glass (Whitted 1980), and takes the environment's light blurred, as the rasteriser does.
 
 // Crossings of glass, and reflections within it, do not count as bounces. A ray that is still caught in a glass wall
 // after this many is let go to the environment, or the glass would look black.
@@ -9,6 +9,8 @@ const ROUGHNESS_AFTER_BLUR = vec2f(0.25, 0.55);
 // `raytrace` mirrors surfaces up to the first roughness, and fades to the blurred environment by the second.
 const MIRROR_ROUGHNESS = vec2f(0.25, 0.45);
 
+// As a share of the environment's mean.
+const DIM_LIGHT = 0.2;
 // In multiples of white.
 const HIGHLIGHT = 8.0;
 
@@ -38,6 +40,9 @@ struct Path {
     density: f32,
     // Of the glass that the ray is in.
     absorption: vec3f,
+    // Once glass has split its colours it carries only one, from -1.5 for deep red to 1.5 for deep blue.
+    hue: f32,
+    is_split: bool,
     bounces: u32,
     crossings: u32,
     is_first: bool,
@@ -90,13 +95,18 @@ fn escape(sample: ptr<function, Sample>, path: Path) {
     if shows_background && (path.is_first || BACKGROUND == BACKGROUND_TRANSPARENT) {
         sample.coverage = select(1.0 - luminance(path.throughput), 0.0, path.is_first);
     } else if shows_background {
-        add_light(sample, path, frame.background / frame.exposure);
+        add_light(sample, path, background_along(path.ray) / frame.exposure);
     } else if HAS_ENVIRONMENT {
         var share = 1.0;
         if IS_PATH_TRACER && HAS_PANORAMA && path.density > 0.0 {
             share = mis_weight(path.density, environment_density(path.ray.direction));
         }
-        add_light(sample, path, environment_radiance(path.ray.direction) * share);
+        var radiance = environment_radiance(path.ray.direction);
+        // A mirror has had the highlights of small suns already.
+        if !IS_PATH_TRACER && (1u << SUN_COUNT) - 1u != WIDE_SUNS && path.bounces > 0u {
+            radiance = blurred_radiance(path.ray.direction, 0.0);
+        }
+        add_light(sample, path, radiance * share);
     }
 }
 
@@ -128,6 +138,7 @@ fn vertex_at(hit: Hit, path: Path) -> Vertex {
     vertex.surface = surface_at(material_at(vertex.at.point.material), vertex.at.point, vertex.v, path.least_roughness);
     vertex.lobes = lobe_chances(vertex.surface, vertex.v, vertex.at.point.is_front);
     vertex.is_thorough = path.is_first && (!IS_PATH_TRACER || frame.light_count <= 8u);
+    vertex.mirrored = mirrored_share(vertex.surface, path);
     return vertex;
 }
 
@@ -144,29 +155,34 @@ fn untraced_light(vertex: Vertex, material: Material, path: Path, distance: f32)
         }
         light += emission_from(material, vertex.at.point) * share;
     }
-    if !IS_PATH_TRACER && HAS_ENVIRONMENT {
-        var around = environment_around(vertex.surface, vertex.v);
-        let traced = mirrored_share(vertex.surface, path);
-        around.specular *= 1.0 - traced.x;
-        around.clearcoat *= 1.0 - traced.y;
-        light += reflected_surroundings(vertex.surface, vertex.v, around);
-    }
     return light;
 }
 
-// For `raytrace`: how much of the specular and the clearcoat lobe is followed with a ray.
+// For `raytrace`: the blurred environment, as far as no ray mirrors it.
+fn reflected_sky(vertex: Vertex, random: ptr<function, Random>) -> vec3f {
+    var around = environment_around(vertex.surface, vertex.v);
+    if HAS_OCCLUSION {
+        let shelter = find_shelter(vertex.at, vertex.surface, vertex.v, random_pair(random));
+        around = sheltered(around, shelter[0], shelter[1]);
+    }
+    around.specular *= 1.0 - vertex.mirrored.x;
+    around.clearcoat *= 1.0 - vertex.mirrored.y;
+    return reflected_surroundings(vertex.surface, vertex.v, around);
+}
+
 fn mirrored_share(surface: Surface, path: Path) -> vec2f {
     let roughness = vec2f(surface.roughness, surface.clearcoat_roughness);
-    return (1.0 - smoothstep(MIRROR_ROUGHNESS.xx, MIRROR_ROUGHNESS.yy, roughness)) * f32(path.bounces < bounce_limit);
+    return (1.0 - smoothstep(MIRROR_ROUGHNESS.xx, MIRROR_ROUGHNESS.yy, roughness)) * f32(!IS_PATH_TRACER && SHADING == PBR && path.bounces < bounce_limit);
 }
 
 fn scatter_path(vertex: Vertex, material: Material, path: Path, random: ptr<function, Random>) -> Scattering {
-    let eta = select(material.ior, 1.0 / material.ior, vertex.at.point.is_front);
+    let ior = select(material.ior, ior_for_hue(material, path.hue), uses(HAS_DISPERSION));
+    let eta = select(ior, 1.0 / ior, vertex.at.point.is_front);
     if IS_PATH_TRACER {
         return scatter(vertex.surface, vertex.lobes, vertex.v, eta, material.thickness > 0.0, random);
     }
     // With its diffuse parts taken away, what is left of the surface is mirror and glass.
-    let traced = mirrored_share(vertex.surface, path);
+    let traced = vertex.mirrored;
     var mirror = vertex.surface;
     mirror.f0 *= traced.x;
     mirror.f90 *= traced.x;
@@ -181,6 +197,9 @@ fn scatter_path(vertex: Vertex, material: Material, path: Path, random: ptr<func
 
 // Moves the path on from a vertex. Says whether it is worth following.
 fn continue_path(path: ptr<function, Path>, vertex: Vertex, material: Material, random: ptr<function, Random>) -> bool {
+    if uses(HAS_DISPERSION) {
+        path.hue = select(3.0 * random_pair(random).x - 1.5, path.hue, path.is_split);
+    }
     sort_next_draw(random, reverseBits(random.reversed_index) ^ tile_order, select(0u, run_mask, path.is_first));
     let scattering = scatter_path(vertex, material, *path, random);
     let face_normal = vertex.at.point.face_normal;
@@ -190,6 +209,10 @@ fn continue_path(path: ptr<function, Path>, vertex: Vertex, material: Material, 
     path.ray = ray_from(vertex.at, select(scattering.direction, reflect(scattering.direction, face_normal), is_astray));
     path.throughput *= scattering.weight;
     path.density = scattering.density;
+    if material_is(material, HAS_DISPERSION) && scattering.is_transmitted && !path.is_split {
+        path.throughput *= 3.0 * vec3f(vec3f(-1.0, 0.0, 1.0) == vec3f(round(clamp(path.hue, -1.0, 1.0))));
+        path.is_split = true;
+    }
     if uses(HAS_TRANSMISSION) && goes_through && material.thickness > 0.0 {
         path.absorption = select(vec3f(0.0), material.absorption, vertex.at.point.is_front);
     }
@@ -215,10 +238,17 @@ fn record_guides(sample: ptr<function, Sample>, path: ptr<function, Path>, verte
     if path.is_first {
         sample.depth = dot(vertex.at.point.position - frame.eye, frame.forward);
     }
-    if IS_DENOISED && IS_PATH_TRACER && HAS_PANORAMA && path.is_first {
+    if IS_DENOISED && HAS_PANORAMA && path.is_first {
         var open = vertex.surface;
         open.occlusion = 1.0;
-        sample.sky_light = reflected_surroundings(open, vertex.v, environment_around(open, vertex.v)) / tracing.dim_light;
+        var light = reflected_surroundings(open, vertex.v, environment_around(open, vertex.v));
+        if SUN_COUNT > 0u {
+            light += reflected_sun(open, vertex.v, frame_block.suns[0]);
+        }
+        if SUN_COUNT > 1u {
+            light += reflected_sun(open, vertex.v, frame_block.suns[1]);
+        }
+        sample.sky_light = light / (DIM_LIGHT * frame.environment_level);
     }
     if path.needs_guides {
         let surface = vertex.surface;
@@ -232,13 +262,17 @@ fn record_guides(sample: ptr<function, Sample>, path: ptr<function, Path>, verte
 }
 
 fn start_path(ray: Ray) -> Path {
-    return Path(ray, vec3f(1.0), 0.0, vec3f(0.0), 0u, 0u, true, true, 0.0, true, false);
+    return Path(ray, vec3f(1.0), 0.0, vec3f(0.0), 0.0, false, 0u, 0u, true, true, 0.0, true, false);
 }
 
 // Adds what the path gathers at `hit`, and moves it on. Says whether it goes on.
 fn visit_surface(sample: ptr<function, Sample>, path: ptr<function, Path>, hit: Hit, random: ptr<function, Random>) -> bool {
     var vertex = vertex_at(hit, *path);
     let material = material_at(vertex.at.point.material);
+    if SHADING == AMBIENT_OCCLUSION && HAS_OCCLUSION {
+        sample.exact = show_occlusion(find_shelter(vertex.at, vertex.surface, vertex.v, random_pair(random))[0]);
+        return false;
+    }
     if !needs_lights() {
         sample.exact = unlit_view(vertex.at.point, vertex.surface);
         return false;
@@ -249,6 +283,11 @@ fn visit_surface(sample: ptr<function, Sample>, path: ptr<function, Path>, hit: 
         path.throughput *= exp(-path.absorption * hit.distance);
         add_light(sample, *path, untraced_light(vertex, material, *path, hit.distance));
         record_guides(sample, path, vertex);
+        if !IS_PATH_TRACER && HAS_ENVIRONMENT && !material_is(material, IS_UNLIT) {
+            let sky = reflected_sky(vertex, random);
+            add_light(sample, *path, select(sky, vec3f(0.0), HAS_OCCLUSION));
+            add_noisy_light(sample, select(vec3f(0.0), path.throughput * sky * frame.exposure, HAS_OCCLUSION), false);
+        }
     }
     let is_lit = vertex.is_ground || (path.bounces <= bounce_limit && !material_is(material, IS_UNLIT));
     var gathered: Gathered;

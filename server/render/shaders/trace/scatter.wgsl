@@ -13,7 +13,8 @@ fn lobe_chances(surface: Surface, v: vec3f, is_front: bool) -> Lobes {
         return Lobes(1.0, 0.0, 0.0, 0.0);
     }
     let coat = clearcoat_fresnel(surface, v);
-    let diffuse = max_component(surface.albedo) * body_share(surface) * (1.0 - surface.transmission) + max_component(surface.sheen_color);
+    let brightest = mix(max_component(surface.albedo), max_component(surface.translucent_color), surface.translucency);
+    let diffuse = brightest * body_share(surface) * (1.0 - surface.transmission) + max_component(surface.sheen_color);
     let passing = passing_share(surface, v) * max_component(surface.albedo);
     let energies = max(vec4f(diffuse * (1.0 - coat), max_component(specular_albedo(surface)) * (1.0 - coat), coat, passing), vec4f(0.0));
     // The square root gives faint lobes more than their share, since what they reflect is often far brighter. Glass
@@ -28,9 +29,15 @@ fn ggx_density(axes: mat3x3f, alpha: vec2f, v: vec3f, l: vec3f) -> f32 {
     return reflection_density(local_v, normalize(local_v + in_frame(axes, l)), alpha);
 }
 
+// Of the diffuse lobe's samples, the share that goes through to the other side. Sheen always needs some in front.
+fn chance_of_through(surface: Surface) -> f32 {
+    return select(0.0, 0.9 * surface.translucency, SHADING == PBR && uses(HAS_TRANSLUCENCY));
+}
+
 // The density with which scatter() reflects towards `l`, over all lobes.
 fn scatter_density(surface: Surface, lobes: Lobes, v: vec3f, l: vec3f) -> f32 {
-    var density = lobes.diffuse * max(dot(surface.normal, l), 0.0) / PI;
+    let through = chance_of_through(surface);
+    var density = lobes.diffuse * (1.0 - through) * max(dot(surface.normal, l), 0.0) / PI;
     if SHADING == PBR {
         density += lobes.specular * ggx_density(surface_frame(surface), surface_alpha(surface), v, l);
     }
@@ -38,7 +45,7 @@ fn scatter_density(surface: Surface, lobes: Lobes, v: vec3f, l: vec3f) -> f32 {
         let alpha = vec2f(alpha_from_roughness(surface.clearcoat_roughness));
         density += lobes.clearcoat * ggx_density(basis_around(surface.clearcoat_normal), alpha, v, l);
     }
-    return density;
+    return select(density, lobes.diffuse * through * lit_cosine(surface, l) / PI, shines_through(surface, l));
 }
 
 struct Scattering {
@@ -95,11 +102,10 @@ fn scatter(surface: Surface, lobes: Lobes, v: vec3f, eta: f32, is_solid: bool, r
         result.weight = tint * (passing_share(surface, v) / lobes.transmission);
         return result;
     }
-    if !is_diffuse {
-        result.direction = reflect(-v, h);
-    }
+    result.direction = select(reflect(-v, h), result.direction * select(1.0, -1.0, choice.y < chance_of_through(surface)), is_diffuse);
     result.density = scatter_density(surface, lobes, v, result.direction);
-    let cosine = max(dot(surface.normal, result.direction), 0.0);
+    // A mirror's ray that dips below the surface is lost, and does not shine through.
+    let cosine = max(select(dot(surface.normal, result.direction), lit_cosine(surface, result.direction), is_diffuse), 0.0);
     result.weight = brdf(surface, v, result.direction, 0.0) * (cosine / max(result.density, 1e-30));
     return result;
 }

@@ -86,6 +86,6 @@ impl Job {
     /// The band's finished rows.
     pub fn develop(&self) -> Vec<u8> {
         let [first, end] = [self.band.kept().start, self.band.kept().end].map(|row| (row * self.band.width) as usize);
-        develop::develop(&self.shader.view, &self.sums[first..end])
+        develop::develop(&self.shader.view, self.band, &self.sums[first..end])
     }
 }

@@ -152,6 +152,7 @@ impl Shader {
                 [16, 8, 0]
                     .map(|shift| f32::from(((instance.object + 1).wrapping_mul(0x9e_3779) >> shift) as u8) / 255.0),
             ),
+            Shading::Occlusion => Vec3::ONE,
             Shading::Albedo => point.base_color().truncate(),
             _ if instance.material.unlit => point.base_color().truncate() * self.exposure,
             _ => self.lambert(&point, position, normal()) * self.exposure,

@@ -5,7 +5,7 @@ mod read_back;
 
 use std::sync::Arc;
 
-use farlight_protocol::{Backdrop, Background, Format, ShaderMode, Shading, ToneMapping};
+use farlight_protocol::{Backdrop, Background, Color, Format, ShaderMode, Shading, ToneMapping};
 use farlight_scenes::{View, srgb_from_linear};
 use glam::{Vec3, Vec4};
 use wgpu::TextureFormat;
@@ -25,8 +25,8 @@ static LAYOUT: Layout = Layout { label: "develop", bindings: &[Binding::Uniform,
 
 gpu_struct! {
     Development {
-        /// Multiplied by its alpha, which is 0 or 1.
-        background: Vec4,
+        top_background: Vec4,
+        bottom_background: Vec4,
         inverse_samples: f32,
         padding: Padding<3>,
     }
@@ -43,7 +43,7 @@ pub struct Film {
 pub struct Bath {
     recipe: Recipe,
     uniform: Arc<wgpu::Buffer>,
-    background: Vec4,
+    backgrounds: [Vec4; 2],
 }
 
 pub fn has_alpha(view: &View) -> bool {
@@ -58,18 +58,19 @@ pub enum Curve {
     Aces,
     /// Not even sRGB: a debug view's numbers, or linear light.
     Untouched,
+    Agx,
 }
 
 /// How a view's sums become pixels.
 pub struct Developer {
     pub curve: Curve,
-    /// Multiplied by its alpha.
-    pub background: Vec4,
+    /// At the band's upper and lower edge, multiplied by their alpha.
+    pub backgrounds: [Vec4; 2],
     pub has_straight_alpha: bool,
 }
 
 impl Developer {
-    pub fn new(view: &View) -> Self {
+    pub fn new(view: &View, band: Band) -> Self {
         let request = &view.request;
         let is_linear = request.format == Format::Exr;
         let is_screen_shader = view.technique().shader().is_some_and(|shader| shader.mode == ShaderMode::Screen)
@@ -80,42 +81,47 @@ impl Developer {
             ToneMapping::None => Curve::Clamp,
             ToneMapping::Neutral => Curve::Neutral,
             ToneMapping::Aces => Curve::Aces,
+            ToneMapping::Agx => Curve::Agx,
         };
-        let background = match view.background() {
-            Background::Color(color) if request.shading.is_data() && !is_linear => {
-                Vec3::from(color.0).map(srgb_from_linear).extend(1.0)
-            }
-            Background::Color(color) => Vec3::from(color.0).extend(1.0),
-            Background::Named(Backdrop::Environment) => Vec4::W,
-            Background::Named(Backdrop::Transparent) if has_alpha(view) => Vec4::ZERO,
+        let encode = |color: Color| match request.shading.is_data() && !is_linear {
+            true => Vec3::from(color.0).map(srgb_from_linear).extend(1.0),
+            false => Vec3::from(color.0).extend(1.0),
+        };
+        let [top, bottom] = match view.background().colors() {
+            Some(colors) => [colors.top, colors.bottom].map(encode),
+            None if view.background() == Background::Named(Backdrop::Environment) => [Vec4::W; 2],
+            None if has_alpha(view) => [Vec4::ZERO; 2],
             // JPEG has no alpha, and white is what a page would have shown through it.
-            Background::Named(Backdrop::Transparent) => Vec4::ONE,
+            None => [Vec4::ONE; 2],
         };
-        Self { curve, background, has_straight_alpha: has_alpha(view) && !is_linear }
+        let at_row = |row: u32| top + (bottom - top) * (row as f32 / request.size()[1] as f32);
+        let backgrounds = [band.top, band.top + band.rows].map(at_row);
+        Self { curve, backgrounds, has_straight_alpha: has_alpha(view) && !is_linear }
     }
 
-    /// Of a pixel that shows nothing else, in sRGB.
+    /// Of a pixel that shows nothing else, in sRGB, unless there is a gradient.
     pub fn shown_background(&self) -> Vec4 {
-        let background = self.background.min(Vec4::ONE);
+        let background = self.backgrounds[0].min(Vec4::ONE);
         Vec3::map(background.truncate(), srgb_from_linear).extend(background.w)
     }
 }
 
 impl Bath {
     pub fn new(gpu: &Gpu, developer: Developer, format: TextureFormat) -> Result<Self> {
-        let Developer { curve, background, has_straight_alpha } = developer;
+        let Developer { curve, backgrounds, has_straight_alpha } = developer;
         let recipe = Recipe {
             constants: vec![("TONE_MAPPING", curve as i32), ("HAS_STRAIGHT_ALPHA", has_straight_alpha.into())],
             ..Recipe::whole_target(&DEVELOP, "develop", &[&LAYOUT], format)
         };
         gpu.pipeline(&recipe);
-        Ok(Self { recipe, uniform: gpu.scratch_uniform::<Development>()?, background })
+        Ok(Self { recipe, uniform: gpu.scratch_uniform::<Development>()?, backgrounds })
     }
 
     pub fn pass(&self, gpu: &Gpu, exposure: &Exposure, into: &Target) -> Pass {
-        let Self { recipe, uniform, background } = self;
+        let (Self { recipe, uniform, .. }, [top_background, bottom_background]) = (self, self.backgrounds);
         let inverse_samples = 1.0 / exposure.samples as f32;
-        let development = Development { background: *background, inverse_samples, padding: Padding::default() };
+        let development =
+            Development { top_background, bottom_background, inverse_samples, padding: Padding::default() };
         let fill = Fill::new(recipe, Some(gpu.bind(&LAYOUT, &[&**uniform, &exposure.sums.view])), into, 2);
         fill.with_uniform(uniform, &development).pass(gpu)
     }
@@ -130,7 +136,7 @@ impl Film {
         let format = if is_linear { TextureFormat::Rgba32Float } else { TextureFormat::Rgba8Unorm };
         let picture = gpu.scratch_target(TextureSpec::new(band.size(), format))?;
         Ok(Self {
-            bath: Some(Bath::new(gpu, Developer::new(view), format)?),
+            bath: Some(Bath::new(gpu, Developer::new(view, band), format)?),
             read_back: ReadBack::new(gpu, picture, band.kept())?,
         })
     }

@@ -19,6 +19,7 @@ pub enum Binding {
     VertexTexture,
     VertexSampler,
     Cube,
+    TextureLayers,
     /// Read texel by texel, so any float or depth format will do.
     Texels,
     TexelLayers,
@@ -67,6 +68,7 @@ impl Binding {
                 BindingType::Sampler(wgpu::SamplerBindingType::Filtering)
             }
             Self::Texture | Self::VertexTexture | Self::Textures(_) => texture(true, TextureViewDimension::D2),
+            Self::TextureLayers => texture(true, TextureViewDimension::D2Array),
             Self::Cube => texture(true, TextureViewDimension::Cube),
             Self::Texels | Self::Samples => texture(false, TextureViewDimension::D2),
             Self::TexelLayers => texture(false, TextureViewDimension::D2Array),

@@ -27,6 +27,8 @@ pub struct DriverProfile {
     pub patches_shadow_maps: bool,
     /// While other frames are under way, new pipelines are first used on a second device. See `rehearsal.rs`.
     pub rehearses_pipelines: bool,
+    /// The most pixels for which `raster` works out ambient occlusion. A larger picture shares them.
+    pub occlusion_pixels: u32,
     /// How long a moving view's frame may take to wait, render and encode.
     pub moving_frame_time: Duration,
 }
@@ -45,6 +47,7 @@ impl DriverProfile {
         prepares_triangles: false,
         patches_shadow_maps: false,
         rehearses_pipelines: false,
+        occlusion_pixels: 1920 * 1080,
         // Within one refresh of a display.
         moving_frame_time: Duration::from_millis(12),
     };
@@ -64,6 +67,7 @@ impl DriverProfile {
         prepares_triangles: true,
         patches_shadow_maps: true,
         rehearses_pipelines: true,
+        occlusion_pixels: 480 * 270,
         // The driver shares its cores with everything else, so its times vary twofold from frame to frame.
         moving_frame_time: Duration::from_millis(6),
     };

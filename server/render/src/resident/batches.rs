@@ -74,6 +74,10 @@ impl Batch {
 }
 
 impl Batches {
+    pub fn has_tints(&self) -> bool {
+        self.all.iter().any(|batch| batch.material.tints())
+    }
+
     pub fn get(gpu: &Gpu, model: &Model) -> Result<Arc<Self>> {
         static BLANK: LazyLock<Material> = LazyLock::new(Material::default);
         let bytes = (model.instances.len() * size_of::<InstanceData>()) as u64;

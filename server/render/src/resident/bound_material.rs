@@ -16,6 +16,8 @@ use crate::gpu::{Gpu, Key, Layout, Resource, Target};
 /// With the frame's own textures this stays within the 16 that a shader may have. Further ones need a binding
 /// array, and without that go untextured.
 const MOST_TEXTURES: usize = 8;
+/// From here on a blended surface blocks all light. `material.wgsl` has the same number.
+const SOLID_ALPHA: f32 = 0.95;
 const SLOTS: u32 = Slot::COUNT as u32;
 
 #[rustfmt::skip]
@@ -60,7 +62,7 @@ pub struct BoundMaterial {
     _in_use: Vec<Arc<Target>>,
 }
 
-/// A shadow map cannot hold half a shadow, so what lets most light through casts none.
+/// What it draws into a map of depths. That cannot hold half a shadow, which [`BoundMaterial::tints`] is for.
 pub enum Shadow {
     None,
     Solid,
@@ -72,6 +74,15 @@ pub fn needs_array(texture_slots: u32) -> bool {
 }
 
 impl BoundMaterial {
+    /// Whether it lets some of the light through.
+    pub fn tints(&self) -> bool {
+        self.flags & (flags::IS_BLENDED | flags::HAS_TRANSMISSION) != 0
+    }
+
+    pub fn casts_shadows(&self) -> bool {
+        self.tints() || !matches!(self.shadow, Shadow::None)
+    }
+
     pub fn get(gpu: &Gpu, source: &scenes::Material) -> Result<Arc<Self>> {
         gpu.memory.shared(&Key::of("a material", &source.identity, ()), size_of::<MaterialBlock>() as u64, || {
             let mut block = MaterialBlock { material: source.into(), ..MaterialBlock::zeroed() };
@@ -92,15 +103,15 @@ impl BoundMaterial {
                 std::iter::once(&uniform as &dyn Resource).chain((0..MOST_TEXTURES).flat_map(pair)).collect();
 
             let material = block.material;
-            let has_holes = material.flags & (flags::IS_MASKED | flags::IS_BLENDED) != 0;
-            let is_clear =
-                material.transmission > 0.5 && (material.metallic < 0.5 || slots.contains(&Slot::MetallicRoughness));
+            let (is_blended, is_glass) = (material.flags & flags::IS_BLENDED != 0, material.transmission > 0.0);
+            let has_holes = is_blended || material.flags & flags::IS_MASKED != 0;
+            let least_alpha = if is_blended { SOLID_ALPHA } else { material.alpha_cutoff };
             let shadow =
-                if is_clear || (has_holes && source.base_color.w < material.alpha_cutoff) {
+                if is_glass || (has_holes && source.base_color.w < least_alpha) {
                     Shadow::None
                 } else if has_holes {
                     let TexturePlacement { to_u, uv_set, to_v, .. } = block.placements[Slot::BaseColor as usize];
-                    let cutout = Cutout { to_u, uv_set, to_v, threshold: material.alpha_cutoff / source.base_color.w };
+                    let cutout = Cutout { to_u, uv_set, to_v, threshold: least_alpha / source.base_color.w };
                     let [image, sampler] = pair(if slots.contains(&Slot::BaseColor) { 0 } else { Slot::COUNT });
                     Shadow::Cutout(gpu.bind(
                         &CUTOUT_LAYOUT,

@@ -22,6 +22,8 @@ pub mod flags {
     pub const HAS_IRIDESCENCE: u32 = 128;
     pub const HAS_ANISOTROPY: u32 = 256;
     pub const IS_EMISSIVE: u32 = 512;
+    pub const HAS_DISPERSION: u32 = 1024;
+    pub const HAS_TRANSLUCENCY: u32 = 2048;
     /// With any of these, a ray may have to go on past it.
     pub const SEE_THROUGH: u32 = IS_MASKED | IS_BLENDED | HAS_TRANSMISSION;
 }
@@ -52,6 +54,10 @@ gpu_struct! {
         iridescence_thickness: Vec2,
         anisotropy_rotation: f32,
         flags: u32,
+        translucent_color: Vec3,
+        translucency: f32,
+        dispersion: f32,
+        padding: Padding<3>,
     }
 }
 
@@ -78,6 +84,11 @@ impl From<&scenes::Material> for Material {
             (flags::HAS_IRIDESCENCE, material.iridescence > 0.0),
             (flags::HAS_ANISOTROPY, material.anisotropy > 0.0),
             (flags::IS_EMISSIVE, material.emissive != Vec3::ZERO),
+            (
+                flags::HAS_DISPERSION,
+                material.dispersion > 0.0 && material.transmission > 0.0 && material.thickness > 0.0,
+            ),
+            (flags::HAS_TRANSLUCENCY, material.translucency > 0.0),
         ];
         Self {
             base_color: material.base_color,
@@ -105,6 +116,10 @@ impl From<&scenes::Material> for Material {
             iridescence_thickness: material.iridescence_thickness.into(),
             anisotropy_rotation: material.anisotropy_rotation,
             flags: features.iter().filter(|(_, is_set)| *is_set).map(|(flag, _)| flag).sum(),
+            translucent_color: material.translucent_color,
+            translucency: material.translucency,
+            dispersion: material.dispersion,
+            padding: Padding::default(),
         }
     }
 }

@@ -13,7 +13,7 @@ use farlight_scenes::{Identity, Model};
 
 #[cfg(test)]
 pub use environment::{LOBE_ALBEDOS, PREFILTER};
-pub use environment::{ResidentEnvironment, lobe_albedos};
+pub use environment::{ResidentEnvironment, first_level_without, lobe_albedos};
 pub use material::{Material, TexturePlacement, flags, image_spec, resident_image, texture_slots, upload_image};
 pub use mesh::{Extras, ResidentMesh};
 

@@ -5,12 +5,12 @@ mod lights;
 
 use std::sync::Arc;
 
-use farlight_protocol::{Backdrop, Background, Environment, Format, MAX_LIGHTS, Masking};
-use farlight_scenes::{View, Wrap};
-use glam::{Mat4, Vec2, Vec3};
+use farlight_protocol::{Backdrop, Background, Environment, Format, MAX_LIGHTS, Masking, Scattering, Shading};
+use farlight_scenes::{MOST_SUNS, View, Wrap};
+use glam::{Mat4, Vec2, Vec3, Vec4};
 
 pub use self::camera::{clip_from_offset, depth_range};
-pub use self::lights::{Light, direct_lights, pack_lights};
+pub use self::lights::{Light, direct_lights, pack_lights, sun_as_lamp, suns};
 use crate::Result;
 use crate::band::Band;
 use crate::gpu::Binding::{Cube, Sampler, Texture, Uniform};
@@ -21,7 +21,7 @@ use crate::resident::{self, ResidentEnvironment};
 /// The WGSL that reads this bind group: camera, lights, materials and the BRDF. A technique's own comes after it.
 pub static LIGHTING: Shader = shader!("lighting", with FrameBlock:
     "common/math", "common/frame", "common/lights", "common/material", "common/microfacets", "common/thin_film",
-    "common/brdf", "common/environment", "common/unlit_views",
+    "common/brdf", "common/environment", "common/suns", "common/shelter", "common/unlit_views",
 );
 
 pub static LAYOUT: Layout =
@@ -45,8 +45,13 @@ gpu_struct! {
         /// Multiplies the panorama, or is the whole environment when there is none.
         environment_tint: Vec3,
         exposure: f32,
-        background: Vec3,
+        top_background: Vec3,
         scene_radius: f32,
+        bottom_background: Vec3,
+        /// The environment's mean luminance.
+        environment_level: f32,
+        /// The middle (x, z) of the model's footprint, half its side, and half that of the ground's soft shadow.
+        footprint: Vec4,
         picture_size: Vec2,
         /// Where this sample lies within each pixel, and on the lens.
         pixel_offset: Vec2,
@@ -73,7 +78,10 @@ gpu_struct! {
         surface_tolerance: f32,
         /// Debug views give plain numbers instead of colours.
         is_raw: u32,
-        padding: Padding<1>,
+        occlusion_distance: f32,
+        occlusion_strength: f32,
+        occlusion_slices: u32,
+        padding: Padding<2>,
     }
 }
 
@@ -81,6 +89,7 @@ gpu_struct! {
     FrameBlock {
         frame: Frame,
         lights: [Light; MAX_LIGHTS],
+        suns: [Light; MOST_SUNS],
     }
 }
 
@@ -91,6 +100,7 @@ pub struct FrameBindings {
     /// What the shared WGSL is specialised with.
     pub constants: Constants,
     lights: [Light; MAX_LIGHTS],
+    suns: [Light; MOST_SUNS],
     buffer: Arc<wgpu::Buffer>,
     _in_use: (Option<Arc<ResidentEnvironment>>, [Arc<Target>; 3]),
 }
@@ -98,14 +108,17 @@ pub struct FrameBindings {
 impl FrameBindings {
     pub fn new(gpu: &Gpu, view: &View, band: Band) -> Result<Self> {
         let request = &view.request;
-        let (frame, all_lights, buffer) =
+        let (mut frame, all_lights, buffer) =
             (describe(view, band), pack_lights(view), gpu.scratch_uniform::<FrameBlock>()?);
-        let lights = &all_lights[..frame.light_count as usize];
+        let (all_suns, sun_count) = (lights::pack_suns(view), suns(view).len());
+        let lights = [&all_lights[..frame.light_count as usize], &all_suns[..sun_count]].concat();
 
         let shows_environment =
             view.background() == Background::Named(Backdrop::Environment) && request.shading.is_lit();
         let panorama = view.panorama.as_ref().filter(|_| request.shading.is_lit());
-        let environment = panorama.map(|panorama| ResidentEnvironment::get(gpu, panorama)).transpose()?;
+        let environment = panorama.map(|panorama| ResidentEnvironment::get(gpu, panorama, suns(view))).transpose()?;
+        frame.environment_level *= panorama.map_or(1.0, |panorama| panorama.mean_luminance().max(1e-10));
+        frame.environment_tint *= environment.as_ref().map_or(1.0, |found| found.scale);
         let textures = [
             resident::lobe_albedos(gpu, request.masking)?,
             gpu.placeholder(|plain| plain)?,
@@ -138,17 +151,49 @@ impl FrameBindings {
             ("HAS_AMBIENT", (frame.ambient != Vec3::ZERO).into()),
             ("HAS_ENVIRONMENT", (view.environment().placement().intensity > 0.0).into()),
             ("IS_ORTHOGRAPHIC", view.eye.is_orthographic.into()),
-            ("HAS_ONE_LIGHT", (lights.len() == 1).into()),
+            ("HAS_LAMPS", (frame.light_count > 0).into()),
+            ("HAS_ONE_LIGHT", (frame.light_count == 1).into()),
+            ("SUN_COUNT", sun_count as i32),
+            ("WIDE_SUNS", (0..).zip(&all_suns).map(|(bit, sun)| i32::from(sun.first_level > 0.0) << bit).sum()),
+            ("HAS_OCCLUSION", has_occlusion(view).into()),
+            ("HAS_SOFT_GROUND", request.ground.is_some_and(|ground| ground.soft).into()),
+            ("SCATTERS_AGAIN", (request.scattering == Scattering::Multiple).into()),
             ("HAS_PANORAMA", environment.is_some().into()),
             ("USES_SCHLICK_MASKING", (request.masking == Masking::SchlickGgx).into()),
         ];
-        Ok(Self { frame, group, constants, lights: all_lights, buffer, _in_use: (environment, textures) })
+        Ok(Self {
+            frame,
+            group,
+            constants,
+            lights: all_lights,
+            suns: all_suns,
+            buffer,
+            _in_use: (environment, textures),
+        })
     }
 
     /// The buffer, and what it has to hold.
     pub fn uniform(&self) -> (wgpu::Buffer, Vec<u8>) {
-        ((*self.buffer).clone(), bytemuck::bytes_of(&FrameBlock { frame: self.frame, lights: self.lights }).to_vec())
+        (
+            (*self.buffer).clone(),
+            bytemuck::bytes_of(&FrameBlock { frame: self.frame, lights: self.lights, suns: self.suns }).to_vec(),
+        )
     }
+}
+
+/// Whether there is ambient occlusion to work out.
+pub fn has_occlusion(view: &View) -> bool {
+    let shading = view.request.shading;
+    let has_sky = shading.is_lit() && view.environment().placement().intensity > 0.0;
+    (has_sky || shading == Shading::Occlusion) && view.occlusion_distance() > 0.0
+}
+
+/// See [`Frame::footprint`].
+pub fn footprint(view: &View) -> Vec4 {
+    let (bounds, ground) = (view.model.bounds, view.request.ground.and_then(|ground| ground.height));
+    let half_side = 0.5 * bounds.size().x.max(bounds.size().z) + 0.02 * bounds.radius();
+    let height = (bounds.max.y - ground.unwrap_or_default()).max(0.0);
+    Vec4::new(bounds.center().x, bounds.center().z, half_side, 1.15 * half_side + 0.7 * height)
 }
 
 pub fn describe(view: &View, band: Band) -> Frame {
@@ -156,6 +201,8 @@ pub fn describe(view: &View, band: Band) -> Frame {
     let placement = view.environment().placement();
     let color = if let Environment::Uniform { color, .. } = view.environment() { color.0.into() } else { Vec3::ONE };
     let ground = request.ground.unwrap_or_default();
+    let colors = view.background().colors().map(|colors| [colors.top, colors.bottom].map(|color| color.0.into()));
+    let [top_background, bottom_background] = colors.unwrap_or_default();
     let debug_light = request
         .debug_light
         .map(|wanted| direct_lights(view).position(|(index, _)| index == wanted as usize).unwrap_or(MAX_LIGHTS));
@@ -173,7 +220,10 @@ pub fn describe(view: &View, band: Band) -> Frame {
         light_count: direct_lights(view).count() as u32,
         environment_tint: color * placement.intensity,
         exposure: request.exposure.exp2(),
-        background: if let Background::Color(color) = view.background() { color.0.into() } else { Vec3::ZERO },
+        top_background,
+        bottom_background,
+        environment_level: (color * placement.intensity).max_element().max(1e-20),
+        footprint: footprint(view),
         scene_radius: view.model.bounds.radius(),
         picture_size: request.size().map(|side| side as f32).into(),
         pixel_offset: Vec2::splat(0.5),
@@ -193,6 +243,9 @@ pub fn describe(view: &View, band: Band) -> Frame {
         texture_bias: texture_bias(request.sample_count()),
         surface_tolerance: 0.0,
         is_raw: (request.format == Format::Exr).into(),
+        occlusion_distance: view.occlusion_distance(),
+        occlusion_strength: request.occlusion.strength,
+        occlusion_slices: request.occlusion.slices,
         padding: Padding::default(),
     }
 }

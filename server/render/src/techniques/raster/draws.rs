@@ -8,12 +8,16 @@ use farlight_protocol::Shading;
 use farlight_scenes::View;
 use glam::{Mat4, Vec2};
 
+use super::shaders::{LAYOUT, RASTER, RASTER_WITH_ARRAY};
 use super::variant::{Stage, Variant};
 use crate::band::Band;
-use crate::gpu::{Area, Call, Cost, Gpu, Recipe, Shader, Step, TEXEL};
+use crate::gpu::{Area, Call, Constants, Cost, Depth, Gpu, Recipe, Step, TEXEL};
 use crate::resident::batches::{Batch, Batches, may_be_seen, reach_of};
 use crate::resident::{ResidentMesh, bound_material};
 use crate::{Result, uniforms};
+
+/// Nanoseconds to shade a pixel without lights, as for a [`Cost`].
+pub const PIXEL: f32 = 0.1;
 
 pub struct Draws {
     pub batches: Arc<Batches>,
@@ -35,10 +39,15 @@ pub struct Draw {
 /// What all the draws of a view have in common.
 pub struct Style {
     pub recipe: Recipe,
-    /// In place of the recipe's, for a material with more textures than that has bindings.
-    pub array_shader: &'static Shader,
+    pub fragments: Fragments,
     /// Of lighting one pixel of one surface.
     pub pixel_cost: Cost,
+}
+
+/// The entry points for a mesh's fragments, and for those that `cpu_driver` has found.
+pub struct Fragments {
+    pub mesh: &'static str,
+    pub fine: &'static str,
 }
 
 /// Gives the calls that draw a view's meshes. `cpu_driver` has another way than [`PlainMeshes`].
@@ -70,11 +79,29 @@ pub struct PlainMeshes {
     _in_use: Draws,
 }
 
+impl Fragments {
+    pub const SHADED: Self = Self { mesh: "mesh_fragment", fine: "fine_fragment" };
+    pub const GUIDES: Self = Self { mesh: "guide_fragment", fine: "fine_guide_fragment" };
+}
+
 impl Style {
+    pub fn new(
+        gpu: &Gpu,
+        mut constants: Constants,
+        format: wgpu::TextureFormat,
+        samples: u32,
+        pixel_cost: Cost,
+    ) -> Self {
+        constants.push(("CARRIES_UNIFORMS", gpu.profile.carries_uniforms.into()));
+        let plain = Recipe::whole_target(&RASTER, "", &[&uniforms::LAYOUT, &bound_material::LAYOUT, &LAYOUT], format);
+        let recipe = Recipe { constants, depth: Some(Depth::Test), samples, ..plain };
+        Self { recipe, fragments: Fragments::SHADED, pixel_cost }
+    }
+
     pub fn recipe_for(&self, variant: Variant) -> Recipe {
-        let mut recipe = variant.recipe(&self.recipe);
+        let mut recipe = variant.recipe(&self.recipe, self.fragments.mesh);
         if bound_material::needs_array(variant.texture_slots) {
-            (recipe.shader, recipe.layouts[1]) = (self.array_shader, &bound_material::ARRAY_LAYOUT);
+            (recipe.shader, recipe.layouts[1]) = (&RASTER_WITH_ARRAY, &bound_material::ARRAY_LAYOUT);
         }
         recipe
     }
@@ -115,6 +142,15 @@ impl Draws {
         Ok(Self { batches, list, surface_tolerance })
     }
 
+    /// Only what hides the sky, and of that only the base colour.
+    pub fn into_occluders(mut self) -> Self {
+        self.list.retain(|draw| draw.variant.stage != Stage::Glass);
+        for draw in &mut self.list {
+            draw.variant = draw.variant.as_occluder(&self.batches.all[draw.batch]);
+        }
+        self
+    }
+
     pub fn has(&self, stage: Stage) -> bool {
         self.list.iter().any(|draw| draw.variant.stage == stage)
     }
@@ -130,10 +166,12 @@ impl Draws {
 
     pub fn call(&self, draw: &Draw, pipeline: wgpu::RenderPipeline, style: &Style) -> Call {
         let batch = self.batch(draw);
-        let textures = Cost::shading(TEXEL * batch.material.texture_slots.count_ones() as f32);
+        let textures = Cost::shading(TEXEL * draw.variant.texture_slots.count_ones() as f32);
         let indices = draw.simplified.as_ref().map(|(_, indices)| &**indices);
         let call = batch.call(pipeline, style.pixel_cost + textures, indices);
-        Call { reach: draw.reach, material: batch.material.array_group.clone().or(call.material), ..call }
+        let array_group =
+            batch.material.array_group.clone().filter(|_| bound_material::needs_array(draw.variant.texture_slots));
+        Call { reach: draw.reach, material: array_group.or(call.material), ..call }
     }
 }
 

@@ -1,45 +1,28 @@
-//! The passes of a frame: shadow maps, and then for each sample opaque meshes, backdrops, glass and blended meshes.
+//! The passes of a frame: shadow maps and ambient occlusion, and then for each sample opaque meshes, backdrops, glass and blended meshes.
 
 use std::sync::Arc;
 
-use farlight_protocol::{Backdrop, Background, Raster, Shading};
+use farlight_protocol::Raster;
 use farlight_scenes::View;
 use glam::Vec2;
 
-use super::cpu_driver::{PreparedMeshes, is_mostly_fine};
-use super::draws::{Draws, Meshes, Part, PlainMeshes, Style};
-use super::shadow_maps::{ShadowBlock, Shadowing};
+use super::backdrops::Backdrops;
+use super::cpu_driver::{is_mostly_fine, meshes_for};
+use super::draws::{Draws, Meshes, PIXEL, Part, Style};
+use super::occlusion::Occlusion;
+use super::shaders;
+use super::shadow_maps::Shadowing;
 use super::targets::Targets;
 use super::variant::Stage;
 use crate::band::Band;
 use crate::film::{Accumulator, Exposure};
-use crate::gpu::{
-    Area, Binding, Call, Canvas, Cost, Depth, Drawing, Gpu, Layout, Pass, Passes, Recipe, Shader, Step, TEXEL, Target,
-    mipmaps, shader,
-};
+use crate::gpu::{Area, Canvas, Cost, Drawing, Gpu, Pass, Passes, Step, Target, mipmaps};
 use crate::resident::batches::Batches;
-use crate::resident::bound_material::{self, MaterialBlock};
 use crate::technique::Work;
-use crate::uniforms::{self, FrameBindings, LIGHTING};
+use crate::uniforms::{self, FrameBindings};
 use crate::{Result, sampling};
 
-static WITHOUT_TEXTURES: Shader = shader!("raster" after LIGHTING, with MaterialBlock & ShadowBlock:
-    "common/whole_target", "raster/instances", "raster/shadow_lookup", "raster/shadow_filters", "raster/multisampling",
-    "raster/direct_light", "raster/refraction", "film/tone_mapping", "raster/carried", "raster/meshes",
-    "raster/backdrops", "raster/fine_meshes",
-);
-pub static RASTER: Shader = shader!("raster with textures" after WITHOUT_TEXTURES: "raster/material_textures");
-pub static RASTER_WITH_ARRAY: Shader = Shader {
-    enables: Some("wgpu_binding_array"),
-    ..shader!("raster with an array" after WITHOUT_TEXTURES: "raster/material_texture_array")
-};
-
-/// Bind group 2: the shadow settings and maps, and the picture that glass shows.
-static LAYOUT: Layout =
-    Layout { label: "raster", bindings: &[Binding::Uniform, Binding::TexelLayers, Binding::Texture] };
-
-/// Nanoseconds to shade a pixel, and for each light and each look at its shadow map, as for a [`Cost`].
-const PIXEL: f32 = 0.1;
+/// Nanoseconds for each light in a pixel, and for each look at its shadow map, as for a [`Cost`].
 const LIGHT: f32 = 0.05;
 const SHADOW_LOOKUP: f32 = 0.01;
 
@@ -52,8 +35,8 @@ pub struct Rasterizer {
     targets: Targets,
     shadowing: Shadowing,
     meshes: Box<dyn Meshes>,
-    /// Drawn after the opaque meshes, where those leave room.
-    backdrops: Vec<Call>,
+    occlusion: Option<Occlusion>,
+    backdrops: Backdrops,
     /// If there is glass, the passes that make the picture that it shows.
     behind_glass: Option<Vec<Pass>>,
     resolve: Option<Pass>,
@@ -91,22 +74,22 @@ impl Rasterizer {
         }
         bindings.frame.debug_light = shadowing.shown_light.map_or(bindings.frame.debug_light, |index| index as i32);
 
-        let style = style(gpu, &bindings, &shadowing, &targets);
-        let backdrops =
-            Vec::from_iter(alpha_repair(gpu, &draws, &targets, &style).into_iter().chain(backdrops(gpu, view, &style)));
-        let resolve = targets.resolve(gpu, if backdrops.is_empty() { draws.reach() } else { Area::ALL });
-        let behind_glass = draws.has(Stage::Glass).then(|| behind_glass(gpu, &targets));
-        let meshes: Box<dyn Meshes> = match gpu.profile.prepares_triangles {
-            true => Box::new(PreparedMeshes::new(gpu, view, band, draws, &style)?),
-            false => Box::new(PlainMeshes::new(gpu, draws, &style)),
-        };
-        let own_group = gpu.bind(&LAYOUT, &[&*shadowing.uniform, shadowing.depths(), &targets.opaque_copy.view]);
+        let style = style(gpu, view, &bindings, &shadowing, &targets);
+        let occlusion = uniforms::has_occlusion(view).then(|| Occlusion::new(gpu, view, batches.clone(), &shadowing));
+        let (occlusion, backdrops) =
+            (occlusion.transpose()?, Backdrops::new(gpu, view, band, &draws, &targets, &style)?);
+        let resolve = targets.resolve(gpu, if backdrops.calls.is_empty() { draws.reach() } else { Area::ALL });
+        let behind_glass = targets.opaque_copy.as_ref().map(|copy| behind_glass(gpu, &targets.drawn, copy));
+        let meshes = meshes_for(gpu, view, band, draws, &style)?;
+        let spots = occlusion.as_ref().map(|occlusion| &occlusion.spots);
+        let own_group = shaders::bind(gpu, &shadowing, targets.opaque_copy.as_ref(), spots)?;
         let groups = [bindings.group.clone(), batches.blank_material.group.clone(), own_group];
         Ok(Self {
             view: view.clone(),
             options: *options,
             band,
             groups: groups.into_iter().chain(meshes.group()).collect(),
+            occlusion,
             backdrops,
             resolve,
             accumulator: Accumulator::new(gpu, band, targets.drawn.clone(), times)?,
@@ -143,12 +126,7 @@ impl Rasterizer {
             self.meshes.calls(step, &Part { stages, rows, clip_from_offset: self.bindings.frame.clip_from_offset })?;
         let opaque_count = calls.partition_point(|(stage, _)| *stage == Stage::Opaque);
         let mut calls = Vec::from_iter(calls.into_iter().map(|(_, call)| call));
-        // The mesh before them may have bound another kind of material.
-        let with_blank_material = |call: &Call| Call { material: Some(self.groups[1].clone()), ..call.clone() };
-        calls.splice(
-            opaque_count..opaque_count,
-            self.backdrops.iter().filter(|_| !is_second_round).map(with_blank_material),
-        );
+        calls.splice(opaque_count..opaque_count, self.backdrops.calls.iter().filter(|_| !is_second_round).cloned());
         let mut canvas = self.targets.canvas(row == 0 && !is_second_round);
         canvas = Canvas { groups: self.groups.clone(), uniform: Some(self.bindings.uniform()), ..canvas };
         canvas.resolved.take_if(|_| self.next.row > 0);
@@ -173,7 +151,8 @@ impl Rasterizer {
 
 impl Work for Rasterizer {
     fn advance(&mut self, step: &mut Step<'_>, _samples: u32) -> Result<()> {
-        if !self.shadowing.record(step) {
+        let has_maps = self.shadowing.record(step) && self.backdrops.record(step);
+        if !has_maps || !self.occlusion.as_mut().map_or(Ok(true), |occlusion| occlusion.record(step))? {
             return Ok(());
         }
         if self.passes.is_empty() {
@@ -214,59 +193,14 @@ fn samples_at_once(gpu: &Gpu, view: &View, band: Band, draws: &Draws) -> u32 {
     if is_possible && !is_slower() { view.request.sample_count() } else { 1 }
 }
 
-fn style(gpu: &Gpu, bindings: &FrameBindings, shadowing: &Shadowing, targets: &Targets) -> Style {
-    let own = vec![("CARRIES_UNIFORMS", gpu.profile.carries_uniforms.into())];
-    let recipe = Recipe {
-        constants: [&bindings.constants, &shadowing.constants, &targets.constants, &own]
-            .into_iter()
-            .flatten()
-            .copied()
-            .collect(),
-        depth: Some(Depth::Test),
-        samples: targets.samples,
-        ..Recipe::whole_target(&RASTER, "", &[&uniforms::LAYOUT, &bound_material::LAYOUT, &LAYOUT], targets.format)
-    };
+fn style(gpu: &Gpu, view: &View, bindings: &FrameBindings, shadowing: &Shadowing, targets: &Targets) -> Style {
     let light = LIGHT + SHADOW_LOOKUP * shadowing.lookups(targets.samples) as f32;
-    Style {
-        recipe,
-        array_shader: &RASTER_WITH_ARRAY,
-        pixel_cost: Cost::shading(PIXEL + light * bindings.frame.light_count as f32),
-    }
+    let lights = bindings.frame.light_count as usize + uniforms::suns(view).len();
+    let constants = [&bindings.constants[..], &shadowing.constants, &targets.constants].concat();
+    Style::new(gpu, constants, targets.format, targets.samples, Cost::shading(PIXEL + light * lights as f32))
 }
 
-fn backdrops(gpu: &Gpu, view: &View, Style { recipe, pixel_cost, .. }: &Style) -> Vec<Call> {
-    let shading = view.request.shading;
-    let call = |fragment, blend, cost| {
-        Call::whole_target(gpu.pipeline(&Recipe { fragment: Some(fragment), blend, ..recipe.clone() }), cost)
-    };
-    let mut calls = Vec::new();
-    if shading == Shading::LightDepth {
-        calls.push(call("light_depth_fragment", None, Cost::shading(PIXEL)));
-    }
-    if shading.is_lit() && view.background() == Background::Named(Backdrop::Environment) {
-        calls.push(call("environment_fragment", None, Cost::shading(PIXEL)));
-    }
-    if shading.is_lit() && view.request.ground.is_some() {
-        calls.push(call("ground_fragment", Some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING), *pixel_cost));
-    }
-    calls
-}
-
-/// See `opaque_fragment`. A developed picture's alpha is not read.
-fn alpha_repair(gpu: &Gpu, draws: &Draws, targets: &Targets, style: &Style) -> Option<Call> {
-    use wgpu::BlendFactor::{One, Zero};
-    let is_needed =
-        targets.samples > 1 && !targets.is_developed && draws.list.iter().any(|draw| draw.variant.is_cut_out());
-    is_needed.then(|| {
-        let color = wgpu::BlendComponent { src_factor: Zero, dst_factor: One, ..Default::default() };
-        let blend = Some(wgpu::BlendState { color, alpha: wgpu::BlendComponent::REPLACE });
-        let recipe =
-            Recipe { fragment: Some("opaque_fragment"), blend, depth: Some(Depth::Behind), ..style.recipe.clone() };
-        Call { reach: draws.reach(), ..Call::whole_target(gpu.pipeline(&recipe), Cost::filtering(TEXEL)) }
-    })
-}
-
-fn behind_glass(gpu: &Gpu, Targets { drawn, opaque_copy, .. }: &Targets) -> Vec<Pass> {
+fn behind_glass(gpu: &Gpu, drawn: &Target, opaque_copy: &Target) -> Vec<Pass> {
     let copy = Pass::Copy { from: drawn.texture.clone(), to: opaque_copy.texture.clone() };
     [vec![copy], mipmaps(gpu, opaque_copy, true)].concat()
 }

@@ -8,7 +8,7 @@ use farlight_scenes::View;
 use glam::Mat4;
 
 use super::cpu_driver::shadow_patches::{self, Casters};
-use super::shadow_pass::Layer;
+use super::shadow_pass::{Layer, LightView, TINT_FORMAT};
 use crate::Result;
 use crate::gpu::{Gpu, Key, Passes, Step, Target, TextureSpec, lock};
 use crate::resident::batches::Batches;
@@ -18,6 +18,8 @@ const OVERDRAWN_REMEMBERED: usize = 64;
 /// The layers of all lights, for one model.
 pub struct Maps {
     pub depths: Target,
+    /// If anything lets some of the light through.
+    pub tints: Option<Target>,
     uniform: wgpu::Buffer,
     contents: Mutex<Contents>,
     /// What has yet to be drawn into each layer. Whichever frame needs the maps goes on with it.
@@ -42,7 +44,8 @@ struct Overdrawn(Mutex<VecDeque<Vec<Mat4>>>);
 
 impl Maps {
     pub fn holding(gpu: &Gpu, view: &View, batches: &Batches, spec: TextureSpec, layers: &[Mat4]) -> Result<Arc<Self>> {
-        let unedited = view.unedited.as_ref().filter(|_| gpu.profile.patches_shadow_maps);
+        let tints = batches.has_tints().then_some(TextureSpec { format: TINT_FORMAT, ..spec });
+        let unedited = view.unedited.as_ref().filter(|_| gpu.profile.patches_shadow_maps && tints.is_none());
         let key = Key::of("the shadow maps", &unedited.unwrap_or(&view.model).identity, (spec, unedited.is_some()));
         let casters = unedited.map(|_| shadow_patches::casters(gpu, &view.model, batches)).transpose()?;
         let overdrawn = gpu.memory.shared(&key, 0, || Ok(Overdrawn::default()))?;
@@ -58,7 +61,8 @@ impl Maps {
         }
         let patchable = find(&|held, is_idle| is_idle && held.layers == layers);
         let spare = patchable.or_else(|| find(&|held, is_idle| is_idle && !(held.is_settled && is_current(held))));
-        let maps = spare.map_or_else(|| gpu.memory.insert(&key, spec.bytes(), || Self::blank(gpu, spec)), Ok)?;
+        let bytes = spec.bytes() + tints.map_or(0, |tints| tints.bytes());
+        let maps = spare.map_or_else(|| gpu.memory.insert(&key, bytes, || Self::blank(gpu, spec, tints)), Ok)?;
 
         // Viewers who take turns with different lights would otherwise draw over each other's maps for ever.
         let is_settled = overdrawn.iter().any(|earlier| earlier == layers);
@@ -75,10 +79,11 @@ impl Maps {
         lock(&self.unfinished).iter_mut().all(|passes| passes.record(step))
     }
 
-    fn blank(gpu: &Gpu, spec: TextureSpec) -> Result<Self> {
+    fn blank(gpu: &Gpu, spec: TextureSpec, tints: Option<TextureSpec>) -> Result<Self> {
         Ok(Self {
             depths: gpu.texture("shadow maps", spec)?,
-            uniform: gpu.buffer("shadow layer", wgpu::BufferUsages::UNIFORM, &[Mat4::ZERO])?,
+            tints: tints.map(|tints| gpu.texture("shadow tints", tints)).transpose()?,
+            uniform: gpu.buffer("shadow layer", wgpu::BufferUsages::UNIFORM, &[LightView::of(Mat4::IDENTITY)])?,
             contents: Mutex::default(),
             unfinished: Mutex::new(vec![Passes::default(); spec.layers as usize]),
         })
@@ -100,6 +105,7 @@ impl Maps {
                 Some(patch) => passes.extend([layer.patched(gpu, batches, patch)]),
                 None => *passes = Passes::from_iter([layer.whole(gpu, batches)]),
             }
+            passes.extend(self.tints.iter().flat_map(|tints| layer.tinted(gpu, batches, tints)));
             gpu.counts.shadow_passes.fetch_add(1, Ordering::Relaxed);
         }
     }

@@ -4,17 +4,18 @@ use std::sync::Arc;
 
 use bytemuck::Zeroable;
 use farlight_protocol::{self as protocol, MAX_LIGHTS, Shading};
-use farlight_scenes::View;
+use farlight_scenes::{MOST_SUNS, View};
 
 use super::shadow_cache::Maps;
 use super::shadow_layout::{self, ShadowMap};
 use crate::gpu::structs::{Padding, gpu_struct};
 use crate::gpu::{Constants, Gpu, Recipe, Step, Target, TextureSpec};
 use crate::resident::batches::Batches;
-use crate::resident::bound_material::Shadow;
-use crate::uniforms::direct_lights;
+use crate::uniforms::{direct_lights, sun_as_lamp, suns};
 use crate::{RenderError, Result};
 
+/// As `shadow_filters.wgsl` numbers it.
+pub const HARD: i32 = 1;
 const DEFAULT_SIZE: u32 = 2048;
 /// When the request names no size, maps shrink until together they take no more than this.
 const DEFAULT_BYTES: u64 = 256 << 20;
@@ -40,6 +41,7 @@ gpu_struct! {
     ShadowBlock {
         shadows: Shadows,
         maps: [ShadowMap; MAX_LIGHTS],
+        sun_maps: [ShadowMap; MOST_SUNS],
     }
 }
 
@@ -59,13 +61,14 @@ impl Shadowing {
         let shading = view.request.shading;
         let common =
             method.map().filter(|_| shading.is_lit() || matches!(shading, Shading::Shadow | Shading::LightDepth));
-        let casting =
-            batches.all.iter().filter(|batch| common.is_some() && !matches!(batch.material.shadow, Shadow::None));
+        let casting = batches.all.iter().filter(|batch| common.is_some() && batch.material.casts_shadows());
         let casters: Vec<_> = casting.map(|batch| batch.bounds).collect();
         let (shadows, number) = settings(method);
         let mut uniform = ShadowBlock { shadows, ..ShadowBlock::zeroed() };
         let (mut layers, mut kinds) = (Vec::new(), 0);
-        for (map, (_, light)) in uniform.maps.iter_mut().zip(direct_lights(view)) {
+        let suns = Vec::from_iter(suns(view).iter().map(|sun| sun_as_lamp(view, sun)));
+        let lamps = uniform.maps.iter_mut().zip(direct_lights(view).map(|(_, light)| light));
+        for (map, light) in lamps.chain(uniform.sun_maps.iter_mut().zip(&suns)) {
             let (planned, mut own_layers) = shadow_layout::plan(view, light, &casters);
             *map = ShadowMap { first_layer: layers.len() as u32, ..planned };
             kinds |= 1 << map.kind;
@@ -80,7 +83,7 @@ impl Shadowing {
         }
         let spec = |size: u32| TextureSpec::new([size; 2], Recipe::DEPTH_FORMAT).layered(layers.len() as u32);
         let automatic = std::iter::successors(Some(DEFAULT_SIZE), |size| Some(size / 2))
-            .find(|size| spec(*size).bytes() <= DEFAULT_BYTES);
+            .find(|size| spec(*size).bytes() * (1 + u64::from(batches.has_tints())) <= DEFAULT_BYTES);
         let size = common.and_then(|common| common.map_size).or(automatic).unwrap_or(DEFAULT_SIZE);
         uniform.shadows.map_size = size as f32;
 
@@ -88,7 +91,11 @@ impl Shadowing {
         let maps = (!layers.is_empty()).then(|| Maps::holding(gpu, view, batches, spec(size), &layers)).transpose()?;
         let buffer = gpu.scratch_uniform::<ShadowBlock>()?;
         gpu.write(&buffer, &[uniform]);
-        let constants = vec![("SHADOW_METHOD", if maps.is_some() { number } else { 0 }), ("MAP_KINDS", kinds)];
+        let constants = vec![
+            ("SHADOW_METHOD", if maps.is_some() { number } else { 0 }),
+            ("MAP_KINDS", kinds),
+            ("HAS_TINTS", (maps.is_some() && batches.has_tints()).into()),
+        ];
         Ok(Self {
             uniform: buffer,
             constants,
@@ -119,13 +126,17 @@ impl Shadowing {
     pub fn depths(&self) -> &wgpu::TextureView {
         self.maps.as_ref().map_or(&self.no_maps.view, |maps| &maps.depths.view)
     }
+
+    pub fn tints(&self) -> &wgpu::TextureView {
+        self.maps.as_ref().and_then(|maps| maps.tints.as_ref()).map_or(&self.no_maps.view, |tints| &tints.view)
+    }
 }
 
 /// Roughly what the maps take, if the request chose their size. Otherwise [`DEFAULT_BYTES`] bounds them.
 pub fn chosen_map_bytes(view: &View, method: protocol::Shadows) -> u64 {
     let Some(size) = method.map().and_then(|map| map.map_size) else { return 0 };
     let layers = direct_lights(view).map(|(_, light)| shadow_layout::plan(view, light, &[view.model.bounds]).1.len());
-    TextureSpec::new([size; 2], Recipe::DEPTH_FORMAT).bytes() * layers.sum::<usize>() as u64
+    TextureSpec::new([size; 2], Recipe::DEPTH_FORMAT).bytes() * (layers.sum::<usize>() + suns(view).len()) as u64
 }
 
 /// The method's parameters, and its number in `shadow_filters.wgsl`.
@@ -135,7 +146,7 @@ fn settings(method: protocol::Shadows) -> (Shadows, i32) {
     let base = Shadows { constant_bias, slope_bias, normal_bias, ..Shadows::zeroed() };
     match method {
         protocol::Shadows::None => (base, 0),
-        Hard(_) => (base, 1),
+        Hard(_) => (base, HARD),
         Pcf(pcf) => (Shadows { kernel_size: pcf.kernel_size, ..base }, 2),
         Noise(noise) => (Shadows { sigma: noise.sigma, filter_samples: noise.filter_samples, ..base }, 3),
         Pcss(soft) | PcssNoise(soft) => {

@@ -29,7 +29,7 @@ pub struct Targets {
     /// That is the finished picture, tone-mapped and on its background.
     pub is_developed: bool,
     /// A mipmapped copy of the opaque meshes' picture, if there is glass.
-    pub opaque_copy: Arc<Target>,
+    pub opaque_copy: Option<Arc<Target>>,
     pub constants: Constants,
     color: Arc<Target>,
     depth: Arc<Target>,
@@ -38,10 +38,11 @@ pub struct Targets {
 
 impl Targets {
     pub fn new(gpu: &Gpu, view: &View, band: Band, draws: &Draws, samples: u32) -> Result<Self> {
-        let (request, developer) = (&view.request, Developer::new(view));
+        let (request, developer) = (&view.request, Developer::new(view, band));
         let blends = draws.has(Stage::Glass) || draws.has(Stage::Blended) || request.ground.is_some();
         let is_developed = request.sample_count() == samples
             && !blends
+            && !view.background().is_gradient()
             && !request.shading.is_data()
             && request.format != Format::Exr
             && (samples == 1 || !developer.has_straight_alpha);
@@ -60,10 +61,7 @@ impl Targets {
         Ok(Self {
             color: if samples == 1 { drawn.clone() } else { gpu.scratch_target(spec.multisampled(samples))? },
             depth: gpu.scratch_target(TextureSpec::new(band.size(), Recipe::DEPTH_FORMAT).multisampled(samples))?,
-            opaque_copy: match draws.has(Stage::Glass) {
-                true => gpu.scratch_target(spec.mipmapped())?,
-                false => gpu.placeholder(|plain| plain)?,
-            },
+            opaque_copy: draws.has(Stage::Glass).then(|| gpu.scratch_target(spec.mipmapped())).transpose()?,
             samples,
             format,
             drawn,

@@ -1,6 +1,7 @@
 //! The kinds of mesh pipeline that one view needs.
 
 use farlight_protocol::Shading;
+use farlight_scenes::Slot;
 use wgpu::{Face, FrontFace};
 
 use crate::gpu::{Depth, Recipe};
@@ -57,11 +58,23 @@ impl Variant {
         })
     }
 
+    /// For the picture in which ambient occlusion is worked out.
+    pub fn as_occluder(self, batch: &Batch) -> Self {
+        let texture_slots = self.texture_slots & 1 << Slot::BaseColor as u32;
+        Self {
+            stage: Stage::Opaque,
+            features: self.features & (flags::IS_MASKED | flags::IS_BLENDED),
+            has_extras: self.has_extras && (batch.is_painted || texture_slots != 0),
+            texture_slots,
+            ..self
+        }
+    }
+
     pub fn is_cut_out(self) -> bool {
         self.stage == Stage::Opaque && self.features & flags::IS_MASKED != 0
     }
 
-    pub fn recipe(self, base: &Recipe) -> Recipe {
+    pub fn recipe(self, base: &Recipe, fragment: &'static str) -> Recipe {
         let own = [
             ("FEATURES", self.features as i32),
             ("TEXTURE_SLOTS", self.texture_slots as i32),
@@ -72,7 +85,7 @@ impl Variant {
         let cuts_out_samples = base.samples > 1 && self.is_cut_out();
         Recipe {
             vertex: if self.has_extras { "full_vertex" } else { "plain_vertex" },
-            fragment: Some(if cuts_out_samples { "multisampled_cutout_fragment" } else { "mesh_fragment" }),
+            fragment: Some(if cuts_out_samples { "multisampled_cutout_fragment" } else { fragment }),
             constants: base.constants.iter().copied().chain(own).collect(),
             buffers: vertex_buffers(true, self.has_extras),
             blend: blends.then_some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING),

@@ -104,11 +104,11 @@ impl History {
             enlarger: is_moving.then(enlarger).transpose()?,
             bath: Bath::new(
                 gpu,
-                Developer { has_straight_alpha: false, ..Developer::new(view) },
+                Developer { has_straight_alpha: false, ..Developer::new(view, band) },
                 if is_moving { Rgba8Unorm } else { Rgba16Float },
             )?,
             reach: reach(view, band, traced_size),
-            background: Developer::new(view).shown_background(),
+            background: Developer::new(view, band).shown_background(),
             has_alpha: has_alpha(view),
             uniform: gpu.scratch_uniform::<Reprojection>()?,
             no_picture: gpu.placeholder(|plain| plain)?,

@@ -21,7 +21,6 @@ pub struct Choices {
     pub picks: Target,
     /// How often each texel is in it.
     pub counts: Target,
-    pub mean_luminance: f32,
 }
 
 impl Choices {
@@ -33,10 +32,9 @@ impl Choices {
             .map(|(size, format)| TextureSpec { usage, ..TextureSpec::new(size, format) });
         let owners = Vec::from_iter(panorama.map(|panorama| &panorama.identity));
         gpu.memory.shared(&Key::of_all("the environment", &owners, ()), picks.bytes() + counts.bytes(), || {
-            let mean = panorama.map_or(1.0, mean_luminance);
             let (picks, counts) = (gpu.texture("picks", picks)?, gpu.texture("counts", counts)?);
-            let choices = Self { picks, counts, mean_luminance: mean as f32 };
-            if let Some((picks, counts)) = panorama.map(|panorama| deal_out(&merits(panorama, mean), panorama.width)) {
+            let choices = Self { picks, counts };
+            if let Some((picks, counts)) = panorama.map(|panorama| deal_out(&merits(panorama), panorama.width)) {
                 gpu.write_texture(&choices.picks, 0, 0, bytemuck::cast_slice(&picks));
                 gpu.write_texture(&choices.counts, 0, 0, bytemuck::cast_slice(&counts));
             }
@@ -63,12 +61,9 @@ fn deal_out(merits: &[f64], width: u32) -> (Vec<u32>, Vec<f16>) {
 
 /// Scattered rays find dim light well enough, so what counts most is the light above the mean.
 /// Karlík et al., "MIS Compensation", 2019.
-fn merits(panorama: &Panorama, mean: f64) -> Vec<f64> {
+fn merits(panorama: &Panorama) -> Vec<f64> {
+    let mean = f64::from(panorama.mean_luminance());
     texels(panorama).map(|(luminance, angle)| ((luminance - mean).max(0.1 * luminance) + 1e-12) * angle).collect()
-}
-
-fn mean_luminance(panorama: &Panorama) -> f64 {
-    texels(panorama).map(|(luminance, angle)| luminance * angle).sum::<f64>() / (4.0 * std::f64::consts::PI)
 }
 
 /// Each one's luminance and solid angle.

@@ -14,6 +14,7 @@ use crate::uniforms;
 pub fn reach(view: &View, band: Band, size: [u32; 2]) -> Area {
     let whole = Area::of_size(size);
     let has_backdrop = view.background() == Background::Named(Backdrop::Environment)
+        || view.background().is_gradient()
         || view.request.ground.is_some()
         || matches!(view.technique(), Technique::Ice(_));
     if has_backdrop || view.eye.aperture > 0.0 || view.shutter.is_some() {

@@ -15,7 +15,7 @@ use crate::gpu::Binding::{Texture, Uniform, WordLayers, Words, WritableStorage};
 use crate::gpu::structs::{Padding, gpu_struct};
 use crate::gpu::{ComputeRecipe, Constants, Cost, Gpu, Layout, Resource, Shader, Step, shader};
 use crate::resident::{Material, TexturePlacement, flags};
-use crate::uniforms::{self, FrameBindings, LIGHTING, direct_lights};
+use crate::uniforms::{self, FrameBindings, LIGHTING, direct_lights, has_occlusion, suns};
 
 pub const MOST_SAMPLES_AT_ONCE: usize = 8;
 /// Nanoseconds to follow a ray through a small scene, as for a [`Cost`].
@@ -26,7 +26,7 @@ pub static TRACE: Shader = Shader {
     generated: scene::material_reader,
     ..shader!("trace" after LIGHTING, with Tracing & Material & TexturePlacement:
         "trace/loops", "trace/heap", "trace/intersect", "trace/hit_point", "trace/random", "trace/scatter",
-        "trace/light_sampling", "trace/connect", "trace/path", "trace/sums", "trace/pixels", "trace/choosing",
+        "trace/light_sampling", "trace/connect", "trace/shelter", "trace/path", "trace/sums", "trace/pixels", "trace/choosing",
     )
 };
 
@@ -55,12 +55,10 @@ gpu_struct! {
         /// The samples that it adds, and where each lies within its pixel.
         first_sample: u32,
         sample_count: u32,
-        /// A fifth of the panorama's mean luminance.
-        dim_light: f32,
         /// Of the square of pixels that an invocation takes.
         square_side: u32,
-        padding: Padding<1>,
         first_tile: UVec2,
+        padding: Padding<2>,
         pixel_offsets: [Vec4; MOST_SAMPLES_AT_ONCE],
     }
 }
@@ -118,7 +116,11 @@ impl Options {
     /// Whether the denoiser is wanted, and has anything to do.
     pub fn is_denoised(&self, view: &View) -> bool {
         let has_noise = match view.request.shading {
-            Shading::Lambert => direct_lights(view).any(|(_, light)| light.radius > 0.0),
+            Shading::Lambert => {
+                direct_lights(view).any(|(_, light)| light.radius > 0.0)
+                    || has_occlusion(view)
+                    || !suns(view).is_empty()
+            }
             shading => shading == Shading::Pbr,
         };
         let is_any_lit = || view.model.instances.iter().any(|instance| !instance.material.unlit);
@@ -151,8 +153,7 @@ impl Stage {
         let mut constants = [bindings.constants.clone(), sums.constants(), constants(view, options, &scene)].concat();
         constants.extend(extension.iter().flat_map(|extension| &extension.constants));
         let TracedScene { root, emitters, emitter_count, emitted_power, .. } = *scene;
-        let dim_light = (0.2 * choices.mean_luminance * bindings.frame.environment_tint.x).max(1e-20);
-        let blank = Tracing { dim_light, ..bytemuck::Zeroable::zeroed() };
+        let blank: Tracing = bytemuck::Zeroable::zeroed();
         Ok(Self {
             bindings,
             tracing: Tracing { root, emitters, emitter_count, emitted_power, bounces: options.bounces, ..blank },
@@ -196,7 +197,9 @@ fn constants(view: &View, options: Options, scene: &TracedScene) -> Constants {
         | flags::HAS_CLEARCOAT
         | flags::HAS_SHEEN
         | flags::HAS_IRIDESCENCE
-        | flags::HAS_ANISOTROPY;
+        | flags::HAS_ANISOTROPY
+        | flags::HAS_DISPERSION
+        | flags::HAS_TRANSLUCENCY;
     let features = if shading == Shading::Pbr { scene.features } else { scene.features & !lobes };
     vec![
         ("IS_PATH_TRACER", options.follows_paths(view).into()),
@@ -213,7 +216,11 @@ fn constants(view: &View, options: Options, scene: &TracedScene) -> Constants {
 /// If its path goes on as long as paths usually can.
 fn sample_cost(view: &View, options: Options, extension: Option<&Extension<'_>>) -> Cost {
     let surfaces = if view.request.shading.is_lit() { 1 + options.bounces.min(8) } else { 1 };
-    let rays = extension.map_or(2 * surfaces, |extension| extension.rays) + view.lights().len() as u32;
+    let rays = extension
+        .map_or(if has_occlusion(view) && !options.follows_paths(view) { 4 } else { 2 } * surfaces, |extension| {
+            extension.rays
+        })
+        + view.lights().len() as u32;
     // A tree's depth grows with the logarithm of its triangles.
     let depth = (view.model.triangles().max(1 << 10) as f32).log2() / 10.0;
     Cost::shading(RAY * depth * rays as f32)

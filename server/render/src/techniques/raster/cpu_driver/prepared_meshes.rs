@@ -183,7 +183,7 @@ fn recipe(variant: Variant, way: Way, style: &Style) -> Recipe {
     match way {
         Way::Fine => Recipe {
             vertex: "fine_vertex",
-            fragment: Some("fine_fragment"),
+            fragment: Some(style.fragments.fine),
             layouts: [&style.recipe.layouts[..], &[&fine_meshes::LAYOUT]].concat(),
             buffers: Vec::new(),
             primitive: wgpu::PrimitiveState::default(),

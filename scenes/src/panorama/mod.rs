@@ -1,5 +1,7 @@
 //! Environments as latitude-longitude pictures of radiance.
 
+mod suns;
+
 use std::f32::consts::{PI, TAU};
 use std::io::Cursor;
 use std::sync::OnceLock;
@@ -8,13 +10,14 @@ use glam::Vec3;
 use image::codecs::hdr::HdrDecoder;
 use image::{DynamicImage, ImageDecoder};
 
+pub use self::suns::{MOST_SUNS, Sun};
 use crate::{Identity, ImportError};
 
 /// Wider panoramas are scaled down to this, which is sharp enough for light and cheap to sample.
 const WIDEST_KEPT: u32 = 2048;
 const MOST_PIXELS_READ: u64 = 16384 * 8192;
-/// The largest 16-bit float, in which the GPU holds radiance.
-const BRIGHTEST: f32 = 65504.0;
+/// Far above any sun, and low enough that sums of squares stay finite.
+const BRIGHTEST: f32 = 1e12;
 
 /// Twice as wide as high, and a power of two. The top row looks along +Y and the middle column along −Z.
 #[derive(Debug)]
@@ -24,19 +27,17 @@ pub struct Panorama {
     pub height: u32,
     pub pixels: Vec<Vec3>,
     diffuse: OnceLock<Box<Self>>,
+    survey: OnceLock<suns::Survey>,
 }
 
 impl Panorama {
     pub fn from_fn(width: u32, radiance: impl Fn(Vec3) -> Vec3) -> Self {
-        let height = width / 2;
-        let pixel = |index: u32| radiance(direction_of(index, width));
-        Self {
-            identity: Identity::default(),
-            width,
-            height,
-            pixels: (0..width * height).map(pixel).collect(),
-            diffuse: OnceLock::new(),
-        }
+        Self::from_pixels(width, (0..width * width / 2).map(|index| radiance(direction_of(index, width))).collect())
+    }
+
+    fn from_pixels(width: u32, pixels: Vec<Vec3>) -> Self {
+        let (identity, diffuse, survey) = Default::default();
+        Self { identity, width, height: width / 2, pixels, diffuse, survey }
     }
 
     /// Reads a Radiance `.hdr` file.
@@ -105,7 +106,7 @@ impl Panorama {
             (0..width).map(|x| around(x) / (2 * reach + 1) as f32).collect::<Vec<_>>()
         };
         let pixels = (0..).zip(self.pixels.chunks(width)).flat_map(blur_row).collect();
-        Self { identity: Identity::default(), pixels, diffuse: OnceLock::new(), ..*self }
+        Self::from_pixels(self.width, pixels)
     }
 
     /// The solid angle of each pixel in row `y`.
@@ -134,13 +135,7 @@ impl Panorama {
             }
             sum / area
         };
-        Self {
-            identity: Identity::default(),
-            width,
-            height,
-            pixels: (0..width * height).map(pixel).collect(),
-            diffuse: OnceLock::new(),
-        }
+        Self::from_pixels(width, (0..width * height).map(pixel).collect())
     }
 }
 

@@ -1,0 +1,54 @@
+//! `"look": "showcase"`: the first picture of a model, for a viewer or a thumbnail.
+
+use farlight_protocol::{Backdrop, Background, Camera, Ground, Look, RenderRequest, Technique};
+use glam::Vec2;
+
+use super::{Eye, framing};
+use crate::Scene;
+
+/// Of the picture's width or height. A file's camera that shows the model smaller is passed over.
+const LEAST_EXTENT: f32 = 0.4;
+const SHADOW_OPACITY: f32 = 0.85;
+
+/// The same request, with the choices of its look spelt out. It must name its technique.
+pub(super) fn dressed(scene: &Scene, mut request: RenderRequest) -> RenderRequest {
+    if std::mem::replace(&mut request.look, Look::Plain) == Look::Plain {
+        return request;
+    }
+    let document = &scene.document;
+    // Ice brings its own sky and snow, and an author who chose a background has set the stage.
+    let is_staged = matches!(request.technique, Some(Technique::Ice(_)))
+        || document.background.is_some_and(|background| !background.is_gradient());
+    if !is_staged && !request.shading.is_data() {
+        request.background = request.background.or(document.background).or(Some(Background::Named(Backdrop::Gradient)));
+        request.ground.get_or_insert(Ground { soft: true, opacity: SHADOW_OPACITY, ..Ground::default() });
+    }
+    let is_placed = |camera: &Camera| camera.index.is_some() || camera.position.is_some() || camera.orbits();
+    let [width, height] = request.size().map(|side| side as f32);
+    if !request.camera.iter().any(is_placed) && document.camera.is_none() && !shows_model(scene, width / height) {
+        let lens = request.camera.take().unwrap_or_default();
+        request.camera = Some(Camera { elevation: Some(framing::elevation(scene.outline())), ..lens });
+    }
+    request
+}
+
+/// Whether the camera that the scene opens with does.
+fn shows_model(scene: &Scene, aspect: f32) -> bool {
+    let model = scene.model();
+    if model.cameras.is_empty() {
+        return true;
+    }
+    let Ok(camera) = framing::complete_camera(scene, model, None, aspect) else { return false };
+    let eye = Eye::new(&camera);
+    // From within a room it cannot be missed.
+    if model.bounds.distance_to(eye.position) == 0.0 {
+        return true;
+    }
+    let (mut low, mut high) = (Vec2::MAX, Vec2::MIN);
+    for point in scene.outline().points.iter().filter(|point| eye.depth_of(**point) > 0.0) {
+        let aside = Vec2::new((point - eye.position).dot(eye.right) / aspect, (point - eye.position).dot(eye.up));
+        let in_picture = (aside / eye.height_at(eye.depth_of(*point))).clamp(Vec2::splat(-0.5), Vec2::splat(0.5));
+        (low, high) = (low.min(in_picture), high.max(in_picture));
+    }
+    (high - low).min_element() > 0.0 && (high - low).max_element() >= LEAST_EXTENT
+}
