@@ -1,13 +1,14 @@
 use std::sync::{Arc, LazyLock};
 
-use glam::{Vec2, Vec3};
+use farlight_protocol::{Color, Light, LightKind, Vector};
+use glam::{Quat, Vec2, Vec3};
 
 use crate::Panorama;
 
 const WIDTH: u32 = 512;
 
 /// Towards the studio's main light.
-pub const KEY_DIRECTION: Vec3 = Vec3::new(-0.25, 0.72, 0.65);
+const KEY_DIRECTION: Vec3 = Vec3::new(-0.25, 0.72, 0.65);
 
 /// A grey room with a large soft box in front, a cool fill at the side, a strip behind and a panel overhead.
 pub fn studio() -> Arc<Panorama> {
@@ -22,6 +23,18 @@ pub fn studio() -> Arc<Panorama> {
         }))
     });
     STUDIO.clone()
+}
+
+/// From above and to the left of the fitted camera, where the studio's largest soft box hangs.
+pub fn key_light(front: f32) -> Light {
+    Light {
+        kind: LightKind::Directional,
+        direction: Some(Vector((Quat::from_rotation_y(front.to_radians()) * -KEY_DIRECTION).into())),
+        color: Color([1.0, 0.97, 0.93]),
+        intensity: 1.7,
+        radius: 3.0,
+        ..Light::default()
+    }
 }
 
 /// Blue overhead and pale at the horizon, with a haze where the sun would be. The sun itself is a light.

@@ -4,7 +4,7 @@ mod environments;
 mod images;
 mod scenes;
 
-pub(crate) use environments::KEY_DIRECTION;
+pub(crate) use environments::key_light;
 pub use environments::{sky, studio};
 pub use images::images;
 pub use scenes::scenes;

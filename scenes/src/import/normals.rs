@@ -6,8 +6,11 @@ use crate::Topology;
 use crate::model::polygons::{ABSENT, Polygons, Smoothing};
 use crate::polygon::{angle_between, area_vector};
 
-/// Faces that meet at more than 40° keep a sharp edge, so that a scan is smooth and a cube is not.
+/// Faces that meet at more than 40° keep a sharp edge, so that a ball is smooth and a cube is not.
 const CREASE_COSINE: f32 = 0.766;
+/// A scan has thin rims that turn faster than that. Sharp edges would run along them in steps.
+const CREASE_COSINE_OF_SCAN: f32 = -0.2;
+const FEWEST_FACES_OF_SCAN: usize = 5000;
 /// Comparing all faces around a vertex is quadratic, so at the hub of a larger fan each face keeps its own normal.
 const MOST_FACES_COMPARED: usize = 256;
 
@@ -45,6 +48,7 @@ pub(super) fn complete(polygons: &mut Polygons) {
         area_vector(&points).as_dvec3().normalize_or_zero().as_vec3()
     };
     let face_normals: Vec<Vec3> = polygons.elements.iter().map(face_normal).collect();
+    let crease_cosine = if is_scan(&lacking, &face_normals) { CREASE_COSINE_OF_SCAN } else { CREASE_COSINE };
 
     let mut wedges = Vec::new();
     for around_vertex in lacking.chunk_by(|a, b| a[0] == b[0]) {
@@ -62,7 +66,7 @@ pub(super) fn complete(polygons: &mut Polygons) {
         }));
         let first_new = polygons.normals.len();
         for ([_, at, _], wedge) in around_vertex.iter().zip(&wedges) {
-            let normal = smoothed(wedge, &wedges).to_array();
+            let normal = smoothed(wedge, &wedges, crease_cosine).to_array();
             let recent = first_new.max(polygons.normals.len().saturating_sub(8));
             let known = polygons.normals[recent..].iter().position(|known| *known == normal);
             polygons.corners[*at as usize].normal = known.map_or(polygons.normals.len(), |at| recent + at) as u32;
@@ -73,14 +77,28 @@ pub(super) fn complete(polygons: &mut Polygons) {
     }
 }
 
+/// Dense triangles, with few sharp edges and hardly any two in one plane. A designed shape has more of one or the other.
+fn is_scan(corners: &[[u32; 3]], face_normals: &[Vec3]) -> bool {
+    let (mut vertices, mut flat, mut sharp) = (0, 0, 0);
+    for around_vertex in corners.chunk_by(|a, b| a[0] == b[0]) {
+        let mut normals = around_vertex.iter().map(|[.., face]| face_normals[*face as usize]);
+        let first = normals.next().unwrap_or_default();
+        vertices += 1;
+        flat += usize::from(normals.clone().any(|other| other.abs_diff_eq(first, 2e-4)));
+        sharp += usize::from(normals.any(|other| other.dot(first) < CREASE_COSINE));
+    }
+    let is_dense = face_normals.len() >= FEWEST_FACES_OF_SCAN && corners.len() == 3 * face_normals.len();
+    is_dense && 50 * flat < vertices && 20 * sharp < vertices
+}
+
 /// Weighting by angle makes the result the same however the faces are cut up (Thürmer and Wüthrich, 1998).
-fn smoothed(wedge: &Wedge, all: &[Wedge]) -> Vec3 {
+fn smoothed(wedge: &Wedge, all: &[Wedge], crease_cosine: f32) -> Vec3 {
     if wedge.smoothing == Smoothing::Flat || all.len() > MOST_FACES_COMPARED {
         return wedge.face_normal;
     }
     let joins = |other: &&Wedge| {
         other.smoothing == wedge.smoothing
-            && (wedge.smoothing != Smoothing::ByAngle || other.face_normal.dot(wedge.face_normal) > CREASE_COSINE)
+            && (wedge.smoothing != Smoothing::ByAngle || other.face_normal.dot(wedge.face_normal) > crease_cosine)
     };
     all.iter().filter(joins).map(|other| other.face_normal * other.angle).sum::<Vec3>().normalize_or(wedge.face_normal)
 }

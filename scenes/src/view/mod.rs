@@ -13,7 +13,7 @@ use farlight_protocol::{
     self as protocol, Backdrop, Background, CHANNELS, Color, Environment, Ground, Invalid, Light, LightKind, Placement,
     RenderRequest, Shading, Technique, Vector,
 };
-use glam::{Quat, Vec2, Vec3};
+use glam::{Vec2, Vec3};
 
 pub use eye::Eye;
 pub use shutter::Shutter;
@@ -24,8 +24,8 @@ use crate::{Identity, Image, Model, Panorama, Ray, Scene, builtin};
 
 const DEFAULT_BACKGROUND: Color = Color([0.150, 0.165, 0.195]);
 /// By default ambient occlusion reaches this share of the scene's radius, or of the height in view if that is less.
-const OCCLUSION_OF_SCENE: f32 = 0.6;
-const OCCLUSION_OF_VIEW: f32 = 0.5;
+const OCCLUSION_OF_SCENE: f32 = 1.0;
+const OCCLUSION_OF_VIEW: f32 = 0.75;
 
 #[derive(Clone, Debug)]
 pub struct View {
@@ -126,7 +126,7 @@ impl View {
             .or(document.lights.as_ref())
             .or(own_lights)
             .cloned()
-            .unwrap_or_else(|| vec![key_light(front())]);
+            .unwrap_or_else(|| vec![builtin::key_light(front())]);
         lights.iter_mut().for_each(|light| aim(light, model.bounds.center()));
         if let Some(index) = request.debug_light.filter(|index| *index as usize >= lights.len()) {
             return Err(Invalid::new(
@@ -291,18 +291,6 @@ fn choose(field: &str, wanted: &str, names: Vec<String>) -> Result<String, Inval
         };
         Invalid::new(field, format!("there is no {field} `{}`; the scene has {choices}", excerpt(wanted)))
     })
-}
-
-/// From above and to the left of the fitted camera, where the studio's largest soft box hangs.
-fn key_light(front: f32) -> Light {
-    Light {
-        kind: LightKind::Directional,
-        direction: Some(Vector((Quat::from_rotation_y(front.to_radians()) * -builtin::KEY_DIRECTION).into())),
-        color: Color([1.0, 0.97, 0.93]),
-        intensity: 1.7,
-        radius: 3.0,
-        ..Light::default()
-    }
 }
 
 fn aim(light: &mut Light, center: Vec3) {

@@ -1,14 +1,20 @@
 //! `"look": "showcase"`: the first picture of a model, for a viewer or a thumbnail.
 
-use farlight_protocol::{Backdrop, Background, Camera, Ground, Look, RenderRequest, Technique};
+use farlight_protocol::{
+    Backdrop, Background, Camera, Environment, Ground, Light, Look, Placement, RenderRequest, Technique,
+};
 use glam::Vec2;
 
 use super::{Eye, framing};
-use crate::Scene;
+use crate::{Scene, builtin};
 
 /// Of the picture's width or height. A file's camera that shows the model smaller is passed over.
 const LEAST_EXTENT: f32 = 0.4;
 const SHADOW_OPACITY: f32 = 0.85;
+/// Less light from all around than usual, and more from further aside, shows the form of a plain grey mesh.
+const FILL: f32 = 0.72;
+const KEY: f32 = 2.0;
+const KEY_TURN: f32 = -12.0;
 
 /// The same request, with the choices of its look spelt out. It must name its technique.
 pub(super) fn dressed(scene: &Scene, mut request: RenderRequest) -> RenderRequest {
@@ -22,6 +28,12 @@ pub(super) fn dressed(scene: &Scene, mut request: RenderRequest) -> RenderReques
     if !is_staged && !request.shading.is_data() {
         request.background = request.background.or(document.background).or(Some(Background::Named(Backdrop::Gradient)));
         request.ground.get_or_insert(Ground { soft: true, opacity: SHADOW_OPACITY, ..Ground::default() });
+    }
+    let has_light = request.environment.is_some() || document.environment.is_some() || !scene.model().lights.is_empty();
+    if !is_staged && !has_light && request.lights.is_none() && document.lights.is_none() {
+        let front = scene.outline().front();
+        request.environment = Some(Environment::Studio(Placement { intensity: FILL, rotation: front }));
+        request.lights = Some(vec![Light { intensity: KEY, ..builtin::key_light(front + KEY_TURN) }]);
     }
     let is_placed = |camera: &Camera| camera.index.is_some() || camera.position.is_some() || camera.orbits();
     let [width, height] = request.size().map(|side| side as f32);

@@ -16,7 +16,7 @@ fn sun_on_ground(sun: u32, at: Shaded) -> vec2f {
     let map = shadow_block.sun_maps[sun];
     var share = 0.0;
     if is_wide(sun) {
-        share = soft_shadow_of_sun(sun, at, GROUND_SUN_SAMPLES);
+        share = soft_shadow_of_sun(sun, at, 0.0, GROUND_SUN_SAMPLES);
     } else {
         share = shadow_of(map, light, at, incident_sun(light));
     }

@@ -21,14 +21,16 @@ fn occlusion_at(from_eye: vec3f, face_normal: vec3f) -> Occlusion {
     // Glass and thin veils are not among the spots, and stay in the open.
     var total = select(1e-30, 0.02, uses(IS_BLENDED | HAS_TRANSMISSION));
     var light = vec4f(0.0, 0.0, 0.0, total);
-    var sun_shares = vec2f(total);
+    var sun_shares = vec2f(vec2(is_wide(0u), is_wide(1u))) * total;
     // Bilinearly, among those of the four nearest that lie in the face's plane.
     for (var corner = 0u; corner < 4u; corner++) {
         let pixel = clamp(floor(place) + vec2f(f32(corner & 1u), f32(corner >> 1u)), vec2f(0.0), size - 1.0);
         let spot = unpack_spot(textureLoad(occlusion_spots, vec2i(pixel), 0));
         let nearness = saturate(1.0 - abs(pixel - place)) + 0.02;
         let off_plane = min(square(dot(offset_to(origin, pixel - place, spot.depth), normal)), 1e8);
-        let weight = select(0.0, nearness.x * nearness.y / square(1.0 + 4.0 * off_plane), spot.depth > 0.0);
+        // Two faces of a crease both lie near the plane.
+        let alike = square(saturate(dot(spot.face_normal, normal))) + 0.01;
+        let weight = select(0.0, nearness.x * nearness.y * alike / square(1.0 + 4.0 * off_plane), spot.depth > 0.0);
         light += spot.light * weight;
         sun_shares += spot.sun_shares * weight;
         total += weight;

@@ -12,7 +12,7 @@ struct Spot {
     // Before the search: the radiance that it reflects, and in `w` the share of that which is sunlight.
     // After it: a `Shelter`, with the open share in `w`.
     light: vec4f,
-    // Of each wide sun, the share that reaches it.
+    // For a wide sun, the share that reaches it. For another, the share that is bounced here from out of sight.
     sun_shares: vec2f,
 }
 

@@ -78,7 +78,7 @@ fn direct_light(at: Shaded, surface: Surface, v: vec3f) -> DirectLight {
 }
 
 // A wide sun's shadow is soft whatever the request's method.
-fn soft_shadow_of_sun(sun: u32, at: Shaded, samples: u32) -> f32 {
+fn soft_shadow_of_sun(sun: u32, at: Shaded, slack: f32, samples: u32) -> f32 {
     let map = shadow_block.sun_maps[sun];
     if SHADOW_METHOD == NO_SHADOWS || map_is(map, NO_MAP) {
         return 1.0;
@@ -87,19 +87,25 @@ fn soft_shadow_of_sun(sun: u32, at: Shaded, samples: u32) -> f32 {
     shadows.search_radius = 1.0;
     shadows.search_samples = samples;
     shadows.filter_samples = samples;
-    let light = frame_block.suns[sun];
-    let share = soft_shadow(map, light, at, terminator_slack(at, incident_sun(light)));
+    let share = soft_shadow(map, frame_block.suns[sun], at, slack);
     shadows = own;
     return share;
 }
 
-// `soft_share` is its shadow if that is wide, and has been worked out with the ambient occlusion.
-fn light_of_sun(sun: u32, at: Shaded, surface: Surface, v: vec3f, soft_share: f32) -> vec3f {
+// The mean radiance around a point that gets `share` of a sun from surfaces out of sight. Their colour is unknown, and
+// is taken to lie between its own and grey.
+fn bounced_sun(sun: Light, albedo: vec3f, share: f32) -> vec3f {
+    return sun.intensity * mix(albedo, vec3f(0.5), 0.5) * (share / PI);
+}
+
+// `found_share` has been worked out with the ambient occlusion: see `Spot`.
+fn light_of_sun(sun: u32, at: Shaded, surface: Surface, v: vec3f, found_share: f32) -> vec3f {
     let light = frame_block.suns[sun];
     let map = shadow_block.sun_maps[sun];
-    var share = soft_share;
+    var share = found_share;
     if !(HAS_OCCLUSION && is_wide(sun)) || uses(HAS_TRANSLUCENCY) {
         share = shadow_of(map, light, lit_side(at, surface, -light.direction), incident_sun(light));
     }
-    return reflected_sun(surface, v, light) * share * tint_on(surface, map, at);
+    let bounced = bounced_sun(light, surface.albedo, found_share) * surface.albedo * ((1.0 - surface.metallic) * frame.occlusion_strength);
+    return reflected_sun(surface, v, light) * share * tint_on(surface, map, at) + select(vec3f(0.0), bounced, HAS_OCCLUSION && !is_wide(sun));
 }

@@ -8,6 +8,9 @@ const PCSS = 4u;
 const PCSS_NOISE = 5u;
 override SHADOW_METHOD: u32 = HARD;
 
+// PCF's grid is 3 by 3. Known beforehand, its loops can be unrolled.
+override HAS_USUAL_KERNEL: bool = false;
+
 // A Gaussian's tail reaches past its disc.
 override OVERREACH: f32 = select(1.0, 1.5, SHADOW_METHOD == PCSS_NOISE);
 
@@ -51,13 +54,14 @@ fn disc_offset(scramble: Scramble, index: u32, count: u32) -> vec2f {
 // Reeves, Salesin and Cook 1987. The grid slides smoothly with the receiver, so texels at its edge count in part.
 fn filter_grid(window: MapWindow, receiver: Receiver) -> f32 {
     let axes = face_of(window, receiver.position).axes;
-    let size = f32(shadows.kernel_size);
+    let kernel_size = select(shadows.kernel_size, 3u, HAS_USUAL_KERNEL);
+    let size = f32(kernel_size);
     // Ground in the plane of a spot's own position lies infinitely far to the side.
     let center = clamp(map_position(window, receiver.position * axes), vec2f(-1e6), vec2f(1e6));
     let start = center - 0.5 * size;
     var sums = vec2f(0.0);
-    for (var row = 0u; row <= shadows.kernel_size; row++) {
-        for (var column = 0u; column <= shadows.kernel_size; column++) {
+    for (var row = 0u; row <= kernel_size; row++) {
+        for (var column = 0u; column <= kernel_size; column++) {
             let texel = floor(start) + vec2f(f32(column), f32(row));
             let covered = min(texel + 1.0, start + size) - max(texel, start);
             let lit = compare(window, receiver, axes * vec3f((texel + 0.5 - center) * receiver.texel, 0.0));

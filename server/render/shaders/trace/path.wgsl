@@ -48,8 +48,10 @@ struct Path {
     is_first: bool,
     // It has only gone through glass, so it would see the background rather than the environment.
     sees_background: bool,
-    // Above 0 once it has been blurred.
+    // Above 0 once a reflection has blurred it.
     least_roughness: f32,
+    // Nothing has blurred it, not even rough glass.
+    is_sharp: bool,
     needs_guides: bool,
     keeps_normal: bool,
 }
@@ -87,7 +89,7 @@ fn add_noisy_light(sample: ptr<function, Sample>, light: vec3f, may_be_highlight
 
 fn add_light(sample: ptr<function, Sample>, path: Path, light: vec3f) {
     sample.exact += select(vec3f(0.0), light * frame.exposure, path.is_first);
-    add_noisy_light(sample, select(path.throughput * light * frame.exposure, vec3f(0.0), path.is_first), path.least_roughness == 0.0);
+    add_noisy_light(sample, select(path.throughput * light * frame.exposure, vec3f(0.0), path.is_first), path.is_sharp);
 }
 
 fn escape(sample: ptr<function, Sample>, path: Path) {
@@ -224,7 +226,8 @@ fn continue_path(path: ptr<function, Path>, vertex: Vertex, material: Material, 
     path.sees_background &= is_crossing;
     let blur = mix(ROUGHNESS_AFTER_BLUR.y, ROUGHNESS_AFTER_BLUR.x, smoothstep(0.5, 3.0, scattering.density));
     path.least_roughness = max(path.least_roughness, blur * f32(scattering.is_blurred && !is_crossing));
-    path.needs_guides &= !scattering.is_blurred;
+    path.is_sharp &= !scattering.is_blurred;
+    path.needs_guides &= path.is_sharp;
 
     // Russian roulette: a faint path is ended by chance, and those that survive make up for it.
     let survival = select(1.0, min(2.0 * max_component(path.throughput), 1.0), path.bounces > 1u || path.bounces + path.crossings > 2u);
@@ -262,7 +265,7 @@ fn record_guides(sample: ptr<function, Sample>, path: ptr<function, Path>, verte
 }
 
 fn start_path(ray: Ray) -> Path {
-    return Path(ray, vec3f(1.0), 0.0, vec3f(0.0), 0.0, false, 0u, 0u, true, true, 0.0, true, false);
+    return Path(ray, vec3f(1.0), 0.0, vec3f(0.0), 0.0, false, 0u, 0u, true, true, 0.0, true, true, false);
 }
 
 // Adds what the path gathers at `hit`, and moves it on. Says whether it goes on.
@@ -312,6 +315,6 @@ fn visit_surface(sample: ptr<function, Sample>, path: ptr<function, Path>, hit: 
     }
     add_light(sample, *path, gathered.exact);
     let is_glossy = SHADING == PBR && (vertex.surface.roughness < MIRROR_ROUGHNESS.y || vertex.surface.clearcoat > 0.0);
-    add_noisy_light(sample, path.throughput * gathered.noisy * frame.exposure, is_glossy && path.least_roughness == 0.0);
+    add_noisy_light(sample, path.throughput * gathered.noisy * frame.exposure, is_glossy && path.is_sharp);
     return (IS_PATH_TRACER || SHADING == PBR) && is_lit && continue_path(path, vertex, material, random);
 }

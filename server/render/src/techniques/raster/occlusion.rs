@@ -26,7 +26,8 @@ static LAYOUT: Layout = Layout { label: "occlusion", bindings: &[Binding::WordLa
 
 /// For each of its pixels: two targets of spots, and a depth.
 pub const PIXEL_BYTES: u64 = 36;
-/// What one slice and one smoothing pass cost, in texels read.
+/// What a sun, a slice and a smoothing pass each cost, in texels read.
+const SUN_TEXELS: u32 = 20;
 const SLICE_TEXELS: u32 = 36;
 const SMOOTHING_TEXELS: u32 = 10;
 
@@ -50,39 +51,46 @@ impl Occlusion {
         let view = &own_view(shown, gpu.profile.occlusion_pixels);
         let band = Band::whole(view.request.size());
         let draws = Draws::choose(gpu, view, band, batches.clone())?.into_occluders();
-        let [guides, spots] = [(); 2].map(|()| gpu.scratch_target(spots_spec(band.size())));
-        let (guides, spots, depth) =
-            (guides?, spots?, gpu.scratch_target(TextureSpec::new(band.size(), Recipe::DEPTH_FORMAT))?);
+        let [other, spots] = [(); 2].map(|()| gpu.scratch_target(spots_spec(band.size())));
+        let (other, spots, depth) =
+            (other?, spots?, gpu.scratch_target(TextureSpec::new(band.size(), Recipe::DEPTH_FORMAT))?);
         let mut bindings = FrameBindings::new(gpu, view, band)?;
         bindings.frame.surface_tolerance = draws.surface_tolerance;
 
-        let search = |entry, from: &Target, into: &Target, texels: u32| {
+        let (style, reach) = (style(gpu, &bindings, shadowing), draws.reach());
+        let groups = |spots| -> Result<_> {
+            let own = shaders::bind(gpu, shadowing, None, spots)?;
+            Ok(vec![bindings.group.clone(), batches.blank_material.group.clone(), own])
+        };
+        let pass = |recipe: Recipe, groups, into: &Target, texels: u32| {
+            let call = Call::whole_target(gpu.pipeline(&recipe), Cost::filtering(TEXEL * texels as f32));
+            let canvas = Canvas { color: Some(into.slice(0, 0)), clear: Some(Vec4::ZERO), groups, ..Canvas::default() };
+            Pass::Draw(Drawing::new(canvas, into.area(0), [Call { reach, ..call }]))
+        };
+        let search = |entry, from: &Target, into, texels| {
             let recipe = Recipe::whole_target(&SEARCH, entry, &[&uniforms::LAYOUT, &LAYOUT], Rgba32Uint);
             let recipe = Recipe { constants: vec![("IS_ORTHOGRAPHIC", view.eye.is_orthographic.into())], ..recipe };
-            let call = Call::whole_target(gpu.pipeline(&recipe), Cost::filtering(TEXEL * texels as f32));
-            let groups = vec![bindings.group.clone(), gpu.bind(&LAYOUT, &[&from.view])];
-            let canvas = Canvas { color: Some(into.slice(0, 0)), clear: Some(Vec4::ZERO), groups, ..Canvas::default() };
-            Pass::Draw(Drawing::new(canvas, into.area(0), [Call { reach: draws.reach(), ..call }]))
+            pass(recipe, vec![bindings.group.clone(), gpu.bind(&LAYOUT, &[&from.view])], into, texels)
         };
+        let lighting = Recipe { fragment: Some("light_guides"), depth: None, ..style.recipe.clone() };
         let searches = vec![
-            search("search", &guides, &spots, SLICE_TEXELS * view.request.occlusion.slices),
-            search("smooth_across", &spots, &guides, SMOOTHING_TEXELS),
-            search("smooth_down", &guides, &spots, SMOOTHING_TEXELS),
+            pass(lighting, groups(Some(&spots))?, &other, SUN_TEXELS * (1 + uniforms::suns(view).len() as u32)),
+            search("search", &other, &spots, SLICE_TEXELS * view.request.occlusion.slices),
+            search("smooth_across", &spots, &other, SMOOTHING_TEXELS),
+            search("smooth_down", &other, &spots, SMOOTHING_TEXELS),
         ];
 
-        let meshes = cpu_driver::meshes_for(gpu, view, band, draws, &style(gpu, view, &bindings, shadowing))?;
-        let groups =
-            [bindings.group.clone(), batches.blank_material.group.clone(), shaders::bind(gpu, shadowing, None, None)?];
+        let meshes = cpu_driver::meshes_for(gpu, view, band, draws, &unlit(style))?;
         let canvas = Canvas {
-            color: Some(guides.slice(0, 0)),
+            color: Some(spots.slice(0, 0)),
             depth: Some(depth.view.clone()),
             clear: Some(Vec4::ZERO),
-            groups: groups.into_iter().chain(meshes.group()).collect(),
+            groups: groups(None)?.into_iter().chain(meshes.group()).collect(),
             uniform: Some(bindings.uniform()),
             ..Canvas::default()
         };
         let (next_row, passes) = Default::default();
-        Ok(Self { spots, band, bindings, meshes, canvas, next_row, passes, searches, _in_use: [guides, depth] })
+        Ok(Self { spots, band, bindings, meshes, canvas, next_row, passes, searches, _in_use: [other, depth] })
     }
 
     /// Records what the step has room for. Says whether that was all.
@@ -125,7 +133,7 @@ fn own_view(shown: &View, most_pixels: u32) -> View {
     View { request, panorama: shown.panorama.clone().filter(|_| is_lit), ..shown.clone() }
 }
 
-fn style(gpu: &Gpu, view: &View, bindings: &FrameBindings, shadowing: &Shadowing) -> Style {
+fn style(gpu: &Gpu, bindings: &FrameBindings, shadowing: &Shadowing) -> Style {
     let mut constants = [&bindings.constants[..], &shadowing.constants].concat();
     for (name, value) in &mut constants {
         match *name {
@@ -134,6 +142,11 @@ fn style(gpu: &Gpu, view: &View, bindings: &FrameBindings, shadowing: &Shadowing
             _ => {}
         }
     }
-    let cost = Cost::shading(PIXEL * (1 + 2 * uniforms::suns(view).len()) as f32);
-    Style { fragments: Fragments::GUIDES, ..Style::new(gpu, constants, Rgba32Uint, 1, cost) }
+    Style { fragments: Fragments::GUIDES, ..Style::new(gpu, constants, Rgba32Uint, 1, Cost::shading(PIXEL)) }
+}
+
+/// The surfaces do not depend on the light, and so need no new pipelines when that changes.
+fn unlit(mut style: Style) -> Style {
+    style.recipe.constants.retain(|(name, _)| matches!(*name, "IS_ORTHOGRAPHIC" | "CARRIES_UNIFORMS"));
+    style
 }

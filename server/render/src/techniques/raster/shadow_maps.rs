@@ -94,6 +94,7 @@ impl Shadowing {
         let constants = vec![
             ("SHADOW_METHOD", if maps.is_some() { number } else { 0 }),
             ("MAP_KINDS", kinds),
+            ("HAS_USUAL_KERNEL", (shadows.kernel_size == 3).into()),
             ("HAS_TINTS", (maps.is_some() && batches.has_tints()).into()),
         ];
         Ok(Self {
