@@ -11,7 +11,7 @@ import { openPanel, view } from '../state.js';
 import { parseValues } from '../values.js';
 
 /** The job's form sets these, or they make no series of pictures. */
-const UNSWEPT = ['width', 'height', 'format', 'quality', 'selection', 'debug_light'];
+const UNSWEPT = ['width', 'height', 'format', 'quality', 'selection', 'debug_light', 'look'];
 /** They give way to the position that every view here has. */
 const ORBIT = /^camera\.(azimuth|elevation|distance|index)$/;
 

@@ -7,7 +7,8 @@ import { startFromCube } from '../scenes/cube.js';
 import { createGallery, manage } from '../scenes/gallery.js';
 import { pickAndUpload, zIsUp } from '../scenes/picker.js';
 import { SETTLE_MS } from '../scenes/revisions.js';
-import { refreshScenes } from '../scenes/session.js';
+import { refreshScenes, resolveView } from '../scenes/session.js';
+import { showsData } from '../scenes/stage.js';
 import { sceneRoute, send } from '../server/api.js';
 import { poll } from '../server/pacing.js';
 import { attempt, bullets, notify } from '../shell/notices.js';
@@ -38,9 +39,12 @@ async function saveView() {
   const id = scene.get()?.id;
   if (!id) return;
   const { camera, lights, environment, background } = view.get();
-  const own = { camera, lights, environment, background };
+  // A debug view's black is no background for the scene.
+  const own = { camera, lights, environment, ...(!showsData(view.get()) && { background }) };
   await send('PATCH', sceneRoute(id), own);
-  if (scene.get()?.id === id) openingView.set({ ...openingView.get(), ...own });
+  // Whether it opens on a ground depends on its background.
+  const opening = await resolveView(id);
+  if (scene.get()?.id === id) openingView.set({ ...opening, ...own });
   notify('success', 'The scene now opens with this view and these lights');
   await refreshScenes();
 }

@@ -8,6 +8,7 @@ import { attempt } from '../shell/notices.js';
 import { openingView, scene, view } from '../state.js';
 import { parseValue } from '../values.js';
 import { openFirstScene, openScene } from './session.js';
+import { stageDifferences } from './stage.js';
 
 export { parseValue };
 
@@ -20,15 +21,13 @@ const escape = (text) => encodeURIComponent(text).replace(/%(2C|3A|5B|5D|7B|7D)/
 /** @type {(value: unknown) => value is string} A name such as `2` needs its quotes, or it comes back as a number. */
 const isBareWord = (value) => typeof value === 'string' && parseValue(value) === value;
 
-/** @param {View} shown */
-const isIce = ({ technique }) => technique?.type === 'ice';
-
 /** @param {string} id */
 function fragmentOf(id) {
-  const own = new Map(Object.entries(openingView.get()));
-  // The server's default surroundings depend on whether the technique is `ice`.
-  if (isIce(view.get()) !== isIce(openingView.get())) ['environment', 'background'].forEach((name) => own.delete(name));
-  const changes = Object.entries(view.get())
+  const [shown, opening] = [view.get(), openingView.get()];
+  // Null says that there is no ground, where the server might give one.
+  const own = new Map(Object.entries({ ...opening, ground: opening.ground ?? null }));
+  for (const name of stageDifferences(shown, opening)) own.delete(name);
+  const changes = Object.entries({ ...shown, ground: shown.ground ?? null })
     .filter(([name, value]) => value !== undefined && JSON.stringify(value) !== JSON.stringify(own.get(name)))
     .map(([name, value]) => `&${name}=${escape(isBareWord(value) ? value : JSON.stringify(value))}`);
   const place = guidePlace.get();

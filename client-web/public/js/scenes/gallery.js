@@ -13,6 +13,7 @@ import { openScene } from './session.js';
 
 const GROUPS = /** @type {const} */ (['Mine', 'Shared with the class', 'Students’ scenes', 'Built in']);
 const BADGES = { private: '', class: 'Class', link: 'Link' };
+const THUMBNAIL = { width: '320', height: '200', format: 'jpeg', look: 'showcase' };
 
 /**
  * @param {Scene} entry
@@ -59,7 +60,7 @@ function card(entry) {
       entry = latest;
       const { id, name, revision, triangles, owner, sharing, builtin } = entry;
       // The seed gives each revision an address of its own, so that no cache can answer with an older one.
-      thumbnail.show(sceneRoute(id, 'render'), { width: '320', height: '200', format: 'jpeg', seed: String(revision) });
+      thumbnail.show(sceneRoute(id, 'render'), { ...THUMBNAIL, seed: String(revision) });
       title.textContent = opener.title = name;
       caption.textContent = owner && !isMine(entry) ? owner.name : counted(triangles, 'triangle');
       badge.textContent = accounts && !builtin ? BADGES[sharing] : '';

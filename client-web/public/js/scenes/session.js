@@ -22,16 +22,20 @@ export async function refreshScenes() {
 
 /**
  * @param {string} id
- * @param {RenderRequest} request
+ * @param {RenderRequest} request Its `ground` may be null, for none.
  * @returns {Promise<View>}
  */
 export async function resolveView(id, request = {}) {
-  const resolved = await resolve(id, { ...request, ...pictureSize() });
+  const asked = { ...request, ground: request.ground ?? undefined, ...pictureSize() };
+  const resolved = await resolve(id, { look: 'showcase', ...asked });
   // The viewport decides size and format, and unless samples are asked for they follow the technique.
   for (const name of /** @type {const} */ (['width', 'height', 'format', 'quality', 'selection'])) {
     delete resolved[name];
   }
-  return { ...resolved, samples: request.samples, multisample: request.multisample };
+  // Without a height, the ground stays under the model through edits.
+  const ground = request.ground === null ? undefined : resolved.ground;
+  if (ground) ground.height = request.ground?.height;
+  return { ...resolved, ground, samples: request.samples, multisample: request.multisample };
 }
 
 /**

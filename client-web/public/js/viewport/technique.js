@@ -1,10 +1,10 @@
 // Changes the view's technique, together with what depends on it.
 
-/** @import {TechniqueChoice, View} from '../types.js' */
-import { resolveView } from '../scenes/session.js';
-import { changeView, scene, techniques, view } from '../state.js';
+/** @import {TechniqueChoice} from '../types.js' */
+import { changeView, techniques, view } from '../state.js';
 import { circle } from './camera.js';
 import { circledDegrees } from './circling.js';
+import { swappedSurroundings } from './surroundings.js';
 
 let latestChange = 0;
 
@@ -23,29 +23,11 @@ function completed(technique) {
   return { ...Object.fromEntries(defaults.map(([name, schema]) => [name, schema.default])), ...technique };
 }
 
-/**
- * The server puts ice under the sky, and all else in the studio. What the user has chosen stays.
- * @param {View} before What the server chooses with the old technique.
- * @param {View} after And with the new one.
- * @returns {Partial<View>}
- */
-function swappedSurroundings(before, after) {
-  const untouched = /** @type {const} */ (['environment', 'background']).filter(
-    (name) => JSON.stringify(view.get()[name]) === JSON.stringify(before[name]),
-  );
-  return Object.fromEntries(untouched.map((name) => [name, after[name]]));
-}
-
 /** @param {TechniqueChoice} wanted It takes effect at once, unless it enters or leaves `ice`. */
 export async function changeTechnique(wanted) {
-  const [change, id, technique] = [++latestChange, scene.get()?.id, completed(wanted)];
-  let surroundings = {};
-  if (id && isIce(technique) !== isIce(view.get().technique)) {
-    const types = [view.get().technique?.type ?? 'raster', technique.type];
-    const [before, after] = await Promise.all(types.map((type) => resolveView(id, { technique: { type } })));
-    if (change !== latestChange || id !== scene.get()?.id) return;
-    surroundings = swappedSurroundings(before, after);
-  }
+  const [change, technique] = [++latestChange, completed(wanted)];
+  const surroundings = isIce(technique) === isIce(view.get().technique) ? {} : await swappedSurroundings({ technique });
+  if (!surroundings || change !== latestChange) return;
   // The angle is speed times time, so a new speed would make the picture jump unless the camera made up for it.
   const camera = circle(view.get().camera, circledDegrees() - circledDegrees({ ...view.get(), technique }));
   changeView({ ...surroundings, technique, camera });
