@@ -19,7 +19,7 @@ export function byteSize(bytes) {
  * @param {string} name
  */
 export function titleOf(name) {
-  const words = name.replaceAll('_', ' ');
+  const words = name.replaceAll('_', ' ').replace('agx', 'AgX');
   const spelled = words.replace(/\b(pbr|pcf|pcss|uv|aces|ggx|hdr|ior|bvh|id)\b/g, (word) => word.toUpperCase());
   return spelled.charAt(0).toUpperCase() + spelled.slice(1);
 }

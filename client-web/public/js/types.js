@@ -53,6 +53,7 @@
  * @property {(siblings: any) => boolean} [when] Shown only while this holds for the enclosing object.
  * @property {() => [number, number]} [range] The slider's ends, where the schema's limits are too wide to be of use.
  * @property {boolean} [logarithmic]
+ * @property {string} [whenEmpty] What an empty number box says, if not "auto".
  * @property {Record<string, Hint>} [fields] Hints for the properties of an object, or of a union's variants.
  * @property {(field: Field) => Control} [control] Replaces the control that the schema would get.
  */

@@ -58,7 +58,7 @@ export function fieldsControl(properties, binding, hints = {}) {
  * @param {Field} field
  * @returns {Control}
  */
-function objectControl(field) {
+export function objectControl(field) {
   const { label, schema, binding, hint } = field;
   const body = fieldsControl(schema.properties ?? {}, { get: () => valueOf(field), set: binding.set }, hint.fields);
   /** @type {Binding} */

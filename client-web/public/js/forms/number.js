@@ -95,7 +95,7 @@ function slider(field) {
     input.max = String(steps);
     // Neighbouring steps may round to one value; moving the thumb back would trap the arrow keys there.
     if (chosen() !== value) input.valueAsNumber = value === undefined ? 0 : (toStep?.(value) ?? 0);
-    input.ariaValueText = String(value ?? 'automatic');
+    input.ariaValueText = String(value ?? field.hint.whenEmpty ?? 'automatic');
     input.classList.toggle('automatic', value === undefined);
     input.style.setProperty('--filled', `${(input.valueAsNumber / steps) * 100}%`);
   }
@@ -114,6 +114,7 @@ export function numberControl(field) {
     binding.set(value === undefined ? undefined : (allowed(value, schema) ?? binding.get()));
     refresh();
   });
+  box.placeholder = field.hint.whenEmpty ?? box.placeholder;
   function refresh() {
     showNumber(box, valueOf(field));
     track?.refresh();

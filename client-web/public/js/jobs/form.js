@@ -8,7 +8,7 @@ import { segments } from '../forms/groups.js';
 import { sendOnce } from '../server/api.js';
 import { requestFields, schemaNamed } from '../server/schemas.js';
 import { attempt, whileBusy } from '../shell/notices.js';
-import { scene, view, viewportSize } from '../state.js';
+import { isTimed, scene, view, viewportSize } from '../state.js';
 import { refreshJobs } from './list.js';
 import { sweepForm } from './sweep.js';
 
@@ -67,7 +67,9 @@ export async function jobForm() {
     if (!open) return;
     const isEndless = kind.get() === 'animation' && open.animations.length === 0;
     const end = isEndless ? (forms.animation.get().start ?? 0) + USUAL_SECONDS : undefined;
-    const request = { ...view.get(), ...size.get() };
+    // In the rest pose every frame of an animation would be the same.
+    const pose = kind.get() === 'animation' && !isTimed() ? 'animated' : view.get().pose;
+    const request = { ...view.get(), ...size.get(), pose };
     const job = { scene: open.id, request, [kind.get()]: { end, ...forms[kind.get()].get() } };
     // A full quota of jobs will not pass in the few seconds that trying again would take.
     await whileBusy('Starting the job…', sendOnce('POST', 'jobs', job));

@@ -1,18 +1,18 @@
-/** @import {Control, Field, Panorama} from '../types.js' */
+/** @import {Control, Field, Panorama, Schema} from '../types.js' */
 import { isGuest } from '../accounts/session.js';
 import { Cell, watch } from '../cell.js';
 import { button, el, section } from '../dom.js';
-import { mending } from '../forms/binding.js';
-import { colorControl } from '../forms/color.js';
-import { unionControl, viewForm } from '../forms/form.js';
-import { choiceControl } from '../forms/inputs.js';
+import { backgroundControl } from '../forms/background.js';
+import { mending, property } from '../forms/binding.js';
+import { fieldsControl, objectControl, unionControl, viewForm } from '../forms/form.js';
 import { row } from '../forms/row.js';
 import { pickAndUpload } from '../scenes/picker.js';
 import { getJson, send } from '../server/api.js';
 import { requestFields } from '../server/schemas.js';
 import { ask } from '../shell/dialog.js';
 import { attempt } from '../shell/notices.js';
-import { changeView, view } from '../state.js';
+import { changeView, openingView, scene, view } from '../state.js';
+import { boundingSphere } from '../vector.js';
 
 const panoramas = new Cell(/** @type {Panorama[]} */ ([]));
 const refreshPanoramas = async () => panoramas.set(isGuest() ? [] : await getJson('environments'));
@@ -63,25 +63,33 @@ function environmentControl(field) {
   return control;
 }
 
-/** @type {(field: Field) => Control} */
-function backgroundControl(field) {
-  const { schema, binding } = field;
-  const isColor = () => Array.isArray(binding.get());
-  const kind = choiceControl({
-    ...field,
-    schema: { ...schema, enum: ['colour', ...(schema.oneOf ?? []).flatMap((variant) => variant.enum ?? [])] },
-    binding: {
-      get: () => (isColor() ? 'colour' : binding.get()),
-      set: (name) => binding.set(name === 'colour' ? [0.18, 0.18, 0.18] : name),
-    },
+/** @type {(field: Field) => Control} Switched on again, it is the ground that the scene opened with. */
+function groundControl(field) {
+  const binding = mending(field.binding, (ground, before) => (before ? ground : (openingView.get().ground ?? ground)));
+  return objectControl({ ...field, binding });
+}
+
+/** @returns {[number, number]} */
+function heightsNearScene() {
+  const { center, radius } = boundingSphere(scene.get());
+  return [center[1] - 2 * radius, center[1] + radius];
+}
+
+/** @param {Schema} schema */
+function occlusionSection({ properties = {} }) {
+  const technique = () => view.get().technique?.type;
+  const radius = () => boundingSphere(scene.get()).radius;
+  const form = fieldsControl(properties, property(view, 'occlusion'), {
+    strength: {},
+    distance: { range: () => [0.01 * radius(), 2 * radius()], logarithmic: true },
+    slices: { when: () => technique() === 'raster' },
   });
-  const color = colorControl({ ...field, label: 'Background colour' });
-  function refresh() {
-    kind.refresh();
-    color.element.hidden = !isColor();
-    if (isColor()) color.refresh();
-  }
-  return { element: el('div', { class: 'fields' }, kind.element, color.element), refresh };
+  const group = section('Ambient occlusion', form.element);
+  watch([view], () => {
+    group.hidden = technique() !== 'raster' && technique() !== 'raytrace';
+    form.refresh();
+  });
+  return group;
 }
 
 /** Lists a panorama as soon as an upload puts it to use. */
@@ -110,9 +118,17 @@ export async function createPanel() {
       },
     },
   });
+  const ground = viewForm(fields, {
+    ground: {
+      label: 'Ground that catches shadows',
+      control: groundControl,
+      fields: { soft: { label: 'Soft shadow' }, opacity: {}, height: { range: heightsNearScene } },
+    },
+  });
   return [
     section('Light from afar', environment, !isGuest() && button('Upload an HDR panorama', pickPanorama, 'upload')),
     section('Behind the scene', viewForm(fields, { background: { control: backgroundControl } })),
-    section('Below the scene', viewForm(fields, { ground: { label: 'Ground that catches shadows' } })),
+    section('Below the scene', ground),
+    occlusionSection(fields.occlusion),
   ];
 }

@@ -3,7 +3,7 @@
 import { Cell, watch } from '../cell.js';
 import { following } from '../server/stream.js';
 import { isSameProgram } from '../shader/program.js';
-import { changeView, failure, openPanel, openingView, paused, scene, shaderOf, view } from '../state.js';
+import { changeView, failure, isTimed, openPanel, openingView, paused, scene, shaderOf, view } from '../state.js';
 import { clamp } from '../vector.js';
 
 /** What the time slider spans where nothing gives it an end. */
@@ -51,7 +51,8 @@ export function playhead() {
 function show(seconds) {
   const time = clamp(Math.round(seconds * 1000) / 1000, 0, isEndless() ? Infinity : duration());
   if (isEndless()) reach = Math.max(reach, time, playhead());
-  changeView({ time });
+  // The rest pose would hide the change, unless the technique itself moves.
+  changeView(isTimed() ? { time } : { time, pose: 'animated' });
 }
 
 /** @param {number} seconds */

@@ -71,7 +71,7 @@ function chooser(field, label, namesNow) {
   const select = el('select', { 'aria-label': label });
   const element = el('label', {}, el('span', { class: 'note' }, label), select);
   select.onchange = () => {
-    changeView({ [field]: select.value || undefined, ...(field === 'animation' && { time: 0 }) });
+    changeView({ [field]: select.value || undefined, ...(field === 'animation' && { time: 0, pose: 'animated' }) });
   };
   let listed = '';
   watch([view, scene], () => {
@@ -87,6 +87,21 @@ function chooser(field, label, namesNow) {
     listed = JSON.stringify(names);
     const chosen = indexOfChoice(names, view.get()[field]) + 1;
     if (select.selectedIndex !== chosen) select.selectedIndex = chosen;
+  });
+  return element;
+}
+
+function restSwitch() {
+  const input = el('input', { type: 'checkbox', role: 'switch' });
+  const title = 'Shows the model with no animation applied';
+  const element = el('label', { class: 'rest', title }, el('span', { class: 'note' }, 'Rest pose'), input);
+  input.onchange = () => {
+    if (!isTimed()) playing.set(false);
+    changeView({ pose: input.checked ? 'rest' : 'animated' });
+  };
+  watch([view, scene], () => {
+    element.hidden = !scene.get()?.animations.length;
+    input.checked = view.get().pose === 'rest';
   });
   return element;
 }
@@ -108,6 +123,7 @@ export function fillTimeline(bar) {
   bar.append(
     transport,
     chooser('animation', 'Animation', () => (animations().length > 1 ? animations() : [])),
+    restSwitch(),
     chooser('variant', 'Variant', () => scene.get()?.variants ?? []),
   );
   watch([scene, view], () => (transport.hidden = animations().length === 0 && !isTimed()));
