@@ -42,7 +42,8 @@ export async function setUp(step) {
   openPanel.set(step.panel);
   await layoutSettled(panel);
   if (turn !== latest) return;
-  await openScene(step.scene, step.view);
+  // A ground's shadow would count in the measured errors.
+  await openScene(step.scene, { look: 'plain', ...step.view });
   if (turn !== latest) return;
   panel.scrollTop = 0;
   paused.set(false);

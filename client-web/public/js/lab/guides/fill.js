@@ -16,7 +16,7 @@ export const FILL = {
       answer:
         'It tests the whole bounding box, and a triangle covers at most half of its box. Long, slanting triangles cover much less.',
       scene,
-      view: {},
+      view: { technique: { type: 'software' } },
       panel: 'lab',
       compare: {
         contenders: [
@@ -35,7 +35,7 @@ export const FILL = {
       answer:
         'It has nearly all of the scene’s 4,004 triangles, and every ray that meets its bounding sphere tests them all. The BVH leaves only a few.',
       scene,
-      view: {},
+      view: { technique: { type: 'software' } },
       panel: 'lab',
       compare: {
         contenders: [{ type: 'raycast' }, { type: 'raycast', bvh: false }],

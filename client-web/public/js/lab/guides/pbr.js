@@ -8,7 +8,7 @@ const reference = { kind: 'technique', technique: NOISY, samples: 256 };
 /** @type {Guide} */
 export const PBR = {
   title: 'PBR and path tracing',
-  summary: 'Metal and roughness, bounced light, and the price of less noise.',
+  summary: 'Metal and roughness, lost and bounced light, and the price of less noise.',
   steps: [
     {
       title: 'Metal and roughness',
@@ -30,6 +30,25 @@ export const PBR = {
       scene: 'pbr-spheres',
       view: { environment: { type: 'none' } },
       panel: 'lights',
+    },
+    {
+      title: 'The white furnace',
+      task: 'The same white light comes from every side, so a ball that absorbs none would vanish. Watch the silver row, the second, and change Scattering from Single to Multiple.',
+      look: 'With Single the metals grow darker as they grow rougher. With Multiple the silver balls all but vanish, and rough gold takes a deeper colour.',
+      question: 'Silver absorbs only about 6% at a bounce. Where does the rest of the light go with Single?',
+      answer:
+        'The textbook model drops light that leaves one microfacet and meets another, as more does on a rougher surface. Multiple scattering gives it back, tinted again at each bounce.',
+      scene: 'pbr-spheres',
+      // Without occlusion no ball shades its neighbours, and without a tone curve the loss shows as it is.
+      view: {
+        scattering: 'single',
+        lights: [],
+        environment: { type: 'uniform', intensity: 0.8 },
+        background: 'environment',
+        occlusion: { strength: 0 },
+        tone_mapping: 'none',
+      },
+      panel: 'picture',
     },
     {
       title: 'Bounced light',

@@ -69,8 +69,8 @@ export const SHADOWS = {
       answer:
         'Compare the ms column. For each sample, PCSS reads the map up to 16 times to find blockers and 24 times to filter; a hard shadow reads it once.',
       scene,
-      // Reflections differ too, and would hide the shadows' share of the error.
-      view: { shading: 'lambert' },
+      // Reflections and ambient occlusion differ too, and would hide the shadows' share of the error.
+      view: { shading: 'lambert', occlusion: { strength: 0 } },
       panel: 'lab',
       compare: { contenders: HARD_AND_SOFT, heat: true },
     },
