@@ -61,7 +61,7 @@ test('in fly mode a drag turns the head and W goes forward', async () => {
 });
 
 test('frame all brings back a scene that is out of sight', async () => {
-  const viewer = await suite.open('#scene=cornell-box&camera={"position":[90,0,9],"target":[90,0,0]}');
+  const viewer = await suite.open('#scene=cornell-box&technique=raster&camera={"position":[90,0,9],"target":[90,0,0]}');
   const { min, max } = (await suite.server.api('scenes/cornell-box')).bounds;
   const [, { target }] = await moved(viewer, () => viewer.button('Frame all').click());
   assert.ok(target.every((value, axis) => min[axis] <= value && value <= max[axis]));

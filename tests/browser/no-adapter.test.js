@@ -16,6 +16,11 @@ test("without an adapter the page shows the server's advice, and renders on the 
   assert.equal(await viewer.page.getByRole('alert').count(), 0);
 });
 
+test('a scene whose own technique needs an adapter still opens', async () => {
+  const viewer = await suite.open('#scene=cornell-box');
+  assert.equal(viewer.request.technique.type, 'software');
+});
+
 test('the statistics count the work of each CPU technique', async () => {
   const viewer = await suite.open();
   await viewer.button('Dismiss').click();

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { browserSuite } from './support/suite.js';
+import { until } from './support/viewer.js';
 
 const suite = browserSuite();
 
@@ -76,6 +77,7 @@ test('each shading and debug view gives a picture of its own', async () => {
   const pictures = new Set();
   for (const shading of shadings) {
     await viewer.field('Shading').selectOption(shading);
+    await until(() => viewer.request.shading === shading, shading);
     pictures.add(await viewer.settled());
   }
   assert.equal(pictures.size, shadings.length);
@@ -89,6 +91,8 @@ test('tone, samples, environment, background and ground each change the picture'
   }
   await viewer.openPanel('Picture');
   await changes(() => viewer.field('Tone mapping').selectOption('aces'));
+  await changes(() => viewer.field('Tone mapping').selectOption({ label: 'AgX' }));
+  await changes(() => viewer.field('Scattering').selectOption('single'));
   await changes(() => viewer.type('Exposure', 1));
   await changes(() => viewer.type('Samples', 2));
   assert.equal(await viewer.page.locator('#status').innerText(), '2 samples');

@@ -27,9 +27,9 @@ test('the URL restores the view', async () => {
 });
 
 test('a link to a bad view or a missing scene says so, and still shows a picture', async () => {
-  const badView = await suite.open('#scene=cornell-box&exposur=2');
+  const badView = await suite.open('#scene=pbr-spheres&exposur=2');
   assert.match(await badView.page.getByRole('alert').innerText(), /exposure/);
-  await badView.shows((await suite.server.api('scenes/cornell-box')).name);
+  await badView.shows((await suite.server.api('scenes/pbr-spheres')).name);
 
   const noScene = await suite.open('#scene=nothing');
   assert.match(await noScene.page.getByRole('alert').innerText(), /could not be opened/);

@@ -6,7 +6,7 @@ import { until } from './support/viewer.js';
 const suite = browserSuite();
 
 test('the ray and path tracers are chosen and set in the Technique panel', async () => {
-  const viewer = await suite.open('#scene=cornell-box&samples=1');
+  const viewer = await suite.open('#scene=cornell-box&samples=1&technique=raster');
   await viewer.openPanel('Technique');
   const pictures = [await viewer.picture()];
   pictures.push(await viewer.after(() => viewer.field('Technique').selectOption('raytrace')));
@@ -18,7 +18,7 @@ test('the ray and path tracers are chosen and set in the Technique panel', async
 });
 
 test('a long path trace counts its samples, and gives way to a move of the camera', async () => {
-  const viewer = await suite.open('#scene=cornell-box&samples=1&technique={"type":"pathtrace"}');
+  const viewer = await suite.open('#scene=cornell-box&samples=1');
   await viewer.openPanel('Picture');
   await viewer.type('Samples', 16000);
   const counted = async () => Number((await viewer.page.locator('#status').innerText()).match(/^(\d+) \/ 16000/)?.[1]);
