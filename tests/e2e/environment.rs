@@ -22,24 +22,20 @@ fn panorama(pixel: impl Fn(usize, usize) -> [f32; 3]) -> Value {
 }
 
 #[test]
-fn a_white_furnace_gains_no_energy() {
-    for environment in [json!("uniform"), panorama(|_, _| [1.0; 3])] {
-        for (metallic, roughness) in [(0.0, 0.0), (0.0, 0.4), (0.0, 1.0), (1.0, 0.0), (1.0, 0.5), (0.5, 1.0)] {
-            let scene = ball(json!({"base_color": [1, 1, 1], "metallic": metallic, "roughness": roughness}));
-            let what = format!("{metallic} {roughness} in {environment}");
-            let rastered = shared().render(&scene, &lit_by(environment.clone(), json!({})));
-            let traced = shared().render(
-                &scene,
-                &lit_by(
-                    environment.clone(),
-                    json!({"technique": {"type": "pathtrace", "denoise": false}, "samples": 16}),
-                ),
-            );
-            assert!(rastered.most() <= 1.002 && traced.mean().x <= 1.002, "{what}: {} {traced:?}", rastered.most());
-            // One scattering among the microfacets is all that the model counts, so rough metal loses some.
-            assert!(metallic * roughness > 0.0 || rastered.least() > 0.99, "{what}: {}", rastered.least());
-            assert_close(traced.mean().x, rastered.mean().x, 0.02, what);
-        }
+fn a_white_ball_vanishes_in_a_panorama_of_one_colour() {
+    for (metallic, roughness) in [(0.0, 0.0), (0.0, 0.4), (0.0, 1.0), (1.0, 0.0), (1.0, 0.5), (0.5, 1.0)] {
+        let scene = ball(json!({"base_color": [1, 1, 1], "metallic": metallic, "roughness": roughness}));
+        let (sky, what) = (panorama(|_, _| [1.0; 3]), format!("{metallic} {roughness}"));
+        let rastered = shared().render(&scene, &lit_by(sky.clone(), json!({})));
+        let changes = json!({"technique": {"type": "pathtrace", "denoise": false}, "samples": 16});
+        let traced = shared().render(&scene, &lit_by(sky, changes));
+        assert!(
+            rastered.most() <= 1.002 && rastered.least() > 0.99,
+            "{what}: {} {}",
+            rastered.least(),
+            rastered.most()
+        );
+        assert_close(traced.mean().x, 1.0, 0.005, what);
     }
 }
 

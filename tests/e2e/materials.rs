@@ -44,7 +44,7 @@ fn pbr_is_cook_torrance_with_either_masking() {
         for l in [Vec3::Z, Vec3::new(0.3, 0.1, 1.0).normalize(), Vec3::new(-3.0, 0.0, 1.0).normalize()] {
             let expected = cook_torrance(0.6, metallic, roughness, l, masking == "schlick_ggx");
             for technique in TECHNIQUES {
-                let changes = json!({"shading": "pbr", "masking": masking, "lights": [{"type": "directional", "direction": (-l).to_array()}]});
+                let changes = json!({"shading": "pbr", "scattering": "single", "masking": masking, "lights": [{"type": "directional", "direction": (-l).to_array()}]});
                 assert_close(
                     look(&scene, technique, changes).middle().x,
                     expected,
@@ -68,7 +68,7 @@ fn every_texture_of_the_core_model_acts_as_its_factor_would() {
         let sunlit = look(
             &scene,
             technique,
-            json!({"shading": "pbr", "lights": [{"type": "directional", "direction": [0, 0, -1]}]}),
+            json!({"shading": "pbr", "scattering": "single", "lights": [{"type": "directional", "direction": [0, 0, -1]}]}),
         )
         .middle();
         let expected = cook_torrance(0.503, 0.2, 0.6, Vec3::Z, false);

@@ -1,6 +1,6 @@
 //! Lights and cameras for glTF.
 
-use farlight_protocol::{Camera, Environment, Light, LightKind, Projection, RenderRequest, SceneDocument};
+use farlight_protocol::{Camera, Environment, Light, LightKind, Pose, Projection, RenderRequest, SceneDocument};
 use glam::{Mat3, Quat, Vec3};
 use serde_json::{Value, json};
 
@@ -37,6 +37,7 @@ impl Writer {
         let plain = RenderRequest {
             environment: Some(Environment::None),
             technique: Some(Default::default()),
+            pose: Pose::Rest,
             ..Default::default()
         };
         let view_through = |camera| View::new(scene, &RenderRequest { camera, ..plain.clone() }, &mut ()).ok();

@@ -51,6 +51,14 @@ impl Rig {
         Stance { graph_from_node, poses, settings, materials: RefCell::default() }
     }
 
+    /// Whether an animation changes the numbers of the light or camera on `node`.
+    pub fn changes_settings_of(&self, node: usize) -> bool {
+        let mut channels = self.animations.iter().flat_map(|animation| &animation.channels);
+        channels.any(|channel| {
+            channel.node == node && matches!(channel.property.subject(), Subject::Light | Subject::Camera)
+        })
+    }
+
     pub fn liveliness(&self) -> Vec<Liveliness> {
         let mut nodes = vec![Liveliness::default(); self.rest.len()];
         for channel in self.animations.iter().flat_map(|animation| &animation.channels) {

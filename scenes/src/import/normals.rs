@@ -48,7 +48,7 @@ pub(super) fn complete(polygons: &mut Polygons) {
         area_vector(&points).as_dvec3().normalize_or_zero().as_vec3()
     };
     let face_normals: Vec<Vec3> = polygons.elements.iter().map(face_normal).collect();
-    let crease_cosine = if is_scan(&lacking, &face_normals) { CREASE_COSINE_OF_SCAN } else { CREASE_COSINE };
+    let is_scan = is_scan(&lacking, &face_normals);
 
     let mut wedges = Vec::new();
     for around_vertex in lacking.chunk_by(|a, b| a[0] == b[0]) {
@@ -64,6 +64,9 @@ pub(super) fn complete(polygons: &mut Polygons) {
                 smoothing: element.style.smoothing,
             }
         }));
+        // A scan may have been cut off flat.
+        let is_flat = || wedges.windows(2).any(|pair| are_in_one_plane(pair[0].face_normal, pair[1].face_normal));
+        let crease_cosine = if is_scan && !is_flat() { CREASE_COSINE_OF_SCAN } else { CREASE_COSINE };
         let first_new = polygons.normals.len();
         for ([_, at, _], wedge) in around_vertex.iter().zip(&wedges) {
             let normal = smoothed(wedge, &wedges, crease_cosine).to_array();
@@ -77,6 +80,10 @@ pub(super) fn complete(polygons: &mut Polygons) {
     }
 }
 
+fn are_in_one_plane(first_normal: Vec3, second_normal: Vec3) -> bool {
+    first_normal.abs_diff_eq(second_normal, 2e-4)
+}
+
 /// Dense triangles, with few sharp edges and hardly any two in one plane. A designed shape has more of one or the other.
 fn is_scan(corners: &[[u32; 3]], face_normals: &[Vec3]) -> bool {
     let (mut vertices, mut flat, mut sharp) = (0, 0, 0);
@@ -84,11 +91,11 @@ fn is_scan(corners: &[[u32; 3]], face_normals: &[Vec3]) -> bool {
         let mut normals = around_vertex.iter().map(|[.., face]| face_normals[*face as usize]);
         let first = normals.next().unwrap_or_default();
         vertices += 1;
-        flat += usize::from(normals.clone().any(|other| other.abs_diff_eq(first, 2e-4)));
+        flat += usize::from(normals.clone().any(|other| are_in_one_plane(first, other)));
         sharp += usize::from(normals.any(|other| other.dot(first) < CREASE_COSINE));
     }
     let is_dense = face_normals.len() >= FEWEST_FACES_OF_SCAN && corners.len() == 3 * face_normals.len();
-    is_dense && 50 * flat < vertices && 20 * sharp < vertices
+    is_dense && 10 * flat < vertices && 20 * sharp < vertices
 }
 
 /// Weighting by angle makes the result the same however the faces are cut up (Thürmer and Wüthrich, 1998).

@@ -1,15 +1,17 @@
 //! `"look": "showcase"`: the first picture of a model, for a viewer or a thumbnail.
 
 use farlight_protocol::{
-    Backdrop, Background, Camera, Environment, Ground, Light, Look, Placement, RenderRequest, Technique,
+    Backdrop, Background, Camera, Environment, Ground, Light, Look, Placement, RenderRequest, Technique, Vector,
 };
-use glam::Vec2;
+use glam::{Vec2, Vec3};
 
 use super::{Eye, framing};
 use crate::{Scene, builtin};
 
 /// Of the picture's width or height. A file's camera that shows the model smaller is passed over.
 const LEAST_EXTENT: f32 = 0.4;
+/// How far the model is raised in the picture, as a share of its height.
+const LIFT: f32 = 0.035;
 const SHADOW_OPACITY: f32 = 0.85;
 /// Less light from all around than usual, and more from further aside, shows the form of a plain grey mesh.
 const FILL: f32 = 0.72;
@@ -37,18 +39,27 @@ pub(super) fn dressed(scene: &Scene, mut request: RenderRequest) -> RenderReques
     }
     let is_placed = |camera: &Camera| camera.index.is_some() || camera.position.is_some() || camera.orbits();
     let [width, height] = request.size().map(|side| side as f32);
-    if !request.camera.iter().any(is_placed) && document.camera.is_none() && !shows_model(scene, width / height) {
-        let lens = request.camera.take().unwrap_or_default();
-        request.camera = Some(Camera { elevation: Some(framing::elevation(scene.outline())), ..lens });
+    if !request.camera.iter().any(is_placed) && document.camera.is_none() && !has_good_camera(scene, width / height) {
+        request.camera = fitted(scene, request.camera.clone().unwrap_or_default(), width / height).or(request.camera);
     }
     request
 }
 
-/// Whether the camera that the scene opens with does.
-fn shows_model(scene: &Scene, aspect: f32) -> bool {
+/// The fitted camera, with room below the model for its shadow.
+fn fitted(scene: &Scene, lens: Camera, aspect: f32) -> Option<Camera> {
+    let orbit = Camera { elevation: Some(framing::elevation(scene.outline())), ..lens };
+    let eye = Eye::new(&framing::complete_camera(scene, scene.model(), Some(&orbit), aspect).ok()?);
+    let lowered =
+        eye.position + eye.forward * eye.target_distance - Vec3::Y * (LIFT * eye.height_at(eye.target_distance));
+    let target = orbit.target.or(Some(Vector(lowered.into())));
+    Some(Camera { target, distance: Some(eye.target_distance / (1.0 - 2.0 * LIFT)), ..orbit })
+}
+
+/// Whether the scene's files have one that shows the model.
+fn has_good_camera(scene: &Scene, aspect: f32) -> bool {
     let model = scene.model();
     if model.cameras.is_empty() {
-        return true;
+        return false;
     }
     let Ok(camera) = framing::complete_camera(scene, model, None, aspect) else { return false };
     let eye = Eye::new(&camera);

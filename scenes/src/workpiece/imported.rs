@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use farlight_protocol::Light;
 use glam::Affine3A;
 
 use super::motion::{Limb, Motion, Mount};
@@ -45,6 +46,7 @@ impl Workpiece {
             let family = first..workpiece.objects.len() as u32;
             workpiece.latecomers.extend(late.into_iter().map(|object| Latecomer { object, family: family.clone() }));
             let moving = |node: usize| liveliness[node].moves.then(|| mount(file, node));
+            workpiece.take_unanimated_settings(file, [lights.len(), cameras.len()], light_scale);
             lights.extend((0..nodes.len()).filter(|node| nodes[*node].light.is_some()).map(moving));
             cameras.extend(file.graph.cameras().map(|(node, _)| moving(node)));
         }
@@ -54,6 +56,21 @@ impl Workpiece {
         workpiece.light_mounts = numbered(lights, model.lights.len());
         workpiece.camera_mounts = numbered(cameras, model.cameras.len());
         workpiece
+    }
+
+    /// The model has them as at time 0, and the rest pose needs the file's own. `first` numbers its light and its camera.
+    fn take_unanimated_settings(&mut self, Placed { graph, .. }: &Placed, first: [usize; 2], light_scale: f32) {
+        let lights = graph.nodes.iter().enumerate().filter_map(|(index, node)| Some((index, node.light.as_ref()?)));
+        for (light, (node, own)) in self.lights.iter_mut().skip(first[0]).zip(lights) {
+            if graph.rig().changes_settings_of(node) {
+                *light = Light { intensity: own.intensity * light_scale, ..own.clone() };
+            }
+        }
+        for (camera, (node, own)) in self.cameras.iter_mut().skip(first[1]).zip(graph.cameras()) {
+            if graph.rig().changes_settings_of(node) {
+                *camera = own.clone();
+            }
+        }
     }
 }
 

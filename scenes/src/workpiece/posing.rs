@@ -67,16 +67,15 @@ impl Workpiece {
         }
         (model.lights, model.cameras) = (self.lights.clone(), self.cameras.clone());
         model.bounds = Bounds::of_instances(&model.instances);
-        if !is_at_rest {
-            for (light, mount) in &self.light_mounts {
-                let own = stances.of(&mount.rig).light(mount.node, &self.lights[*light], self.dimming.unwrap_or(1.0));
-                model.lights[*light] = place_light(&own, stances.world_from_node(mount));
-            }
-            for (camera, mount) in &self.camera_mounts {
-                let own = stances.of(&mount.rig).camera(mount.node, &self.cameras[*camera]);
-                model.cameras[*camera] = place_camera(&own, stances.world_from_node(mount));
-                aim_camera(&mut model.cameras[*camera], model.bounds);
-            }
+        let has_changed = |(_, mount): &(&usize, &Mount)| !is_at_rest || mount.rig.changes_settings_of(mount.node);
+        for (light, mount) in self.light_mounts.iter().filter(has_changed) {
+            let own = stances.of(&mount.rig).light(mount.node, &self.lights[*light], self.dimming.unwrap_or(1.0));
+            model.lights[*light] = place_light(&own, stances.world_from_node(mount));
+        }
+        for (camera, mount) in self.camera_mounts.iter().filter(has_changed) {
+            let own = stances.of(&mount.rig).camera(mount.node, &self.cameras[*camera]);
+            model.cameras[*camera] = place_camera(&own, stances.world_from_node(mount));
+            aim_camera(&mut model.cameras[*camera], model.bounds);
         }
         model
     }

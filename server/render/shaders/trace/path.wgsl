@@ -186,8 +186,9 @@ fn scatter_path(vertex: Vertex, material: Material, path: Path, random: ptr<func
     // With its diffuse parts taken away, what is left of the surface is mirror and glass.
     let traced = vertex.mirrored;
     var mirror = vertex.surface;
-    mirror.f0 *= traced.x;
-    mirror.f90 *= traced.x;
+    mirror.specular_gain *= traced.x * under_sheen(vertex.surface);
+    mirror.transmission *= under_sheen(vertex.surface);
+    mirror.clearcoat_gain *= traced.y;
     mirror.sheen_color = vec3f(0.0);
     mirror.is_mirror_only = true;
     let shares = vec3f(vertex.lobes.specular * traced.x, vertex.lobes.clearcoat * traced.y, vertex.lobes.transmission);
@@ -251,7 +252,8 @@ fn record_guides(sample: ptr<function, Sample>, path: ptr<function, Path>, verte
         if SUN_COUNT > 1u {
             light += reflected_sun(open, vertex.v, frame_block.suns[1]);
         }
-        sample.sky_light = light / (DIM_LIGHT * frame.environment_level);
+        // A driver's filtering can round by what neighbouring lanes read, and a strip must not differ from the whole.
+        sample.sky_light = bitcast<vec3f>(bitcast<vec3u>(light / (DIM_LIGHT * frame.environment_level)) & vec3u(0xffff0000u));
     }
     if path.needs_guides {
         let surface = vertex.surface;
