@@ -16,7 +16,7 @@ const SHADOW_OPACITY: f32 = 0.85;
 /// Less light from all around than usual, and more from further aside, shows the form of a plain grey mesh.
 const FILL: f32 = 0.72;
 const KEY: f32 = 2.0;
-const KEY_TURN: f32 = -12.0;
+const KEY_TURN: f32 = -20.0;
 
 /// The same request, with the choices of its look spelt out. It must name its technique.
 pub(super) fn dressed(scene: &Scene, mut request: RenderRequest) -> RenderRequest {

@@ -53,7 +53,9 @@ impl ContactShadow {
             let uniform = &gpu.buffer("shadow layer", BufferUsages::UNIFORM, &[LightView::of(Mat4::IDENTITY)])?;
             let draw = |(number, nearness)| {
                 let clip_from_world = Mat4::from_cols(across, down, nearness, Vec4::W).transpose();
-                Layer { depths: &depths, number, clip_from_world, uniform }.whole(gpu, batches)
+                // Glass counts too, or a vase would seem to float.
+                let casting = batches.all.iter().filter(|batch| batch.material.casts_shadows());
+                Layer { depths: &depths, number, clip_from_world, uniform }.with_casters(gpu, casting)
             };
             let mut passes = Passes::from_iter([(0, Vec4::W - upwards), (1, upwards)].map(draw));
 

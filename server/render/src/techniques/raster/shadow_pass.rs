@@ -54,8 +54,11 @@ pub struct Layer<'a> {
 
 impl Layer<'_> {
     pub fn whole(&self, gpu: &Gpu, batches: &Batches) -> Pass {
+        self.with_casters(gpu, batches.all.iter().filter(|batch| !matches!(batch.material.shadow, Shadow::None)))
+    }
+
+    pub fn with_casters<'a>(&self, gpu: &Gpu, casting: impl Iterator<Item = &'a Batch>) -> Pass {
         let size = [self.depths.texture.width(); 2];
-        let casting = batches.all.iter().filter(|batch| !matches!(batch.material.shadow, Shadow::None));
         let calls = casting
             .filter(|batch| may_be_seen(batch.bounds, self.clip_from_world))
             .map(|batch| Call { reach: reach_of(batch.bounds, self.clip_from_world, size), ..call(gpu, batch) });
