@@ -81,6 +81,18 @@ FIGURES = {
             "ground, on a white background": {"ground": {}, "background": [1, 1, 1]} | raster("pcss"),
         },
     ),
+    "occlusion": Sheet(
+        stages.STILL_LIFE_ON_FLOOR,
+        {"lights": [], "environment": {"type": "uniform", "intensity": 0.9}},
+        {
+            "strength 0": {"occlusion": {"strength": 0}},
+            "by default": {},
+            "shading: occlusion": {"shading": "occlusion"},
+        },
+    ),
+    "showcase": Sheet(
+        stages.GREY_SHAPES, {}, {look: {"look": look} for look in ["plain", "showcase"]}, columns=2, aspect=1.6
+    ),
     "techniques": Sheet(
         stages.STILL_LIFE_ON_FLOOR,
         {},

@@ -66,3 +66,12 @@ CUBE_EDITS: list[Json] = [
     {"op": "extrude", "object": 0, "selection": {"faces": [0]}, "by": [0.6, -0.2, 0]},
     {"op": "scale", "object": 0, "selection": {"faces": [0]}, "by": [1, 0.5, 0.7]},
 ]
+
+GREY_SHAPES: Json = {
+    "objects": [
+        {"type": "box", "transform": {"translation": [0, 0.5, 0]}},
+        {"type": "torus", "tube_radius": 0.18, "transform": {"translation": [0, 1.18, 0]}},
+        {"type": "sphere", "transform": {"translation": [1.02, 0.5, 0.3]}},
+        {"type": "cone", "height": 1.4, "transform": {"translation": [-0.95, 0.7, 0.5]}},
+    ]
+}
