@@ -99,13 +99,16 @@ fn nodes_lamps_and_cameras_move_and_the_rest_pose_applies_nothing() {
 }
 
 #[test]
-fn a_pointer_that_cannot_be_followed_is_named() {
-    let scene = Editor::upload(shared(), animated(&[("/cameras/0/perspective/znear", &[0.1, 0.2])]));
-    assert!(
-        scene.summary()["warnings"][0].as_str().unwrap().contains("`/cameras/0/perspective/znear` cannot be animated")
-    );
-    shared().post("scenes", animated(&[("/materials/7/alphaCutoff", &[0.1, 0.2])])).assert_problem(422, "materials[7]");
-    shared()
-        .post("scenes", animated(&[("/materials/0/emissiveFactor", &[0.1, 0.2])]))
-        .assert_problem(422, "3 are needed");
+fn a_pointer_that_cannot_be_followed_is_named_and_the_model_still_opens() {
+    let faults = [
+        ("/cameras/0/perspective/znear", "not supported"),
+        ("/nodes/0/extensions/KHR_unknown/size", "not supported"),
+        ("/materials/7/alphaCutoff", "materials[7] does not exist"),
+        ("/materials/0/emissiveFactor", "3 are needed"),
+    ];
+    for (pointer, cause) in faults {
+        let warning =
+            Editor::upload(shared(), animated(&[(pointer, &[0.1, 0.2])])).summary()["warnings"][0].to_string();
+        assert!(warning.contains(&format!("`{pointer}` cannot be animated")) && warning.contains(cause), "{warning}");
+    }
 }

@@ -95,3 +95,16 @@ fn the_rasteriser_splits_colours_too() {
     };
     assert!(fringes(0.0) == 0 && fringes(5.0) > 64 * 5, "{}", fringes(5.0));
 }
+
+#[test]
+fn what_lets_little_through_shades_itself_and_a_faint_veil_has_no_contact_shadow() {
+    let milky = |shape: Value| with(shape, json!({"material": {"base_color": [1, 1, 1], "transmission": 0.1}}));
+    let scene = shared().scene(json!([milky(floor(4.0)), milky(placed(floor(1.0), [0.0, 1.0, 0.0]))]));
+    let request = bare(from_above([0.02, 0.5, 0.0], 0.1), json!([{"type": "directional", "direction": [0, -1, 0]}]));
+    assert!(shared().render(&scene, &with(request.clone(), json!({"shading": "pbr"}))).middle().x < 0.04);
+
+    let veil =
+        shared().scene(json!([with(placed(floor(4.0), [0.0, 1.0, 0.0]), json!({"material": {"opacity": 0.02}}))]));
+    let ground = json!({"background": "transparent", "ground": {"soft": true, "height": 0}});
+    assert!(shared().render(&veil, &with(request, ground)).middle().w < 0.03);
+}

@@ -4,9 +4,8 @@ use glam::{Affine2, Vec3};
 use serde_json::{Value, json};
 
 use super::glb::Writer;
-use crate::graph::placing_parts;
 use crate::model::png;
-use crate::{AlphaMode, Material, Pixels, Slot, Texture, Wrap};
+use crate::{AlphaMode, Material, Pixels, Placing, Slot, Texture, Wrap};
 
 impl Writer {
     pub(super) fn material(&mut self, material: &Material) -> usize {
@@ -14,7 +13,7 @@ impl Writer {
             return *index;
         }
         let brightest = material.emissive.max_element().max(1.0);
-        let (emissive, glow) = (material.animated)
+        let (emissive, glow) = (material.animated.as_ref())
             .map_or((material.emissive / brightest, brightest), |own| (own.emissive_factor, own.emissive_strength));
         let mut json = json!({
             "pbrMetallicRoughness": {"baseColorFactor": material.base_color.to_array(), "metallicFactor": material.metallic, "roughnessFactor": material.roughness},
@@ -39,7 +38,8 @@ impl Writer {
         for (slot, texture, pixels) in material.usable_textures() {
             let (holder, key) = Slot::IN_GLTF[slot as usize].1.rsplit_once('/').unwrap_or_default();
             if let Some(holder) = json.pointer_mut(holder) {
-                holder[key] = self.texture(texture, pixels, material.animated.is_some());
+                holder[key] =
+                    self.texture(texture, pixels, material.animated.as_ref().map(|own| own.placings[slot as usize]));
                 match slot {
                     Slot::Normal => holder[key]["scale"] = json!(material.normal_scale),
                     Slot::ClearcoatNormal => holder[key]["scale"] = json!(material.clearcoat_normal_scale),
@@ -53,7 +53,7 @@ impl Writer {
         index
     }
 
-    fn texture(&mut self, texture: &Texture, pixels: &Pixels, is_animated: bool) -> Value {
+    fn texture(&mut self, texture: &Texture, pixels: &Pixels, animated: Option<Placing>) -> Value {
         let source = self.written.get(&texture.image.identity.key()).copied().unwrap_or_else(|| {
             let (view, media_type) = match texture.image.jpeg() {
                 Some(file) => (self.view(file, None), "image/jpeg"),
@@ -72,8 +72,8 @@ impl Writer {
             json!({"wrapS": wrap_s, "wrapT": wrap_t, "magFilter": if texture.sampling.nearest { 9728 } else { 9729 }}),
         );
         let mut reference = json!({"index": self.push("textures", json!({"source": source, "sampler": sampler})), "texCoord": texture.uv_set});
-        if texture.transform != Affine2::IDENTITY || is_animated {
-            let (scale, rotation, offset) = placing_parts(texture.transform);
+        if texture.transform != Affine2::IDENTITY || animated.is_some() {
+            let Placing { scale, rotation, offset } = animated.unwrap_or_else(|| Placing::of(texture.transform));
             self.extensions.insert("KHR_texture_transform");
             reference["extensions"]["KHR_texture_transform"] =
                 json!({"scale": scale, "rotation": rotation, "offset": offset});
@@ -94,7 +94,7 @@ fn extensions(material: &Material, glow: f32) -> Vec<(&'static str, Value)> {
         (volume["attenuationDistance"], volume["attenuationColor"]) =
             (json!(densest.recip()), json!((-material.absorption / densest).exp().to_array()));
     }
-    if let Some(parts) = material.animated {
+    if let Some(parts) = &material.animated {
         volume["attenuationColor"] = json!(parts.attenuation_color);
         parts.attenuation_distance.into_iter().for_each(|distance| volume["attenuationDistance"] = json!(distance));
     }

@@ -50,7 +50,7 @@ impl Writer {
         let mesh_node = self.node(node, parent);
         self.skeletons[skeleton].morphing.push(Morphing { rig_node, mesh_node, targets });
         for material in object.all_materials() {
-            if let Some((parts, written)) = material.animated.zip(self.written.get(&material.identity.key())) {
+            if let Some((parts, written)) = material.animated.as_ref().zip(self.written.get(&material.identity.key())) {
                 self.skeletons[skeleton].subjects.push((Subject::Material, parts.number, *written));
             }
         }

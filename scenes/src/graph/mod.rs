@@ -17,7 +17,7 @@ pub use deformation::{Deformation, MorphTarget, Skin};
 pub use placed::Placed;
 pub use pose::{NodePose, Pose};
 pub use rig::{Liveliness, Rig, Stance};
-pub use settings::{Setting, Subject, placing_parts};
+pub use settings::{Setting, Subject};
 
 use crate::model::Origin;
 use crate::model::polygons::PolygonSource;

@@ -77,13 +77,16 @@ impl Rig {
 
 impl Stance {
     pub fn material(&self, own: Arc<Material>) -> Arc<Material> {
-        let Some(mut parts) = own.animated.filter(|parts| self.settings.contains_key(&parts.number)) else {
+        let Some(mut parts) = own.animated.clone().filter(|parts| self.settings.contains_key(&parts.number)) else {
             return own;
         };
         let change = || {
             let mut material = Material::clone(&own);
             for (setting, value) in &self.settings[&parts.number] {
                 setting.change_material(&mut material, &mut parts, value);
+            }
+            for (slot, texture) in &mut material.textures {
+                texture.transform = parts.placings[*slot as usize].transform();
             }
             Arc::new(Material { emissive: parts.emissive(), absorption: parts.absorption(), ..material })
         };

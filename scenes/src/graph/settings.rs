@@ -1,12 +1,12 @@
 //! What KHR_animation_pointer can change besides nodes: the numbers of materials, lights and cameras.
 
 use farlight_protocol::{Camera, Light};
-use glam::{Affine2, Vec2, Vec3, Vec4};
+use glam::{Vec2, Vec3, Vec4};
 use serde::{Deserialize, Serialize};
 
 use crate::{AlphaMode, Animated, Material, Slot};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Subject {
     Node,
     Material,
@@ -186,21 +186,11 @@ impl Setting {
             ThickestFilm => material.iridescence_thickness[1] = positive,
             Anisotropy => material.anisotropy = share,
             AnisotropyRotation => material.anisotropy_rotation = number,
-            TextureOffset(slot) | TextureScale(slot) | TextureRotation(slot) => {
-                material.textures.entry(slot).and_modify(|texture| self.change_placing(&mut texture.transform, value));
-            }
+            TextureOffset(slot) => parts.placings[slot as usize].offset = Vec2::from_slice(value),
+            TextureScale(slot) => parts.placings[slot as usize].scale = Vec2::from_slice(value),
+            TextureRotation(slot) => parts.placings[slot as usize].rotation = number,
             _ => {}
         }
-    }
-
-    fn change_placing(self, transform: &mut Affine2, value: &[f32]) {
-        let (mut scale, mut rotation, mut offset) = placing_parts(*transform);
-        match self {
-            TextureOffset(_) => offset = Vec2::from_slice(value),
-            TextureScale(_) => scale = Vec2::from_slice(value),
-            _ => rotation = value[0],
-        }
-        *transform = Affine2::from_scale_angle_translation(scale, -rotation, offset);
     }
 
     /// The file's intensities are multiplied by `dimming`.
@@ -222,11 +212,4 @@ impl Setting {
             _ => {}
         }
     }
-}
-
-/// A texture's scale, rotation and offset, as KHR_texture_transform has them.
-pub fn placing_parts(transform: Affine2) -> (Vec2, f32, Vec2) {
-    let (across, down) = (transform.matrix2.x_axis, transform.matrix2.y_axis);
-    let turn = across.normalize_or(Vec2::X);
-    (Vec2::new(across.length(), turn.perp_dot(down)), -turn.to_angle(), transform.translation)
 }

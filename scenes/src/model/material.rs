@@ -2,7 +2,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use farlight_protocol::MaterialOverride;
-use glam::{Affine2, Vec3, Vec4};
+use glam::{Affine2, Vec2, Vec3, Vec4};
 use serde::{Deserialize, Serialize};
 
 use super::{Identity, Image, Pixels};
@@ -56,7 +56,7 @@ pub struct Material {
 }
 
 /// What a material keeps if its file's animations change it.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Animated {
     /// By which channels name it.
     pub number: usize,
@@ -65,6 +65,30 @@ pub struct Animated {
     pub emissive_strength: f32,
     pub attenuation_color: Vec3,
     pub attenuation_distance: Option<f32>,
+    /// By slot. A matrix would not tell a mirrored texture from a turned one.
+    pub placings: Vec<Placing>,
+}
+
+/// How a texture lies on its UVs, as KHR_texture_transform says it.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Placing {
+    pub scale: Vec2,
+    /// Anticlockwise as the picture is seen, where V runs down.
+    pub rotation: f32,
+    pub offset: Vec2,
+}
+
+impl Placing {
+    pub(crate) fn of(transform: Affine2) -> Self {
+        let (across, down) = (transform.matrix2.x_axis, transform.matrix2.y_axis);
+        let turn = across.normalize_or(Vec2::X);
+        let scale = Vec2::new(across.length(), turn.perp_dot(down));
+        Self { scale, rotation: -turn.to_angle(), offset: transform.translation }
+    }
+
+    pub(crate) fn transform(self) -> Affine2 {
+        Affine2::from_scale_angle_translation(self.scale, -self.rotation, self.offset)
+    }
 }
 
 impl Animated {

@@ -26,7 +26,7 @@ pub use bounds::Bounds;
 pub use bvh::Bvh;
 pub use detail::Level;
 pub use identity::{Identity, Watch};
-pub use material::{AlphaMode, Animated, Material, Sampling, Slot, Texture, Wrap};
+pub use material::{AlphaMode, Animated, Material, Placing, Sampling, Slot, Texture, Wrap};
 pub use mesh::Mesh;
 pub(crate) use mesh::gather;
 pub use rays::{Ray, RayHit};

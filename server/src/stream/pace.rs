@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use farlight_protocol::stream::Timings;
-use farlight_protocol::{Backdrop, Background, Format, Occlusion, RenderRequest, Technique};
+use farlight_protocol::{Backdrop, Background, Format, Occlusion, RenderRequest, Shading, Technique};
 
 use super::window::Delivery;
 
@@ -111,7 +111,7 @@ impl Pace {
         if wanted.sample_count() > 1 {
             request.samples = Some(1);
         }
-        if for_render < 1.0 {
+        if for_render < 1.0 && wanted.shading != Shading::Occlusion {
             request.occlusion.strength = 0.0;
         }
         let scale = for_render.min(for_link);

@@ -1,6 +1,6 @@
 //! Animations' channels and samplers.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use farlight_protocol::text::excerpt;
 use gltf::json::animation as typed;
@@ -8,8 +8,12 @@ use gltf::json::validation::Checked::Valid;
 
 use super::json::Json;
 use super::{Reader, item};
+use crate::Fault;
 use crate::graph::{Animation, Channel, Graph, Interpolation, Property, Setting, Subject};
 use crate::import::{ImportError, Result};
+
+/// The nodes that hold each light and each camera.
+type Holders = HashMap<(Subject, usize), Vec<usize>>;
 
 /// KHR_animation_pointer's, cut around its number: `/materials`, 2 and `/emissiveFactor`.
 fn pointer_of<'a>(channel: &Json<'a>) -> Option<(&'a str, usize, &'a str)> {
@@ -29,11 +33,22 @@ impl Reader<'_, '_> {
     /// An animation without a name of its own is called by its number.
     pub(super) fn animations(&mut self, graph: &Graph) -> Result<Vec<Animation>> {
         let (mut animations, mut names) = (Vec::new(), HashSet::new());
+        let holders = self.holders(graph)?;
         for (index, animation) in self.root.animations.iter().enumerate() {
             let mut channels = Vec::new();
             for at in 0..animation.channels.len() {
                 let located = |error: ImportError| error.at(format!("animations[{index}].channels[{at}]"));
-                channels.extend(self.channels([index, at], graph).map_err(located)?);
+                let target = self.json.get("animations").at(index).get("channels").at(at).get("target");
+                let pointer = target.extension("KHR_animation_pointer").get("pointer").text().unwrap_or_default();
+                match self.channels([index, at], graph, &holders).map_err(located) {
+                    Ok(found) => channels.extend(found),
+                    // The model is whole without it.
+                    Err(error) if target.get("path").text() == Some("pointer") && error.fault != Fault::TooLarge => {
+                        let (path, pointer) = (self.path, excerpt(pointer));
+                        self.import.warn(format!("{path}: `{pointer}` cannot be animated: {}", error.message));
+                    }
+                    Err(error) => return Err(error),
+                }
             }
             let name = animation.name.clone().filter(|name| !name.is_empty() && names.insert(name.clone()));
             animations.push(Animation { name: name.unwrap_or_else(|| index.to_string()), channels });
@@ -41,8 +56,20 @@ impl Reader<'_, '_> {
         Ok(animations)
     }
 
-    /// The property that a channel changes, and of which nodes or material. None, after a warning, for any other.
-    fn targets(&mut self, channel: &Json<'_>, graph: &Graph) -> Result<Option<(Property, Vec<usize>)>> {
+    fn holders(&self, graph: &Graph) -> Result<Holders> {
+        let mut holders = Holders::new();
+        for (index, node) in graph.nodes.iter().enumerate() {
+            let light =
+                |_| self.json.get("nodes").at(index).extension("KHR_lights_punctual").get("light").required_index();
+            let light = node.light.as_ref().map(light).transpose()?.map(|number| (Subject::Light, number));
+            let camera = node.camera.as_ref().map(|(number, _)| (Subject::Camera, *number));
+            light.into_iter().chain(camera).for_each(|held| holders.entry(held).or_default().push(index));
+        }
+        Ok(holders)
+    }
+
+    /// The property that a channel changes, and of which nodes or material.
+    fn targets(&self, channel: &Json<'_>, graph: &Graph, holders: &Holders) -> Result<Option<(Property, Vec<usize>)>> {
         let target = channel.get("target");
         let (list, number, rest) = match target.get("path").text() {
             Some("pointer") if self.import.files.are_read_as_version_1() => return Ok(None),
@@ -56,32 +83,24 @@ impl Reader<'_, '_> {
             }
         };
         let Some(property) = property else {
-            if let Some(pointer) = target.extension("KHR_animation_pointer").get("pointer").text() {
-                self.import.warn(format!(
-                    "{}: `{}` cannot be animated, and stays as it is",
-                    self.path,
-                    excerpt(pointer)
-                ));
-            }
-            return Ok(None);
+            return if list == "/nodes" && !rest.starts_with('/') {
+                Ok(None)
+            } else {
+                Err(ImportError::broken("it is not supported"))
+            };
         };
-        let holders = |holds: &dyn Fn(usize) -> bool| (0..graph.nodes.len()).filter(|node| holds(*node)).collect();
-        let light_of = |node| self.json.get("nodes").at(node).extension("KHR_lights_punctual").get("light").index();
         let subjects = match property.subject() {
             Subject::Node => item(&graph.nodes, "nodes", number).map(|_| vec![number])?,
             Subject::Material => item(&self.root.materials, "materials", number).map(|_| vec![number])?,
-            Subject::Camera => holders(&|node| graph.nodes[node].camera.as_ref().is_some_and(|own| own.0 == number)),
-            Subject::Light => {
-                holders(&|node| graph.nodes[node].light.is_some() && light_of(node).ok() == Some(Some(number)))
-            }
+            held => holders.get(&(held, number)).cloned().unwrap_or_default(),
         };
         Ok(Some((property, subjects)))
     }
 
     /// One for each node that holds the light or camera, if it changes one.
-    fn channels(&mut self, [index, at]: [usize; 2], graph: &Graph) -> Result<Vec<Channel>> {
+    fn channels(&mut self, [index, at]: [usize; 2], graph: &Graph, holders: &Holders) -> Result<Vec<Channel>> {
         let json = self.json.get("animations").at(index).get("channels").at(at);
-        let Some((property, subjects)) = self.targets(&json, graph)? else { return Ok(Vec::new()) };
+        let Some((property, subjects)) = self.targets(&json, graph, holders)? else { return Ok(Vec::new()) };
         self.import.reserve_geometry((subjects.len() * size_of::<Channel>()) as u64)?;
         let (animation, width) = (&self.root.animations[index], property.width());
         let channel = &animation.channels[at];

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use glam::{Vec3, Vec4};
 
 use super::json::Json;
+use super::textures::placing;
 use super::{Reader, item};
 use crate::import::Result;
 use crate::{AlphaMode, Animated, Material, Pixels, Slot, Texture};
@@ -46,7 +47,13 @@ impl<'a> Reader<'a, '_> {
             |json: Json<'_>, default: f32| Result::Ok(Vec3::from(json.numbers_or([default; 3])?).max(Vec3::ZERO));
         let translucency = json.extension("KHR_materials_diffuse_transmission");
         let strength = json.extension("KHR_materials_emissive_strength").get("emissiveStrength");
+        let slots = Slot::IN_GLTF.map(|(slot, pointer)| match slot {
+            Slot::BaseColor if glossy.exists() => (slot, glossy.get("diffuseTexture")),
+            Slot::MetallicRoughness if glossy.exists() => (slot, glossy.get("specularGlossinessTexture")),
+            _ => (slot, pointer.split('/').skip(1).fold(json.clone(), |holder, key| holder.get(key))),
+        });
         let parts = Animated {
+            placings: slots.iter().map(|(_, reference)| placing(reference)).collect::<Result<_>>()?,
             number,
             emissive_factor: color(json.get("emissiveFactor"), 0.0)?,
             emissive_strength: strength.number_or(1.0)?,
@@ -96,11 +103,6 @@ impl<'a> Reader<'a, '_> {
             animated: self.animated_materials.contains(&number).then_some(parts),
             ..Material::default()
         };
-        let slots = Slot::IN_GLTF.map(|(slot, pointer)| match slot {
-            Slot::BaseColor if glossy.exists() => (slot, glossy.get("diffuseTexture")),
-            Slot::MetallicRoughness if glossy.exists() => (slot, glossy.get("specularGlossinessTexture")),
-            _ => (slot, pointer.split('/').skip(1).fold(json.clone(), |holder, key| holder.get(key))),
-        });
         for (slot, reference) in slots.into_iter().filter(|(_, reference)| reference.exists()) {
             material.textures.extend(self.texture(&reference)?.map(|texture| (slot, texture)));
         }
@@ -123,6 +125,9 @@ impl<'a> Reader<'a, '_> {
                     pixel.0 = [255, 255 - (f32::from(source[3]) * glossiness).round() as u8, 255, 255];
                 }
             };
+            material.animated.iter_mut().for_each(|parts| {
+                parts.placings[Slot::SpecularColor as usize] = parts.placings[Slot::MetallicRoughness as usize];
+            });
             let image = self.import.combine_pictures([Some(texture.image.clone())], roughness_from_alpha)?;
             material.roughness = 1.0;
             material.textures.extend([

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use glam::Affine2;
 use gltf::json::texture::{MagFilter, WrappingMode};
 use gltf::json::validation::Checked::Valid;
 
@@ -10,7 +9,16 @@ use super::buffers::data_uri;
 use super::json::Json;
 use super::{Reader, item};
 use crate::import::Result;
-use crate::{Image, Sampling, Texture, Wrap};
+use crate::{Image, Placing, Sampling, Texture, Wrap};
+
+pub(super) fn placing(reference: &Json<'_>) -> Result<Placing> {
+    let placement = reference.extension("KHR_texture_transform");
+    Ok(Placing {
+        scale: placement.get("scale").numbers_or([1.0; 2])?.into(),
+        rotation: placement.get("rotation").number_or(0.0)?,
+        offset: placement.get("offset").numbers_or([0.0; 2])?.into(),
+    })
+}
 
 impl<'a> Reader<'a, '_> {
     /// None, after a warning, if the picture is missing or cannot be read.
@@ -40,12 +48,7 @@ impl<'a> Reader<'a, '_> {
             nearest: sampler.mag_filter == Some(Valid(MagFilter::Nearest)),
         });
         let placement = reference.extension("KHR_texture_transform");
-        let transform = Affine2::from_scale_angle_translation(
-            placement.get("scale").numbers_or([1.0; 2])?.into(),
-            // glTF turns UVs anticlockwise as the picture is seen, where V runs down.
-            -placement.get("rotation").number_or(0.0)?,
-            placement.get("offset").numbers_or([0.0; 2])?.into(),
-        );
+        let transform = placing(reference)?.transform();
         let uv_set = placement.get("texCoord").index()?.or(reference.get("texCoord").index()?).unwrap_or(0);
         if uv_set > 1 {
             self.import.warn(format!(

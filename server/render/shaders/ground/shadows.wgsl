@@ -3,7 +3,7 @@
 // In place of a material: see contact.wgsl.
 @group(1) @binding(0) var contact_shadow: texture_2d<f32>;
 
-const GROUND_SUN_SAMPLES = 24u;
+const GROUND_SUN_SAMPLES = 32u;
 
 fn hidden_sky(position: vec3f) -> f32 {
     let aside = clamp((position.xz - frame.footprint.xy) / frame.footprint.w, vec2f(-1.0), vec2f(1.0));

@@ -1,14 +1,14 @@
 // The surfaces that ambient occlusion looks at, and the light of the environment that they bounce.
 
 // Neighbouring pixels take other offsets, and are averaged afterwards.
-const SUN_SAMPLES = 5u;
+const SUN_SAMPLES = 4u;
 const BOUNCE_SAMPLES = 8u;
 
 // For now it holds the albedo in place of light, and the radius of curvature in its last word.
 fn guide_for(material: Material, seen: Seen) -> vec4u {
     let point = seen.point;
     let base_color = base_color_at(material, point);
-    if uses(IS_MASKED | IS_BLENDED) && opacity_of(material, base_color.a) < 0.5 {
+    if uses(IS_MASKED | IS_BLENDED) && opacity_of(material, base_color.a) < SOLID_ALPHA {
         discard;
     }
     let depth = max(dot(seen.from_eye, frame.forward), 1e-30);

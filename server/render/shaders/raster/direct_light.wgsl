@@ -77,21 +77,6 @@ fn direct_light(at: Shaded, surface: Surface, v: vec3f) -> DirectLight {
     return sum;
 }
 
-// A wide sun's shadow is soft whatever the request's method.
-fn soft_shadow_of_sun(sun: u32, at: Shaded, slack: f32, samples: u32) -> f32 {
-    let map = shadow_block.sun_maps[sun];
-    if SHADOW_METHOD == NO_SHADOWS || map_is(map, NO_MAP) {
-        return 1.0;
-    }
-    let own = shadows;
-    shadows.search_radius = 1.0;
-    shadows.search_samples = samples;
-    shadows.filter_samples = samples;
-    let share = soft_shadow(map, frame_block.suns[sun], at, slack);
-    shadows = own;
-    return share;
-}
-
 // The mean radiance around a point that gets `share` of a sun from surfaces out of sight. Their colour is unknown, and
 // is taken to lie between its own and grey.
 fn bounced_sun(sun: Light, albedo: vec3f, share: f32) -> vec3f {
@@ -103,7 +88,8 @@ fn light_of_sun(sun: u32, at: Shaded, surface: Surface, v: vec3f, found_share: f
     let light = frame_block.suns[sun];
     let map = shadow_block.sun_maps[sun];
     var share = found_share;
-    if !(HAS_OCCLUSION && is_wide(sun)) || uses(HAS_TRANSLUCENCY) {
+    let is_unfound = uses(HAS_TRANSLUCENCY | HAS_TRANSMISSION) || (uses(IS_BLENDED) && surface.opacity < SOLID_ALPHA);
+    if !(HAS_OCCLUSION && is_wide(sun)) || is_unfound {
         share = shadow_of(map, light, lit_side(at, surface, -light.direction), incident_sun(light));
     }
     let bounced = bounced_sun(light, surface.albedo, found_share) * surface.albedo * ((1.0 - surface.metallic) * frame.occlusion_strength);

@@ -8,7 +8,7 @@ const PCSS = 4u;
 const PCSS_NOISE = 5u;
 override SHADOW_METHOD: u32 = HARD;
 
-// PCF's grid is 3 by 3. Known beforehand, its loops can be unrolled.
+// PCF's grid is 3 by 3.
 override HAS_USUAL_KERNEL: bool = false;
 
 // A Gaussian's tail reaches past its disc.
@@ -54,14 +54,13 @@ fn disc_offset(scramble: Scramble, index: u32, count: u32) -> vec2f {
 // Reeves, Salesin and Cook 1987. The grid slides smoothly with the receiver, so texels at its edge count in part.
 fn filter_grid(window: MapWindow, receiver: Receiver) -> f32 {
     let axes = face_of(window, receiver.position).axes;
-    let kernel_size = select(shadows.kernel_size, 3u, HAS_USUAL_KERNEL);
-    let size = f32(kernel_size);
+    let size = f32(shadows.kernel_size);
     // Ground in the plane of a spot's own position lies infinitely far to the side.
     let center = clamp(map_position(window, receiver.position * axes), vec2f(-1e6), vec2f(1e6));
     let start = center - 0.5 * size;
     var sums = vec2f(0.0);
-    for (var row = 0u; row <= kernel_size; row++) {
-        for (var column = 0u; column <= kernel_size; column++) {
+    for (var row = 0u; row <= shadows.kernel_size; row++) {
+        for (var column = 0u; column <= shadows.kernel_size; column++) {
             let texel = floor(start) + vec2f(f32(column), f32(row));
             let covered = min(texel + 1.0, start + size) - max(texel, start);
             let lit = compare(window, receiver, axes * vec3f((texel + 0.5 - center) * receiver.texel, 0.0));
@@ -69,6 +68,32 @@ fn filter_grid(window: MapWindow, receiver: Receiver) -> f32 {
         }
     }
     return sums.x / sums.y;
+}
+
+// The same for a grid of 3 by 3 under the sun, which is the default picture's. There the receiver's plane is a plane in
+// the map too, and four texels are compared at once.
+fn filter_usual_grid(window: MapWindow, receiver: Receiver) -> f32 {
+    let center = map_position(window, receiver.position);
+    let first = floor(center - 1.5);
+    let part = center - 1.5 - first;
+    let slope = receiver.slope.xy * receiver.texel;
+    var lit = 0.0;
+    for (var index = 0u; index < 4u; index++) {
+        let block = vec2f(f32(index & 1u), f32(index >> 1u));
+        let corner = first + 2.0 * block + 1.0;
+        // With Y up they come as lower left, lower right, upper right and upper left.
+        let stored = textureGather(0, shadow_depths, gathering_sampler, vec2f(corner.x, shadows.map_size - corner.y) / shadows.map_size, window.layer);
+        let across = corner.x - center.x + vec4f(-0.5, 0.5, 0.5, -0.5);
+        let upward = corner.y - center.y + vec4f(-0.5, -0.5, 0.5, 0.5);
+        let own_surface = max(across * slope.x + upward * slope.y, vec4f(0.0));
+        let gap = receiver.distance - (1.0 - stored) * window.far;
+        let is_blocked = (stored > vec4f(0.0)) & (gap > receiver.bias + shadows.slope_bias * own_surface);
+        let lower = mix(1.0 - part, vec2f(1.0), block);
+        let upper = mix(vec2f(1.0), part, block);
+        let covered = vec4f(lower.x, upper.x, upper.x, lower.x) * vec4f(lower.y, lower.y, upper.y, upper.y);
+        lit += dot(select(covered, vec4f(0.0), is_blocked), vec4f(1.0));
+    }
+    return select(1.0, lit / 9.0, all(center == clamp(center, vec2f(0.0), vec2f(shadows.map_size))));
 }
 
 fn filter_gaussian(window: MapWindow, receiver: Receiver, scramble: Scramble) -> f32 {
@@ -147,27 +172,24 @@ fn filter_soft(map: ShadowMap, position: vec3f, normal: vec3f, smooth_normal: ve
     return filter_disc(window, receiver, smooth_normal, max(radius, receiver.texel), gap, scramble);
 }
 
-fn soft_shadow(map: ShadowMap, light: Light, at: Shaded, slack: f32) -> f32 {
-    let axes = mat3x3f(map.x_axis, map.y_axis, map.z_axis);
-    let point = (at.position - map.origin) * axes;
-    return filter_soft(map, point, at.face_normal * axes, at.smooth_normal * axes, slack, light.radius, scramble_for(at.pixel));
-}
-
 // The share of a light that reaches a point.
 fn shadow_factor(map: ShadowMap, light: Light, at: Shaded, slack: f32) -> f32 {
     if SHADOW_METHOD == NO_SHADOWS || map_is(map, NO_MAP) {
         return 1.0;
     }
-    if SHADOW_METHOD == PCSS || SHADOW_METHOD == PCSS_NOISE {
-        return soft_shadow(map, light, at, slack);
-    }
     let axes = mat3x3f(map.x_axis, map.y_axis, map.z_axis);
     let point = (at.position - map.origin) * axes;
     let normal = at.face_normal * axes;
+    if SHADOW_METHOD == PCSS || SHADOW_METHOD == PCSS_NOISE {
+        return filter_soft(map, point, normal, at.smooth_normal * axes, slack, light.radius, scramble_for(at.pixel));
+    }
     let window = window_around(map, point, 0.0);
     let receiver = receiver_at(window, point, normal, slack);
     switch SHADOW_METHOD {
         case PCF: {
+            if HAS_USUAL_KERNEL && (MAP_KINDS & ~(1u << NO_MAP)) == (1u << CASCADES) {
+                return filter_usual_grid(window, receiver);
+            }
             return filter_grid(window, receiver);
         }
         case NOISE: {

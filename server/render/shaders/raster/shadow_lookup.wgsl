@@ -20,6 +20,7 @@ override MAP_KINDS: u32 = 15u;
 // The share of each colour that gets through the glass and blended surfaces in front of those depths.
 @group(2) @binding(3) var shadow_tints: texture_2d_array<f32>;
 override HAS_TINTS: bool = false;
+@group(2) @binding(5) var gathering_sampler: sampler;
 
 var<private> shadows: Shadows;
 var<private> first_map: ShadowMap;

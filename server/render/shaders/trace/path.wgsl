@@ -104,8 +104,9 @@ fn escape(sample: ptr<function, Sample>, path: Path) {
             share = mis_weight(path.density, environment_density(path.ray.direction));
         }
         var radiance = environment_radiance(path.ray.direction);
-        // A mirror has had the highlights of small suns already.
-        if !IS_PATH_TRACER && (1u << SUN_COUNT) - 1u != WIDE_SUNS && path.bounces > 0u {
+        // A mirror has had the highlights of small suns already. They lie where the sky is over twice its mean.
+        let has_small_suns = (1u << SUN_COUNT) - 1u != WIDE_SUNS;
+        if !IS_PATH_TRACER && has_small_suns && path.bounces > 0u && max_component(radiance) > 2.0 * frame.environment_level {
             radiance = blurred_radiance(path.ray.direction, 0.0);
         }
         add_light(sample, path, radiance * share);

@@ -12,6 +12,8 @@ pub const MOST_ARRAY_SAMPLERS: u32 = 18;
 pub enum Binding {
     Uniform,
     Sampler,
+    /// For gathering from `TexelLayers`.
+    UnfilteredSampler,
     /// Read through a sampler.
     Texture,
     /// These three serve the vertex stage as well.
@@ -67,6 +69,7 @@ impl Binding {
             Self::Sampler | Self::VertexSampler | Self::Samplers(_) => {
                 BindingType::Sampler(wgpu::SamplerBindingType::Filtering)
             }
+            Self::UnfilteredSampler => BindingType::Sampler(wgpu::SamplerBindingType::NonFiltering),
             Self::Texture | Self::VertexTexture | Self::Textures(_) => texture(true, TextureViewDimension::D2),
             Self::TextureLayers => texture(true, TextureViewDimension::D2Array),
             Self::Cube => texture(true, TextureViewDimension::Cube),

@@ -59,6 +59,7 @@ pub(super) struct Cache {
     render: Cached<Recipe, wgpu::RenderPipeline>,
     compute: Cached<ComputeRecipe, wgpu::ComputePipeline>,
     samplers: Cached<(Sampling, u16), wgpu::Sampler>,
+    unfiltered_sampler: OnceLock<wgpu::Sampler>,
 }
 
 type Cached<Key, Value> = Mutex<HashMap<Key, Arc<OnceLock<Value>>>>;
@@ -184,6 +185,10 @@ impl Gpu {
 
     pub fn sampler(&self, wrap: [Wrap; 2]) -> wgpu::Sampler {
         self.sampler_with(Sampling { wrap, nearest: false }, 1)
+    }
+
+    pub fn unfiltered_sampler(&self) -> wgpu::Sampler {
+        self.pipelines.unfiltered_sampler.get_or_init(|| self.device.create_sampler(&Default::default())).clone()
     }
 
     pub fn material_sampler(&self, sampling: Sampling) -> wgpu::Sampler {

@@ -67,7 +67,7 @@ impl DriverProfile {
         prepares_triangles: true,
         patches_shadow_maps: true,
         rehearses_pipelines: true,
-        occlusion_pixels: 480 * 270,
+        occlusion_pixels: 426 * 240,
         // The driver shares its cores with everything else, so its times vary twofold from frame to frame.
         moving_frame_time: Duration::from_millis(6),
     };

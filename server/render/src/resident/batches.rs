@@ -75,7 +75,7 @@ impl Batch {
 
 impl Batches {
     pub fn has_tints(&self) -> bool {
-        self.all.iter().any(|batch| batch.material.tints())
+        self.all.iter().any(|batch| batch.material.tints)
     }
 
     pub fn get(gpu: &Gpu, model: &Model) -> Result<Arc<Self>> {

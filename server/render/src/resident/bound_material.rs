@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use bytemuck::Zeroable;
-use farlight_scenes::{self as scenes, Slot};
+use farlight_scenes::{self as scenes, AlphaMode, Slot};
 use glam::Vec3;
 use wgpu::BufferUsages;
 
@@ -59,6 +59,8 @@ pub struct BoundMaterial {
     /// In [`ARRAY_LAYOUT`], if it needs that.
     pub array_group: Option<wgpu::BindGroup>,
     pub shadow: Shadow,
+    /// Its shadow lets some of the light through.
+    pub tints: bool,
     _in_use: Vec<Arc<Target>>,
 }
 
@@ -73,14 +75,18 @@ pub fn needs_array(texture_slots: u32) -> bool {
     texture_slots.count_ones() as usize > MOST_TEXTURES
 }
 
-impl BoundMaterial {
-    /// Whether it lets some of the light through.
-    pub fn tints(&self) -> bool {
-        self.flags & (flags::IS_BLENDED | flags::HAS_TRANSMISSION) != 0
-    }
+/// What lets less through casts a full shadow, and so can shade itself.
+fn is_clear(material: &scenes::Material) -> bool {
+    material.transmission > 0.5 && (material.metallic < 0.5 || material.textures.contains_key(&Slot::MetallicRoughness))
+}
 
+pub fn tints(material: &scenes::Material) -> bool {
+    is_clear(material) || material.alpha_mode == AlphaMode::Blend
+}
+
+impl BoundMaterial {
     pub fn casts_shadows(&self) -> bool {
-        self.tints() || !matches!(self.shadow, Shadow::None)
+        self.tints || !matches!(self.shadow, Shadow::None)
     }
 
     pub fn get(gpu: &Gpu, source: &scenes::Material) -> Result<Arc<Self>> {
@@ -103,7 +109,7 @@ impl BoundMaterial {
                 std::iter::once(&uniform as &dyn Resource).chain((0..MOST_TEXTURES).flat_map(pair)).collect();
 
             let material = block.material;
-            let (is_blended, is_glass) = (material.flags & flags::IS_BLENDED != 0, material.transmission > 0.0);
+            let (is_blended, is_glass) = (material.flags & flags::IS_BLENDED != 0, is_clear(source));
             let has_holes = is_blended || material.flags & flags::IS_MASKED != 0;
             let least_alpha = if is_blended { SOLID_ALPHA } else { material.alpha_cutoff };
             let shadow =
@@ -125,7 +131,15 @@ impl BoundMaterial {
                 let views = Vec::from_iter(images[..Slot::COUNT].iter().map(|image| &image.view));
                 gpu.bind(&ARRAY_LAYOUT, &[&uniform, &views, &Vec::from_iter(&samplers[..Slot::COUNT])])
             });
-            Ok(Self { flags: material.flags, texture_slots, group, array_group, shadow, _in_use: images })
+            Ok(Self {
+                flags: material.flags,
+                texture_slots,
+                group,
+                array_group,
+                shadow,
+                tints: tints(source),
+                _in_use: images,
+            })
         })
     }
 }

@@ -12,6 +12,8 @@ use crate::gpu::Binding::{TexelLayers, Texels, Uniform};
 use crate::gpu::structs::gpu_struct;
 use crate::gpu::{Fill, Gpu, Key, Layout, Passes, Recipe, Shader, Step, Target, TextureSpec, lock, shader};
 use crate::resident::batches::Batches;
+use crate::resident::bound_material::Shadow;
+use crate::resident::flags;
 use crate::{Result, uniforms};
 
 pub static CONTACT: Shader =
@@ -54,7 +56,10 @@ impl ContactShadow {
             let draw = |(number, nearness)| {
                 let clip_from_world = Mat4::from_cols(across, down, nearness, Vec4::W).transpose();
                 // Glass counts too, or a vase would seem to float.
-                let casting = batches.all.iter().filter(|batch| batch.material.casts_shadows());
+                let casting = batches.all.iter().filter(|batch| {
+                    let material = &batch.material;
+                    !matches!(material.shadow, Shadow::None) || material.flags & flags::HAS_TRANSMISSION != 0
+                });
                 Layer { depths: &depths, number, clip_from_world, uniform }.with_casters(gpu, casting)
             };
             let mut passes = Passes::from_iter([(0, Vec4::W - upwards), (1, upwards)].map(draw));

@@ -6,14 +6,14 @@ use wgpu::TextureUsages;
 
 use super::shadow_maps::{ShadowBlock, Shadowing};
 use crate::Result;
-use crate::gpu::Binding::{TexelLayers, Texture, TextureLayers, Uniform, WordLayers};
+use crate::gpu::Binding::{TexelLayers, Texture, TextureLayers, UnfilteredSampler, Uniform, WordLayers};
 use crate::gpu::{Gpu, Layout, Shader, Target, TextureSpec, shader};
 use crate::resident::bound_material::MaterialBlock;
 use crate::uniforms::LIGHTING;
 
 static WITHOUT_TEXTURES: Shader = shader!("raster" after LIGHTING, with MaterialBlock & ShadowBlock:
     "common/whole_target", "raster/instances", "raster/shadow_lookup", "raster/shadow_filters", "raster/multisampling",
-    "raster/direct_light", "raster/refraction", "film/tone_mapping", "raster/carried", "occlusion/texels",
+    "raster/direct_light", "raster/wide_suns", "raster/refraction", "film/tone_mapping", "raster/carried", "occlusion/texels",
     "occlusion/lookup", "raster/meshes", "occlusion/guides", "raster/backdrops", "ground/layout", "ground/shadows",
     "raster/fine_meshes",
 );
@@ -25,8 +25,10 @@ pub static RASTER_WITH_ARRAY: Shader = Shader {
 
 /// Bind group 2: the shadow settings and maps, the picture that glass shows, the tints of shadows, and the ambient
 /// occlusion. That is a storage texture because a shader may sample only 16.
-pub static LAYOUT: Layout =
-    Layout { label: "raster", bindings: &[Uniform, TexelLayers, Texture, TextureLayers, WordLayers] };
+pub static LAYOUT: Layout = Layout {
+    label: "raster",
+    bindings: &[Uniform, TexelLayers, Texture, TextureLayers, WordLayers, UnfilteredSampler],
+};
 
 /// For the texels of `occlusion/texels.wgsl`.
 pub fn spots_spec(size: [u32; 2]) -> TextureSpec {
@@ -44,6 +46,13 @@ pub fn bind(
     let (behind_glass, occlusion) = (behind_glass.unwrap_or(&no_picture), occlusion.unwrap_or(&no_spots));
     Ok(gpu.bind(
         &LAYOUT,
-        &[&*shadowing.uniform, shadowing.depths(), &behind_glass.view, shadowing.tints(), &occlusion.view],
+        &[
+            &*shadowing.uniform,
+            shadowing.depths(),
+            &behind_glass.view,
+            shadowing.tints(),
+            &occlusion.view,
+            &gpu.unfiltered_sampler(),
+        ],
     ))
 }

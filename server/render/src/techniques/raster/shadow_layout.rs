@@ -7,6 +7,8 @@ use glam::{Mat3, Mat4, Vec3, Vec4};
 
 use super::cascades;
 use crate::gpu::structs::{Padding, gpu_struct};
+use crate::resident::first_level_without;
+use crate::uniforms::{self, direct_lights, sun_as_lamp};
 
 const FRUSTUM: u32 = 1;
 const CUBE: u32 = 2;
@@ -38,8 +40,25 @@ gpu_struct! {
     }
 }
 
+/// A lamp, or one of the panorama's suns.
+pub struct Source {
+    light: Light,
+    /// How many times larger than usual its texels are.
+    coarseness: f32,
+}
+
+pub fn lamps(view: &View) -> impl Iterator<Item = Source> {
+    direct_lights(view).map(|(_, light)| Source { light: light.clone(), coarseness: 1.0 })
+}
+
+/// A wide sun's shadow has no fine detail, and large texels keep it soft where only PCF can be used.
+pub fn suns(view: &View) -> impl Iterator<Item = Source> {
+    let coarseness = |sun| if first_level_without(sun) > 0 { 4.0 } else { 1.0 };
+    uniforms::suns(view).iter().map(move |sun| Source { light: sun_as_lamp(view, sun), coarseness: coarseness(sun) })
+}
+
 /// A light's map, and `clip_from_world` for each of its layers. `casters` are the boxes of what casts shadows.
-pub fn plan(view: &View, light: &Light, casters: &[Bounds]) -> (ShadowMap, Vec<Mat4>) {
+pub fn plan(view: &View, Source { light, coarseness }: &Source, casters: &[Bounds]) -> (ShadowMap, Vec<Mat4>) {
     let scene = casters.iter().copied().fold(Bounds::default(), Bounds::union);
     // A headlight's shadows all lie behind what casts them.
     if !light.cast_shadows || light.kind == LightKind::Headlight || scene.is_empty() {
@@ -48,7 +67,7 @@ pub fn plan(view: &View, light: &Light, casters: &[Bounds]) -> (ShadowMap, Vec<M
     // No surface may lie exactly on a view's near or far plane.
     let scene = scene.grown(scene.radius() * 1e-3);
     let (map, layers) = match light.kind {
-        LightKind::Directional => plan_parallel(view, View::direction_of(light), scene),
+        LightKind::Directional => plan_parallel(view, View::direction_of(light), scene, *coarseness),
         _ => plan_perspective(view.position_of(light), light, scene, casters),
     };
     (ShadowMap { layer_count: layers.len() as u32, ..map }, layers)
@@ -101,7 +120,7 @@ fn plan_perspective(origin: Vec3, light: &Light, scene: Bounds, casters: &[Bound
     (map, faces.into_iter().map(clip_from_world).collect())
 }
 
-fn plan_parallel(view: &View, direction: Vec3, scene: Bounds) -> (ShadowMap, Vec<Mat4>) {
+fn plan_parallel(view: &View, direction: Vec3, scene: Bounds, coarseness: f32) -> (ShadowMap, Vec<Mat4>) {
     let axes = axes_along(direction);
     let extent: Bounds =
         scene.corners().into_iter().map(|corner| axes.transpose() * (corner - scene.center())).collect();
@@ -110,9 +129,10 @@ fn plan_parallel(view: &View, direction: Vec3, scene: Bounds) -> (ShadowMap, Vec
     let mut squares =
         cascades::near_camera(view, scene, whole.z, |point| (axes.transpose() * (point - origin)).truncate());
     squares.push(whole);
+    squares.iter_mut().for_each(|square| square.z *= coarseness);
     let map = ShadowMap {
         far: extent.size().z,
-        cascades: std::array::from_fn(|index| squares.get(index).unwrap_or(&whole).extend(0.0)),
+        cascades: std::array::from_fn(|index| squares[index.min(squares.len() - 1)].extend(0.0)),
         ..map_at(origin, axes, CASCADES)
     };
     let [x, y, depth] = rows(origin, axes);

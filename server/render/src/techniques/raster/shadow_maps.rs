@@ -11,7 +11,8 @@ use super::shadow_layout::{self, ShadowMap};
 use crate::gpu::structs::{Padding, gpu_struct};
 use crate::gpu::{Constants, Gpu, Recipe, Step, Target, TextureSpec};
 use crate::resident::batches::Batches;
-use crate::uniforms::{direct_lights, sun_as_lamp, suns};
+use crate::resident::bound_material::tints;
+use crate::uniforms::direct_lights;
 use crate::{RenderError, Result};
 
 /// As `shadow_filters.wgsl` numbers it.
@@ -66,10 +67,9 @@ impl Shadowing {
         let (shadows, number) = settings(method);
         let mut uniform = ShadowBlock { shadows, ..ShadowBlock::zeroed() };
         let (mut layers, mut kinds) = (Vec::new(), 0);
-        let suns = Vec::from_iter(suns(view).iter().map(|sun| sun_as_lamp(view, sun)));
-        let lamps = uniform.maps.iter_mut().zip(direct_lights(view).map(|(_, light)| light));
-        for (map, light) in lamps.chain(uniform.sun_maps.iter_mut().zip(&suns)) {
-            let (planned, mut own_layers) = shadow_layout::plan(view, light, &casters);
+        let lamps = uniform.maps.iter_mut().zip(shadow_layout::lamps(view));
+        for (map, source) in lamps.chain(uniform.sun_maps.iter_mut().zip(shadow_layout::suns(view))) {
+            let (planned, mut own_layers) = shadow_layout::plan(view, &source, &casters);
             *map = ShadowMap { first_layer: layers.len() as u32, ..planned };
             kinds |= 1 << map.kind;
             layers.append(&mut own_layers);
@@ -136,8 +136,10 @@ impl Shadowing {
 /// Roughly what the maps take, if the request chose their size. Otherwise [`DEFAULT_BYTES`] bounds them.
 pub fn chosen_map_bytes(view: &View, method: protocol::Shadows) -> u64 {
     let Some(size) = method.map().and_then(|map| map.map_size) else { return 0 };
-    let layers = direct_lights(view).map(|(_, light)| shadow_layout::plan(view, light, &[view.model.bounds]).1.len());
-    TextureSpec::new([size; 2], Recipe::DEPTH_FORMAT).bytes() * (layers.sum::<usize>() + suns(view).len()) as u64
+    let sources = shadow_layout::lamps(view).chain(shadow_layout::suns(view));
+    let layers: usize = sources.map(|source| shadow_layout::plan(view, &source, &[view.model.bounds]).1.len()).sum();
+    let has_tints = view.model.instances.iter().any(|instance| tints(&instance.material));
+    TextureSpec::new([size; 2], Recipe::DEPTH_FORMAT).bytes() * layers as u64 * (1 + u64::from(has_tints))
 }
 
 /// The method's parameters, and its number in `shadow_filters.wgsl`.

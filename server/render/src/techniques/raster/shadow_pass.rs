@@ -69,10 +69,8 @@ impl Layer<'_> {
     /// After the depths, so that only what lies in front of them counts.
     pub fn tinted(&self, gpu: &Gpu, batches: &Batches, tints: &Target) -> [Pass; 2] {
         let (color, size) = (Some(tints.slice(self.number, 0)), [tints.texture.width(); 2]);
-        let seen = batches
-            .all
-            .iter()
-            .filter(|batch| batch.material.tints() && may_be_seen(batch.bounds, self.clip_from_world));
+        let seen =
+            batches.all.iter().filter(|batch| batch.material.tints && may_be_seen(batch.bounds, self.clip_from_world));
         let calls = seen.map(|batch| Call {
             reach: reach_of(batch.bounds, self.clip_from_world, size),
             ..batch.call(gpu.pipeline(&tint_recipe(batch)), Cost::filtering(DEPTH + 3.0 * TEXEL), None)
