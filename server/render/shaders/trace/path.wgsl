@@ -10,7 +10,7 @@ const ROUGHNESS_AFTER_BLUR = vec2f(0.25, 0.55);
 const MIRROR_ROUGHNESS = vec2f(0.25, 0.45);
 
 // As a share of the environment's mean.
-const DIM_LIGHT = 0.2;
+const DIM_LIGHT = 0.1;
 // In multiples of white.
 const HIGHLIGHT = 8.0;
 
@@ -254,7 +254,7 @@ fn record_guides(sample: ptr<function, Sample>, path: ptr<function, Path>, verte
             light += reflected_sun(open, vertex.v, frame_block.suns[1]);
         }
         // A driver's filtering can round by what neighbouring lanes read, and a strip must not differ from the whole.
-        sample.sky_light = bitcast<vec3f>(bitcast<vec3u>(light / (DIM_LIGHT * frame.environment_level)) & vec3u(0xffff0000u));
+        sample.sky_light = bitcast<vec3f>(bitcast<vec3u>(light / (DIM_LIGHT * frame.environment_level)) & vec3u(0xfffff800u));
     }
     if path.needs_guides {
         let surface = vertex.surface;

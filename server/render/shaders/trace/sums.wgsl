@@ -42,7 +42,9 @@ fn add_sample(sums: ptr<function, Sums>, sample: Sample) {
     let noisy = finite_or_zero(sample.noisy);
     let is_surface = f32(sample.depth > 0.0);
     // About as a display shows it. Coverage is mixed in, so that a black thing's edge differs from its background.
-    let lightness = sqrt(clamp(luminance(exact), 0.0, 1e12)) + sample.coverage - 1.0;
+    // So is the sky's unshadowed light, since the denoiser keeps the edges of textures as they were sampled.
+    let unshadowed = finite_or_zero(sample.sky_light) * (DIM_LIGHT * frame.environment_level * frame.exposure);
+    let lightness = sqrt(clamp(luminance(exact + unshadowed), 0.0, 1e12)) + sample.coverage - 1.0;
     sums.light += vec4f(exact + select(noisy, vec3f(0.0), IS_DENOISED), sample.coverage);
     sums.count += vec4f(1.0, is_surface, lightness, square(lightness));
     sums.surface += vec4f(sample.normal, sample.depth);
