@@ -31,6 +31,8 @@ fn test_surface() -> Surface {
     surface.clearcoat_roughness = 0.4;
     surface.f0 = vec3f(mix(0.04, 0.9, surface.metallic));
     surface.f90 = 1.0;
+    surface.specular_gain = vec3f(1.0);
+    surface.clearcoat_gain = 1.0;
     surface.albedos = vec3f(0.9, 0.02, 0.0);
     return surface;
 }

@@ -8,7 +8,7 @@ use glam::Vec4;
 use wgpu::TextureFormat::Rgba32Uint;
 
 use super::draws::{Draws, Fragments, Meshes, PIXEL, Part, Style};
-use super::shaders::{self, spots_spec};
+use super::shaders::spots_spec;
 use super::shadow_maps::Shadowing;
 use super::variant::Stage;
 use super::{cpu_driver, shadow_maps};
@@ -59,7 +59,7 @@ impl Occlusion {
 
         let (style, reach) = (style(gpu, &bindings, shadowing), draws.reach());
         let groups = |spots| -> Result<_> {
-            let own = shaders::bind(gpu, shadowing, None, spots)?;
+            let own = shadowing.bind(gpu, None, spots)?;
             Ok(vec![bindings.group.clone(), batches.blank_material.group.clone(), own])
         };
         let pass = |recipe: Recipe, groups, into: &Target, texels: u32| {
@@ -74,7 +74,7 @@ impl Occlusion {
         };
         let lighting = Recipe { fragment: Some("light_guides"), depth: None, ..style.recipe.clone() };
         let searches = vec![
-            pass(lighting, groups(Some(&spots))?, &other, SUN_TEXELS * (1 + uniforms::suns(view).len() as u32)),
+            pass(lighting, groups(Some(&*spots))?, &other, SUN_TEXELS * (1 + uniforms::suns(view).len() as u32)),
             search("search", &other, &spots, SLICE_TEXELS * view.request.occlusion.slices),
             search("smooth_across", &spots, &other, SMOOTHING_TEXELS),
             search("smooth_down", &other, &spots, SMOOTHING_TEXELS),

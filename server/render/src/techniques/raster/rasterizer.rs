@@ -10,7 +10,6 @@ use super::backdrops::Backdrops;
 use super::cpu_driver::{is_mostly_fine, meshes_for};
 use super::draws::{Draws, Meshes, PIXEL, Part, Style};
 use super::occlusion::Occlusion;
-use super::shaders;
 use super::shadow_maps::Shadowing;
 use super::targets::Targets;
 use super::variant::Stage;
@@ -81,8 +80,8 @@ impl Rasterizer {
         let resolve = targets.resolve(gpu, if backdrops.calls.is_empty() { draws.reach() } else { Area::ALL });
         let behind_glass = targets.opaque_copy.as_ref().map(|copy| behind_glass(gpu, &targets.drawn, copy));
         let meshes = meshes_for(gpu, view, band, draws, &style)?;
-        let spots = occlusion.as_ref().map(|occlusion| &occlusion.spots);
-        let own_group = shaders::bind(gpu, &shadowing, targets.opaque_copy.as_ref(), spots)?;
+        let spots = occlusion.as_ref().map(|occlusion| &*occlusion.spots);
+        let own_group = shadowing.bind(gpu, targets.opaque_copy.as_deref(), spots)?;
         let groups = [bindings.group.clone(), batches.blank_material.group.clone(), own_group];
         Ok(Self {
             view: view.clone(),

@@ -1,13 +1,10 @@
 //! The modules that shade meshes, and the bind group that is the rasteriser's own.
 
-use std::sync::Arc;
-
 use wgpu::TextureUsages;
 
-use super::shadow_maps::{ShadowBlock, Shadowing};
-use crate::Result;
+use super::shadow_layout::ShadowBlock;
 use crate::gpu::Binding::{TexelLayers, Texture, TextureLayers, UnfilteredSampler, Uniform, WordLayers};
-use crate::gpu::{Gpu, Layout, Shader, Target, TextureSpec, shader};
+use crate::gpu::{Layout, Shader, TextureSpec, shader};
 use crate::resident::bound_material::MaterialBlock;
 use crate::uniforms::LIGHTING;
 
@@ -34,25 +31,4 @@ pub static LAYOUT: Layout = Layout {
 pub fn spots_spec(size: [u32; 2]) -> TextureSpec {
     let spec = TextureSpec::new(size, wgpu::TextureFormat::Rgba32Uint).layered(1);
     TextureSpec { usage: spec.usage | TextureUsages::STORAGE_BINDING, ..spec }
-}
-
-pub fn bind(
-    gpu: &Gpu,
-    shadowing: &Shadowing,
-    behind_glass: Option<&Arc<Target>>,
-    occlusion: Option<&Arc<Target>>,
-) -> Result<wgpu::BindGroup> {
-    let (no_picture, no_spots) = (gpu.placeholder(|plain| plain)?, gpu.placeholder(|_| spots_spec([1, 1]))?);
-    let (behind_glass, occlusion) = (behind_glass.unwrap_or(&no_picture), occlusion.unwrap_or(&no_spots));
-    Ok(gpu.bind(
-        &LAYOUT,
-        &[
-            &*shadowing.uniform,
-            shadowing.depths(),
-            &behind_glass.view,
-            shadowing.tints(),
-            &occlusion.view,
-            &gpu.unfiltered_sampler(),
-        ],
-    ))
 }

@@ -1,8 +1,8 @@
 //! Chooses the views from which each light sees the scene.
 
 use bytemuck::Zeroable;
-use farlight_protocol::{Light, LightKind};
-use farlight_scenes::{Bounds, View};
+use farlight_protocol::{Light, LightKind, MAX_LIGHTS};
+use farlight_scenes::{Bounds, MOST_SUNS, View};
 use glam::{Mat3, Mat4, Vec3, Vec4};
 
 use super::cascades;
@@ -37,6 +37,29 @@ gpu_struct! {
         padding: Padding<1>,
         /// Each cascade's centre (xy) and half its width (z).
         cascades: [Vec4; 4],
+    }
+}
+
+gpu_struct! {
+    Shadows {
+        map_size: f32,
+        constant_bias: f32,
+        slope_bias: f32,
+        normal_bias: f32,
+        kernel_size: u32,
+        sigma: f32,
+        search_radius: f32,
+        search_samples: u32,
+        filter_samples: u32,
+        padding: Padding<3>,
+    }
+}
+
+gpu_struct! {
+    ShadowBlock {
+        shadows: Shadows,
+        maps: [ShadowMap; MAX_LIGHTS],
+        sun_maps: [ShadowMap; MOST_SUNS],
     }
 }
 

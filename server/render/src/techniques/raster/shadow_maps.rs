@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use bytemuck::Zeroable;
-use farlight_protocol::{self as protocol, MAX_LIGHTS, Shading};
-use farlight_scenes::{MOST_SUNS, View};
+use farlight_protocol::{self as protocol, Shading};
+use farlight_scenes::View;
 
+use super::shaders::{LAYOUT, spots_spec};
 use super::shadow_cache::Maps;
-use super::shadow_layout::{self, ShadowMap};
-use crate::gpu::structs::{Padding, gpu_struct};
+use super::shadow_layout::{self, ShadowBlock, ShadowMap, Shadows};
 use crate::gpu::{Constants, Gpu, Recipe, Step, Target, TextureSpec};
 use crate::resident::batches::Batches;
 use crate::resident::bound_material::tints;
@@ -23,32 +23,9 @@ const DEFAULT_BYTES: u64 = 256 << 20;
 /// wgpu's default limit on an array texture.
 const MOST_LAYERS: usize = 256;
 
-gpu_struct! {
-    Shadows {
-        map_size: f32,
-        constant_bias: f32,
-        slope_bias: f32,
-        normal_bias: f32,
-        kernel_size: u32,
-        sigma: f32,
-        search_radius: f32,
-        search_samples: u32,
-        filter_samples: u32,
-        padding: Padding<3>,
-    }
-}
-
-gpu_struct! {
-    ShadowBlock {
-        shadows: Shadows,
-        maps: [ShadowMap; MAX_LIGHTS],
-        sun_maps: [ShadowMap; MOST_SUNS],
-    }
-}
-
 /// What a frame needs in order to look shadows up.
 pub struct Shadowing {
-    pub uniform: Arc<wgpu::Buffer>,
+    uniform: Arc<wgpu::Buffer>,
     pub constants: Constants,
     /// The light whose map the `light_depth` view shows.
     pub shown_light: Option<usize>,
@@ -124,12 +101,20 @@ impl Shadowing {
         }
     }
 
-    pub fn depths(&self) -> &wgpu::TextureView {
-        self.maps.as_ref().map_or(&self.no_maps.view, |maps| &maps.depths.view)
-    }
-
-    pub fn tints(&self) -> &wgpu::TextureView {
-        self.maps.as_ref().and_then(|maps| maps.tints.as_ref()).map_or(&self.no_maps.view, |tints| &tints.view)
+    /// The rasteriser's own bind group.
+    pub fn bind(
+        &self,
+        gpu: &Gpu,
+        behind_glass: Option<&Target>,
+        occlusion: Option<&Target>,
+    ) -> Result<wgpu::BindGroup> {
+        let (no_picture, no_spots) = (gpu.placeholder(|plain| plain)?, gpu.placeholder(|_| spots_spec([1, 1]))?);
+        let depths = self.maps.as_ref().map_or(&*self.no_maps, |maps| &maps.depths);
+        let tints = self.maps.as_ref().and_then(|maps| maps.tints.as_ref()).unwrap_or(&self.no_maps);
+        let (behind_glass, occlusion) = (behind_glass.unwrap_or(&no_picture), occlusion.unwrap_or(&no_spots));
+        let sampler = gpu.unfiltered_sampler();
+        Ok(gpu
+            .bind(&LAYOUT, &[&*self.uniform, &depths.view, &behind_glass.view, &tints.view, &occlusion.view, &sampler]))
     }
 }
 
