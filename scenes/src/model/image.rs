@@ -3,12 +3,16 @@ use std::io::Cursor;
 use std::sync::{LazyLock, OnceLock};
 
 use bytes::Bytes;
+use glam::Vec3;
 use image::ImageFormat;
 
 use super::Identity;
 
 /// Eight-bit RGBA, top row first.
 pub type Pixels = image::RgbaImage;
+
+/// How bright each channel of linear RGB looks.
+pub const LUMINANCE: Vec3 = Vec3::new(0.2126, 0.7152, 0.0722);
 
 type Decoder = Box<dyn FnOnce() -> Result<Pixels, String> + Send>;
 

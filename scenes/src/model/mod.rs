@@ -21,7 +21,7 @@ use farlight_protocol::{Camera, Light};
 use glam::{Affine3A, DMat4, Mat4};
 
 pub(crate) use self::image::png;
-pub use self::image::{Image, Pixels, linear_from_srgb, srgb_from_linear};
+pub use self::image::{Image, LUMINANCE, Pixels, linear_from_srgb, srgb_from_linear};
 pub use bounds::Bounds;
 pub use bvh::Bvh;
 pub use detail::Level;

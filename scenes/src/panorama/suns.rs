@@ -4,10 +4,10 @@ use std::f32::consts::{PI, SQRT_2};
 
 use glam::{DVec3, Vec3};
 
+use crate::LUMINANCE;
 use super::{Panorama, direction_of};
 
 pub const MOST_SUNS: usize = 2;
-const LUMINANCE: Vec3 = Vec3::new(0.2126, 0.7152, 0.0722);
 /// In multiples of the mean luminance: how much of each pixel stays with the sky, and how bright a sun's disc must be.
 const SKY_LEVEL: f32 = 2.0;
 const SUN_LEVEL: f32 = 12.0;

@@ -32,6 +32,11 @@ fn bumpiness(sum: vec3f, count: f32) -> f32 {
     return saturate(1.0 - dot(sum, sum) / square(max(count, 1.0)));
 }
 
+// The variance of the lightness within a pixel, from its `count_sums` (trace/sums.wgsl).
+fn contrast_within(count: vec4f) -> f32 {
+    return max(count.w / count.x - square(count.z / count.x), 0.0);
+}
+
 // For a ray's test against a box. A zero would make infinities, and their differences NaN; in an instance scaled to
 // nothing, all three are 0.
 fn inverse_of_direction(direction: vec3f) -> vec3f {

@@ -181,7 +181,7 @@ fn ice_tile(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index
     let vignette = 1.0 - ice.vignette * smoothstep(0.05, 0.5, dot(off_center, off_center));
     var sums: Sums;
     let light = sample.light.rgb * frame.exposure * vignette;
-    add_sample(&sums, Sample(light, vec3f(0.0), sample.light.a, vec3f(1.0), vec3f(0.0), sample.normal, sample.depth));
+    add_sample(&sums, Sample(light, vec3f(0.0), sample.light.a, vec3f(1.0), vec3f(0.0), sample.normal, sample.depth, 0.0));
     store_sums(pixel.xy, sums);
     check_loops();
 }

@@ -72,7 +72,7 @@ fn smooth_illumination(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
     let surface = textureLoad(companion, center, 0);
     let light = textureLoad(illumination, center, 0);
     // Depth may change by several pixels' widths for each pixel, on a surface that is seen aslant.
-    let inverse_depth_range = 1.0 / (7.5 * f32(spacing) * (denoising.pixel_size.x * surface.w + denoising.pixel_size.y) + 1e-30);
+    let inverse_depth_range = 1.0 / (12.0 * f32(spacing) * (denoising.pixel_size.x * surface.w + denoising.pixel_size.y) + 1e-30);
 
     var sum = light;
     var total = 1.0;
@@ -97,9 +97,10 @@ fn smooth_illumination(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
 }
 
 // Where detail is as fine as the pixels, smoothing errs about as much as the samples do. The two errors are unlike,
-// so a mixture has less than either. A few samples are too noisy for that.
-fn unsmoothed_share(index: u32, count: vec4f) -> f32 {
-    return mix(0.1, 0.5, smoothstep(0.0, 0.05, bumpiness(surface_sums[index].xyz, count.y))) * smoothstep(1.0, 5.0, log2(count.x));
+// so a mixture has less than either. A few samples are too noisy for that, and so is a pixel whose samples disagree.
+fn unsmoothed_share(index: u32, count: vec4f, relative_variance: f32) -> f32 {
+    let detail = bumpiness(surface_sums[index].xyz, count.y) + 10.0 * contrast_within(count);
+    return mix(0.1, 0.5, smoothstep(0.0, 0.05, detail)) * smoothstep(1.0, 5.0, log2(count.x)) / (1.0 + 100.0 * relative_variance);
 }
 
 // The mean of a pixel's samples.
@@ -109,7 +110,10 @@ fn compose(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
     var mean = light_sums[index_of(pixel)] / count.x;
     if IS_DENOISED {
         let at = vec2i(pixel.xy);
-        let light = mix(textureLoad(illumination, at, 0), textureLoad(companion, at, 0), unsmoothed_share(index_of(pixel), count));
+        let smoothed = textureLoad(illumination, at, 0);
+        let raw = textureLoad(companion, at, 0);
+        let relative_variance = raw.a / (square(luminance(smoothed.rgb)) + 1e-30);
+        let light = mix(smoothed, raw, unsmoothed_share(index_of(pixel), count, relative_variance));
         mean += vec4f(light.rgb * mean_guess(index_of(pixel), count), 0.0);
     }
     return mean;

@@ -30,6 +30,8 @@ struct Sample {
     sky_light: vec3f,
     normal: vec3f,
     depth: f32,
+    // The luminance of the noisy light's part that came by way of further surfaces.
+    bounced: f32,
 }
 
 struct Path {
@@ -90,6 +92,7 @@ fn add_noisy_light(sample: ptr<function, Sample>, light: vec3f, may_be_highlight
 fn add_light(sample: ptr<function, Sample>, path: Path, light: vec3f) {
     sample.exact += select(vec3f(0.0), light * frame.exposure, path.is_first);
     add_noisy_light(sample, select(path.throughput * light * frame.exposure, vec3f(0.0), path.is_first), path.is_sharp);
+    sample.bounced += luminance(path.throughput * light) * frame.exposure * f32(path.bounces > 1u);
 }
 
 fn escape(sample: ptr<function, Sample>, path: Path) {
@@ -319,5 +322,6 @@ fn visit_surface(sample: ptr<function, Sample>, path: ptr<function, Path>, hit: 
     add_light(sample, *path, gathered.exact);
     let is_glossy = SHADING == PBR && (vertex.surface.roughness < MIRROR_ROUGHNESS.y || vertex.surface.clearcoat > 0.0);
     add_noisy_light(sample, path.throughput * gathered.noisy * frame.exposure, is_glossy && path.is_sharp);
+    sample.bounced += luminance(path.throughput * (gathered.noisy + gathered.exact)) * frame.exposure * f32(!path.is_sharp);
     return (IS_PATH_TRACER || SHADING == PBR) && is_lit && continue_path(path, vertex, material, random);
 }

@@ -62,7 +62,7 @@ fn trace_paths(own: vec2u) {
                 }
                 let pixel = pixel_of_path(own, started);
                 let in_run = select(started, 0u, HAS_ONE_SAMPLE);
-                sample = Sample(vec3f(0.0), vec3f(0.0), 1.0, vec3f(1.0), vec3f(0.0), vec3f(0.0), 0.0);
+                sample = Sample(vec3f(0.0), vec3f(0.0), 1.0, vec3f(1.0), vec3f(0.0), vec3f(0.0), 0.0, 0.0);
                 random = random_in_pixel(pixel, tracing.first_sample + in_run);
                 var lens = vec2f(0.0);
                 if HAS_LENS {

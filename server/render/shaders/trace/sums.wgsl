@@ -48,19 +48,21 @@ fn add_sample(sums: ptr<function, Sums>, sample: Sample) {
     sums.light += vec4f(exact + select(noisy, vec3f(0.0), IS_DENOISED), sample.coverage);
     sums.count += vec4f(1.0, is_surface, lightness, square(lightness));
     sums.surface += vec4f(sample.normal, sample.depth);
+    // Later steps take the noise to fall as fast as that of well-spread samples. Bounced light's does not, so it counts more.
+    let of_bounced = f32(min(frame.sample_count - 1u, 24u)) / 3.0 * square(min(sample.bounced, 1e12));
     // The limit keeps the sum of squares finite. The denoiser has the same one.
-    sums.noisy += vec4f(noisy, square(min(luminance(noisy), 1e12)));
+    sums.noisy += vec4f(noisy, square(min(luminance(noisy), 1e12)) + of_bounced);
     sums.guess += finite_or_zero(sample.albedo + sample.sky_light) * is_surface;
 }
 
 // The squared error that a pixel is likely to show after denoising, where white is 1.
 fn error_of(sums: Sums) -> f32 {
     let n = sums.count.x;
-    let of_exact = max(sums.count.w / n - square(sums.count.z / n), 0.0);
+    let of_exact = contrast_within(sums.count);
     let brightness = luminance(sums.light.rgb + sums.noisy.rgb) / n;
     let of_noisy = max(sums.noisy.w / n - square(min(luminance(sums.noisy.rgb) / n, 1e12)), 0.0) / (4.0 * brightness + 0.01);
     // The denoiser takes out nearly all noise where a pixel's samples have one normal, and little elsewhere.
-    let left = mix(0.002, 1.0, smoothstep(0.0, 0.02, bumpiness(sums.surface.xyz, sums.count.y)));
+    let left = mix(1e-4, 1.0, smoothstep(0.0, 0.02, bumpiness(sums.surface.xyz, sums.count.y)));
     // Well-spread samples converge faster than the 1 / n of independent ones.
     return (of_exact + left * of_noisy) / (n * sqrt(n));
 }

@@ -18,6 +18,11 @@ pub(super) fn near(view: &View) -> f32 {
     view.eye.near.unwrap_or(if view.eye.is_orthographic { 0.0 } else { automatic })
 }
 
+/// For finding where things lie in the band. It is too coarse to draw with, far from the origin.
+pub fn clip_from_world(view: &View, band: Band) -> Mat4 {
+    clip_from_offset(view, band, Vec2::splat(0.5), Vec2::ZERO) * Mat4::from_translation(-view.eye.position)
+}
+
 /// From positions relative to the eye to the band's clip space, such that each pixel's centre shows what lies at
 /// `pixel_offset` within it, as seen from `lens_offset` on the lens.
 pub fn clip_from_offset(view: &View, band: Band, pixel_offset: Vec2, lens_offset: Vec2) -> Mat4 {

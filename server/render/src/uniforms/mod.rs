@@ -9,7 +9,7 @@ use farlight_protocol::{Backdrop, Background, Environment, Format, MAX_LIGHTS, M
 use farlight_scenes::{MOST_SUNS, View, Wrap};
 use glam::{Mat4, Vec2, Vec3, Vec4};
 
-pub use self::camera::{clip_from_offset, depth_range};
+pub use self::camera::{clip_from_offset, clip_from_world, depth_range};
 pub use self::lights::{Light, direct_lights, pack_lights, sun_as_lamp, suns};
 use crate::Result;
 use crate::band::Band;

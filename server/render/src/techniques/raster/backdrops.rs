@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use farlight_protocol::{Backdrop, Background, Shading};
 use farlight_scenes::View;
-use glam::{Mat4, Vec2};
 
 use super::contact_shadow::ContactShadow;
 use super::draws::{Draws, PIXEL, Style};
@@ -60,9 +59,7 @@ fn ground_call(gpu: &Gpu, view: &View, band: Band, contact: Option<&ContactShado
     let material = Some(gpu.bind(&GROUND_LAYOUT, &[&map.view]));
     let mut reach = Area::ALL;
     if view.request.ground.is_some_and(|ground| ground.soft) && view.eye.aperture == 0.0 {
-        let clip_from_offset = uniforms::clip_from_offset(view, band, Vec2::splat(0.5), Vec2::ZERO);
-        let clip_from_world = clip_from_offset * Mat4::from_translation(-view.eye.position);
-        reach = reach_of(ContactShadow::bounds(view), clip_from_world, band.size());
+        reach = reach_of(ContactShadow::bounds(view), uniforms::clip_from_world(view, band), band.size());
     }
     Ok(Call { material, reach, ..Call::whole_target(gpu.pipeline(&recipe), style.pixel_cost) })
 }

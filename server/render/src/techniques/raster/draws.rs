@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use farlight_protocol::Shading;
 use farlight_scenes::View;
-use glam::{Mat4, Vec2};
+use glam::Mat4;
 
 use super::shaders::{LAYOUT, RASTER, RASTER_WITH_ARRAY};
 use super::variant::{Stage, Variant};
@@ -110,8 +110,7 @@ impl Style {
 impl Draws {
     pub fn choose(gpu: &Gpu, view: &View, band: Band, batches: Arc<Batches>) -> Result<Self> {
         let (eye, shading) = (&view.eye, view.request.shading);
-        let clip_from_offset = uniforms::clip_from_offset(view, band, Vec2::splat(0.5), Vec2::ZERO);
-        let clip_from_world = clip_from_offset * Mat4::from_translation(-eye.position);
+        let clip_from_world = uniforms::clip_from_world(view, band);
         let (mut list, mut surface_tolerance) = (Vec::<Draw>::new(), 0f32);
         for (number, batch) in batches.all.iter().enumerate().filter(|_| shading != Shading::LightDepth) {
             // Samples look from all over the lens, and so see past the picture's edge.

@@ -4,15 +4,13 @@
 
 use std::sync::Arc;
 
-use farlight_scenes::Panorama;
-use glam::Vec3;
+use farlight_scenes::{LUMINANCE, Panorama};
 use half::f16;
 use wgpu::{TextureFormat, TextureUsages};
 
 use crate::Result;
 use crate::gpu::{Gpu, Key, Target, TextureSpec};
 
-pub const LUMINANCE: Vec3 = Vec3::new(0.2126, 0.7152, 0.0722);
 /// Keeps a sun's count within a 16-bit float. The shader has the same number.
 const COUNT_UNIT: f32 = 128.0;
 

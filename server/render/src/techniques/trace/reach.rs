@@ -2,7 +2,6 @@
 
 use farlight_protocol::{Backdrop, Background, Technique};
 use farlight_scenes::{Bounds, Instance, View};
-use glam::{Mat4, Vec2};
 
 use crate::band::Band;
 use crate::gpu::Area;
@@ -21,7 +20,6 @@ pub fn reach(view: &View, band: Band, size: [u32; 2]) -> Area {
         return whole;
     }
     let bounds = view.model.instances.iter().map(Instance::drawn_bounds).fold(view.model.bounds, Bounds::union);
-    let clip_from_offset = uniforms::clip_from_offset(view, band, Vec2::splat(0.5), Vec2::ZERO);
-    let reach = reach_of(bounds, clip_from_offset * Mat4::from_translation(-view.eye.position), size).within(whole);
+    let reach = reach_of(bounds, uniforms::clip_from_world(view, band), size).within(whole);
     if reach.is_empty() { whole } else { reach }
 }

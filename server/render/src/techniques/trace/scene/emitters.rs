@@ -1,10 +1,9 @@
 //! The triangles that give light, each with its chance of being chosen.
 
-use farlight_scenes::Instance;
+use farlight_scenes::{Instance, LUMINANCE};
 
 use super::heap::Writer;
 use super::meshes::Place;
-use crate::techniques::trace::panorama::LUMINANCE;
 
 #[derive(Default)]
 pub struct Emitters(Vec<Emitter>);
