@@ -196,6 +196,10 @@ impl SceneObject {
 }
 
 impl Message for SceneDocument {
+    fn from_json(bytes: &[u8]) -> Result<Self, Invalid> {
+        Self::from_value(crate::schema::parse_loose_json(bytes)?)
+    }
+
     fn check(&self) -> Result<(), Invalid> {
         for (index, object) in self.objects.iter().enumerate() {
             object.check().map_err(|fault| fault.within(format!("objects[{index}]")))?;

@@ -134,6 +134,8 @@ pub enum ExportFormat {
     Glb,
     Obj,
     Document,
+    Stl,
+    Ply,
 }
 
 impl Message for EditBatch {

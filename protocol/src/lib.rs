@@ -20,6 +20,7 @@ mod shadows;
 pub mod stream;
 mod technique;
 pub mod text;
+mod vector;
 
 pub use camera::{Camera, Projection};
 pub use document::{Geometry, MaterialOverride, SceneDocument, SceneObject, Transform, UpAxis};
@@ -38,10 +39,7 @@ pub use selection::{
 pub use shader::{CHANNELS, Diagnostic, Language, Shader, ShaderMode, Uniform, UniformKind, UniformValue};
 pub use shadows::{Noise, Pcf, Pcss, ShadowMap, Shadows};
 pub use technique::{Fill, Ice, Pathtrace, Raster, Raycast, Raytrace, Software, Technique, TechniqueEntry};
-
-/// A point or direction: right-handed, with Y up.
-#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
-pub struct Vector(pub [f32; 3]);
+pub use vector::{Rounded, Vector};
 
 /// A colour in linear RGB.
 #[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -50,10 +48,4 @@ pub struct Color(pub [f32; 3]);
 impl Color {
     pub const BLACK: Self = Self([0.0; 3]);
     pub const WHITE: Self = Self([1.0; 3]);
-}
-
-impl Vector {
-    pub fn is_zero(self) -> bool {
-        self.0 == [0.0; 3]
-    }
 }

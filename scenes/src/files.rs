@@ -69,7 +69,9 @@ impl Files {
     }
 
     pub(crate) fn found(&self) -> BTreeSet<String> {
-        self.found.lock().unwrap_or_else(PoisonError::into_inner).clone()
+        // What was found within a package is not one of the upload's files.
+        let found = self.found.lock().unwrap_or_else(PoisonError::into_inner);
+        found.iter().filter(|path| self.by_path.contains_key(*path)).cloned().collect()
     }
 
     /// The folder that holds a copy of the stored scene `id`, for a document that places it.
@@ -93,12 +95,10 @@ impl Files {
         self.by_path.get_key_value(path).map(|(path, bytes)| (path.as_str(), bytes))
     }
 
-    /// Like [`Self::find`], but a picture that was converted to another format is found too.
-    pub(crate) fn find_picture(&self, reference: &str, from: &str) -> Option<(&str, &Bytes)> {
-        let stem = reference.rsplit_once('.').map_or(reference, |(stem, _)| stem);
-        let converted =
-            || ["png", "jpg", "jpeg"].iter().find_map(|ending| self.find(&format!("{stem}.{ending}"), from));
-        self.find(reference, from).or_else(converted)
+    /// Whether another file has the name of the one at `path` in it.
+    pub(crate) fn mention(&self, path: &str) -> bool {
+        let finder = memchr::memmem::Finder::new(file_name(path));
+        self.iter().any(|(other, bytes)| other != path && finder.find(bytes).is_some())
     }
 
     fn closest<'a>(&'a self, wanted: &str) -> Option<&'a str> {

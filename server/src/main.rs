@@ -37,6 +37,7 @@ fn main() -> ExitCode {
     async_nats::rustls::crypto::ring::default_provider().install_default().ok();
     let outcome = options::parse().and_then(|command| {
         start_logging(command.log_format());
+        sandbox::try_imports_apart()?;
         match command {
             Command::Serve(options) => commands::serve(*options),
             Command::Render(options) => commands::render(*options),
@@ -48,6 +49,7 @@ fn main() -> ExitCode {
             Command::Doctor(options) => commands::doctor(&options),
             Command::Completions { shell } => commands::completions(shell),
             Command::ShaderProcess(options) => sandbox::run_child(&options),
+            Command::ImportProcess => sandbox::run_trial(),
         }
     });
     outcome.map_or_else(

@@ -54,6 +54,25 @@ pub fn parse_json(bytes: &[u8]) -> Result<Value, Invalid> {
     }
 }
 
+/// Like [`parse_json`], but also takes comments, trailing commas and a Markdown fence, as people and chat programs
+/// write them.
+pub fn parse_loose_json(bytes: &[u8]) -> Result<Value, Invalid> {
+    parse_json(bytes).or_else(|fault| {
+        let mut text = within_fence(&text::decode(bytes));
+        json_strip_comments::strip(&mut text).map_err(|_| fault.clone())?;
+        if text.trim().is_empty() { Err(fault) } else { parse_json(text.as_bytes()) }
+    })
+}
+
+/// What is before the fence becomes empty lines, so that a fault is reported on its own line.
+fn within_fence(text: &str) -> String {
+    let text = text.replace("\r\n", "\n").replace('\r', "\n") + "\n";
+    let is_fence = |line: &str| ["```", "~~~"].iter().any(|fence| line.trim_start().starts_with(fence));
+    let Some(opening) = text.lines().position(is_fence) else { return text };
+    let fenced = text.split_inclusive('\n').skip(opening + 1).take_while(|line| !is_fence(line));
+    std::iter::repeat_n("\n", opening + 1).chain(fenced).collect()
+}
+
 /// The schema of `T` with every reference replaced by what it names.
 pub fn of<T: ToSchema + 'static>() -> Arc<Value> {
     static KNOWN: LazyLock<Mutex<HashMap<TypeId, Arc<Value>>>> = LazyLock::new(Mutex::default);

@@ -42,6 +42,12 @@ pub fn write(scene: &Scene) -> Vec<u8> {
     staging.environment.take_if(|environment| matches!(environment, Environment::Hdr { .. }));
     let lights = writer.staging(scene, &staging);
     writer.animations(scene.workpiece().dimming.unwrap_or(1.0));
+    let origin = scene.model().local_origin;
+    if !origin.is_zero() && !writer.roots.is_empty() {
+        // Vertices are 32-bit floats, but a node's numbers are text.
+        let children = std::mem::take(&mut writer.roots);
+        writer.node(json!({"name": "local origin", "translation": origin.0, "children": children}), None);
+    }
 
     let mut root = Value::Object(std::mem::take(&mut writer.lists));
     root["asset"] = json!({"version": "2.0", "generator": "Farlight"});

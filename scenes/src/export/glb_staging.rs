@@ -54,20 +54,19 @@ impl Writer {
         let lights =
             view.lights().iter().filter(|light| (are_moving || staging.lights.is_some()) && is_punctual(light));
         let mount = |number| workpiece.light_mounts.get(&number).filter(|_| are_moving);
-        lights.enumerate().map(|(number, light)| self.light(number, light, mount(number))).collect()
+        lights
+            .enumerate()
+            .map(|(number, light)| self.light(number, light, view.position_of(light), mount(number)))
+            .collect()
     }
 
     /// Writes the light's node, and gives its definition.
-    fn light(&mut self, number: usize, light: &Light, mount: Option<&Mount>) -> Value {
+    fn light(&mut self, number: usize, light: &Light, position: Vec3, mount: Option<&Mount>) -> Value {
         self.extensions.insert("KHR_lights_punctual");
         let rotation = Quat::from_rotation_arc(Vec3::NEG_Z, View::direction_of(light)).normalize();
         let extensions = json!({"KHR_lights_punctual": {"light": number}});
         let carrier = mount.map(|mount| self.carrier(mount, (Subject::Light, number)));
-        self.holder(
-            json!({"extensions": extensions}),
-            (light.position.unwrap_or_default().0.into(), rotation),
-            carrier,
-        );
+        self.holder(json!({"extensions": extensions}), (position, rotation), carrier);
         let brightest = Vec3::from(light.color.0).max_element().max(1.0);
         let mut definition = json!({"type": light.kind, "color": light.color.0.map(|channel| channel / brightest), "intensity": light.intensity * brightest});
         if light.kind == LightKind::Spot {

@@ -6,6 +6,9 @@ mod glb_motion;
 mod glb_skeleton;
 mod glb_staging;
 mod obj;
+mod ply;
+mod stl;
+mod surfaces;
 
 use std::io::{Cursor, Write};
 
@@ -65,6 +68,13 @@ impl Scene {
         match format {
             ExportFormat::Glb => {
                 return Exported { bytes: glb::write(self), extension: "glb", media_type: "model/gltf-binary" };
+            }
+            ExportFormat::Stl => {
+                return Exported { bytes: stl::write(self.workpiece()), extension: "stl", media_type: "model/stl" };
+            }
+            ExportFormat::Ply => {
+                let bytes = ply::write(self.workpiece());
+                return Exported { bytes, extension: "ply", media_type: "application/octet-stream" };
             }
             ExportFormat::Obj => {
                 let mut written = obj::write(self.workpiece());

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use glam::{Vec2, Vec3};
 
 use super::NamedFile;
+use super::surfaces::{Spelt, winding};
 use crate::model::png;
 use crate::workpiece::{Object, Workpiece};
 use crate::{AlphaMode, Material, Pixels, Slot, Texture, Wrap, srgb_from_linear};
@@ -56,7 +57,7 @@ pub fn can_hold(material: &Material) -> bool {
         && !is_tinted
 }
 
-fn is_default(material: &Material, has_colors: bool) -> bool {
+pub(super) fn is_default(material: &Material, has_colors: bool) -> bool {
     let default = if has_colors { Material::white() } else { Material::default() };
     let numbers = |material: &Material| {
         (
@@ -84,8 +85,7 @@ impl Writer {
         writeln!(self.obj, "o {name}")?;
         let mut vertex_numbers = HashMap::new();
         for vertex in mesh.vertices() {
-            let Vec3 { x, y, z } = object.world_position(vertex);
-            write!(self.obj, "v {x} {y} {z}")?;
+            write!(self.obj, "v {}", Spelt(object.world_position(vertex), object.local_origin))?;
             if mesh.has_colors {
                 let Vec3 { x, y, z } = mesh.look(mesh.own_look(vertex)).color.truncate().map(srgb_from_linear);
                 write!(self.obj, " {x} {y} {z}")?;
@@ -101,7 +101,7 @@ impl Writer {
             // MTL knows one set of UVs and no rotation, so the main texture's placement goes into them.
             let main = material.textures.values().next();
             let mut line = Vec::new();
-            for corner in &face.corners {
+            for corner in winding(object, face) {
                 let look = mesh.look(corner.look);
                 // A faceted corner's normal is its face's, and cannot be shared.
                 let key = (corner.look, if look.normal == Vec3::ZERO { id } else { !face.material });
@@ -113,9 +113,6 @@ impl Writer {
                     text.insert(self.corner(vertex_numbers[&corner.vertex], mesh.has_uvs[0].then_some(uv), normal)?);
                 }
                 line.push(corner_texts[&key].clone());
-            }
-            if object.world_from_local.matrix3.determinant() < 0.0 {
-                line[1..].reverse();
             }
             self.use_material(material, mesh.has_colors)?;
             writeln!(self.obj, "f {}", line.join(" "))?;
@@ -194,7 +191,12 @@ fn write_material(
             Slot::BaseColor if material.alpha_mode != AlphaMode::Opaque => {
                 map("map_Kd", texture, pixels).and_then(|()| map("map_d", texture, &channel(pixels, 3, 1.0)))?
             }
-            Slot::BaseColor => map("map_Kd", texture, pixels)?,
+            Slot::BaseColor => {
+                // Readers would take its alpha for opacity.
+                let mut opaque = pixels.clone();
+                opaque.pixels_mut().for_each(|pixel| pixel[3] = 255);
+                map("map_Kd", texture, &opaque)?
+            }
             Slot::MetallicRoughness => {
                 map("map_Pr", texture, &channel(pixels, 1, material.roughness))?;
                 map("map_Pm", texture, &channel(pixels, 2, material.metallic))?;

@@ -10,7 +10,7 @@ mod settings;
 use std::sync::{Arc, OnceLock};
 
 use farlight_protocol::{Camera, Light, SceneDocument, Vector};
-use glam::{Affine3A, Vec3};
+use glam::{Affine3A, DVec3, Vec3};
 
 pub use animation::{Animation, Channel, Interpolation, Property, unit_quaternion};
 pub use deformation::{Deformation, MorphTarget, Skin};
@@ -21,7 +21,7 @@ pub use settings::{Setting, Subject};
 
 use crate::model::Origin;
 use crate::model::polygons::PolygonSource;
-use crate::{Bounds, Instance, Material, Mesh, Model};
+use crate::{Bounds, Instance, LocalOrigin, Material, Mesh, Model};
 
 #[derive(Debug, Default)]
 pub struct Graph {
@@ -32,6 +32,8 @@ pub struct Graph {
     pub variants: Vec<String>,
     /// The lights, camera and surroundings that Farlight saved with the file.
     pub staging: Option<SceneDocument>,
+    /// Where in its file the graph has its zero. Only far content has been moved so.
+    pub offset: DVec3,
     /// Made from the fields above once they are complete.
     pub rig: OnceLock<Arc<Rig>>,
 }
@@ -46,13 +48,15 @@ pub struct Node {
     pub polygons: Option<Arc<PolygonSource>>,
     /// Further placements of the primitives, relative to the node. Without any they are drawn once.
     pub copies: Vec<Affine3A>,
+    /// Its objects keep their numbers, and are not drawn.
+    pub is_hidden: bool,
     pub skin: Option<Arc<Skin>>,
     /// Both stand at the node's origin and point along its −Z. A camera comes with its number in the file.
     pub light: Option<Light>,
     pub camera: Option<(usize, Camera)>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Primitive {
     pub mesh: Arc<Mesh>,
     pub material: Arc<Material>,
@@ -113,19 +117,19 @@ impl Graph {
         let stance = self.rig().stance(pose);
         let world_from_node = |node: usize| world_from_graph * stance.graph_from_node[node];
         let variant = self.variants.iter().position(|name| Some(name) == pose.variant.as_ref());
-        let camera = |(node, own)| place_camera(&stance.camera(node, own), world_from_node(node));
+        let origin = model.local_origin;
+        let camera = |(node, own)| place_camera(&stance.camera(node, own), world_from_node(node), origin);
         model.cameras.extend(self.cameras().map(camera));
         for (index, node) in self.nodes.iter().enumerate() {
-            model.lights.extend(
-                node.light.iter().map(|own| place_light(&stance.light(index, own, 1.0), world_from_node(index))),
-            );
+            let light = |own| place_light(&stance.light(index, own, 1.0), world_from_node(index), origin);
+            model.lights.extend(node.light.iter().map(light));
             let joints = node.skin.as_ref().map(|skin| stance.joints(skin));
             let first_object = model.origins.len() as u32;
             if !node.primitives.is_empty() {
                 let origin = Origin { name: node.name.clone().unwrap_or_default(), polygons: node.polygons.clone() };
                 model.origins.extend(std::iter::repeat_n(origin, node.copies.len().max(1)));
             }
-            for primitive in node.primitives.iter() {
+            for primitive in node.primitives.iter().filter(|_| !node.is_hidden) {
                 let (mesh, base) =
                     stance.bend(index, (&primitive.mesh, &primitive.deformation), joints.as_deref(), world_from_graph);
                 let copies = if node.copies.is_empty() { &[Affine3A::IDENTITY] } else { node.copies.as_slice() };
@@ -144,20 +148,21 @@ fn axis(world_from_node: Affine3A, local: Vec3) -> Vec3 {
     world_from_node.transform_vector3(local).normalize_or(local)
 }
 
-pub fn place_light(light: &Light, world_from_node: Affine3A) -> Light {
-    let position = Some(Vector(world_from_node.translation.into()));
+pub fn place_light(light: &Light, world_from_node: Affine3A, origin: LocalOrigin) -> Light {
+    let position = Some(origin.in_file(world_from_node.translation.into()));
     Light { position, direction: Some(Vector(axis(world_from_node, Vec3::NEG_Z).into())), ..light.clone() }
 }
 
 /// The target is left as a direction until the scene's size is known.
-pub fn place_camera(camera: &Camera, world_from_node: Affine3A) -> Camera {
+pub fn place_camera(camera: &Camera, world_from_node: Affine3A, origin: LocalOrigin) -> Camera {
     let [target, up] = [Vec3::NEG_Z, Vec3::Y].map(|local| Some(Vector(axis(world_from_node, local).into())));
-    Camera { position: Some(Vector(world_from_node.translation.into())), target, up, ..camera.clone() }
+    Camera { position: Some(origin.in_file(world_from_node.translation.into())), target, up, ..camera.clone() }
 }
 
 /// Turns a placed camera's direction into a target amid the scene.
-pub fn aim_camera(camera: &mut Camera, scene: Bounds) {
-    let [position, forward] = [camera.position, camera.target].map(|vector| Vec3::from(vector.unwrap_or_default().0));
+pub fn aim_camera(camera: &mut Camera, scene: Bounds, origin: LocalOrigin) {
+    let position = origin.local(camera.position.unwrap_or_default());
+    let forward = Vec3::from(camera.target.unwrap_or_default().0);
     let distance = (scene.center() - position).dot(forward).max(scene.radius() * 0.25);
-    camera.target = Some(Vector((position + forward * distance).into()));
+    camera.target = Some(origin.in_file(position + forward * distance));
 }

@@ -2,7 +2,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use farlight_protocol::MaterialOverride;
-use glam::Affine3A;
+use glam::{Affine3A, DVec3};
 
 use super::Graph;
 use crate::Material;
@@ -14,6 +14,8 @@ pub struct Placed {
     /// What the document calls it.
     pub name: Option<Arc<str>>,
     pub world_from_graph: Affine3A,
+    /// Where the graph has its zero, in the document's coordinates and in full precision.
+    pub position: DVec3,
     /// Replacements for the graph's materials, by their keys.
     pub materials: HashMap<usize, Arc<Material>>,
 }

@@ -5,7 +5,7 @@ use std::io::{Cursor, Read};
 use farlight_protocol::text;
 
 use super::format::Format;
-use super::{ImportError, Result};
+use super::{Import, ImportError, Result};
 use crate::Files;
 
 const MAX_ENTRIES: usize = 10_000;
@@ -22,6 +22,31 @@ pub fn unpack_all(files: &Files, room: &mut u64) -> Result<Files> {
         }
     }
     Ok(unpacked)
+}
+
+impl Import<'_> {
+    /// Adds the files within the package at `path` to `files`, as if it were a folder. Gives them apart too.
+    pub(super) fn open_package(&mut self, path: &str, bytes: &[u8], files: &mut Files) -> Result<Files> {
+        if !self.packages.contains_key(path) {
+            let (mut room, mut contents) = (self.limits.max_bytes - self.unpacked_bytes, Files::default());
+            unpack(bytes, path, &mut room, &mut contents)?;
+            self.unpacked_bytes = self.limits.max_bytes - room;
+            self.packages.insert(path.to_owned(), contents);
+        }
+        self.packages[path].iter().for_each(|(path, bytes)| files.insert(path, bytes.clone()));
+        Ok(self.packages[path].clone())
+    }
+}
+
+pub fn is_zip(bytes: &[u8]) -> bool {
+    matches!(bytes, [b'P', b'K', 3 | 5, 4 | 6, ..])
+}
+
+/// In the archive's own order. Nothing if it cannot be read.
+pub fn names(bytes: &[u8]) -> Vec<String> {
+    let Ok(mut archive) = zip::ZipArchive::new(Cursor::new(bytes)) else { return Vec::new() };
+    let indices = 0..archive.len().min(MAX_ENTRIES);
+    indices.filter_map(|index| Some(text::decode(archive.by_index_raw(index).ok()?.name_raw()).into_owned())).collect()
 }
 
 fn unpack(bytes: &[u8], folder: &str, room: &mut u64, into: &mut Files) -> Result<()> {

@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use farlight_protocol::text::excerpt;
 use farlight_protocol::{Geometry, SceneDocument, SceneObject, UpAxis};
-use glam::{Affine3A, EulerRot, Quat, Vec3A};
+use glam::{Affine3A, DQuat, DVec3, EulerRot, Quat, Vec3A};
 
 use super::format::Format;
-use super::{Import, ImportError, Result, gltf, obj, ply, stl, upload};
+use super::{Import, ImportError, Result, collada, fbx, gltf, obj, off, ply, stl, three_mf, upload, usd};
 use crate::files::file_stem;
 use crate::graph::{Graph, Placed};
 use crate::{Files, shapes};
@@ -38,6 +38,10 @@ impl Placer<'_, '_> {
             for part in &mut placed {
                 part.name = object.name.as_deref().map(Into::into).or(part.name.take());
                 part.world_from_graph = transform * part.world_from_graph;
+                part.position = moved_precisely(part.position, object);
+                if self.import.mends() {
+                    part.world_from_graph.translation = part.position.as_vec3a();
+                }
                 object.material.iter().for_each(|material| part.override_materials(material));
             }
             all.append(&mut placed);
@@ -71,7 +75,7 @@ impl Placer<'_, '_> {
             let key = format!("{:?}", object.geometry);
             if !self.graphs.contains_key(&key) {
                 let mut graph = shapes::polygons(&object.geometry)
-                    .into_graph(&[], self.import)
+                    .into_graph(self.import)
                     .map_err(|error| error.at(format!("objects[{index}]")))?;
                 shapes::mark_solid(&mut graph, &object.geometry);
                 self.graphs.insert(key.clone(), Arc::new(graph));
@@ -83,7 +87,8 @@ impl Placer<'_, '_> {
             let triangles: usize = node.primitives.iter().map(|primitive| primitive.mesh.triangle_count()).sum();
             self.count(copies * triangles as u64, (copies * node.primitives.len() as u64).max(1))?;
         }
-        Ok(vec![Placed { graph, name: None, world_from_graph: Affine3A::IDENTITY, materials: HashMap::new() }])
+        let (position, world_from_graph) = (graph.offset, Affine3A::IDENTITY);
+        Ok(vec![Placed { graph, name: None, world_from_graph, position, materials: HashMap::new() }])
     }
 
     fn load_document(&mut self, path: &str, depth: usize) -> Result<Vec<Placed>> {
@@ -112,8 +117,13 @@ fn read_model(path: &str, bytes: &bytes::Bytes, scene_index: Option<u32>, import
         Format::Gltf => gltf::read(path, bytes, scene_index, import),
         Format::Obj => obj::read(path, bytes, import),
         Format::Ply => ply::read(path, bytes, import),
-        Format::Stl => stl::read(bytes, import),
-        _ => Err(ImportError::unsupported("not a glTF, GLB, OBJ, STL or PLY model")),
+        Format::Stl => stl::read(path, bytes, import),
+        Format::Fbx => fbx::read(path, bytes, import),
+        Format::Usd => usd::read(path, bytes, import),
+        Format::Collada => collada::read(path, bytes, import),
+        Format::ThreeMf => three_mf::read(path, bytes, import),
+        Format::Off => off::read(path, bytes, import),
+        _ => Err(ImportError::unsupported(format!("not a model in a known format; send {}", upload::READABLE))),
     }
 }
 
@@ -129,4 +139,16 @@ fn transform_of(object: &SceneObject) -> Affine3A {
         }
         _ => placed,
     }
+}
+
+/// As [`transform_of`] would move the point, but in doubles.
+fn moved_precisely(point: DVec3, object: &SceneObject) -> DVec3 {
+    let transform = object.transform.unwrap_or_default();
+    let [x, y, z] = transform.rotation.doubles().map(f64::to_radians);
+    let upright = match object.geometry {
+        Geometry::Mesh { up: Some(UpAxis::Z), .. } => DVec3::new(point.x, point.z, -point.y),
+        _ => point,
+    };
+    DQuat::from_euler(EulerRot::ZYX, z, y, x) * (upright * DVec3::from(transform.scale.doubles()))
+        + DVec3::from(transform.translation.doubles())
 }

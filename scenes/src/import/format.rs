@@ -2,8 +2,9 @@
 
 use farlight_protocol::text;
 
-use super::stl;
+use super::{archive, off, stl};
 use crate::files::extension;
+use crate::radiance;
 
 /// Enough to get past a header of comments.
 const SNIFFED_BYTES: usize = 1 << 16;
@@ -16,6 +17,11 @@ pub enum Format {
     Obj,
     Ply,
     Stl,
+    Fbx,
+    Usd,
+    Collada,
+    ThreeMf,
+    Off,
     Zip,
     Panorama,
     Picture,
@@ -27,13 +33,19 @@ pub enum Format {
 impl Format {
     pub fn of(path: &str, bytes: &[u8]) -> Self {
         let ending = extension(path);
+        let named = Self::of_ending(&ending);
         match bytes {
             _ if matches!(ending.as_str(), "bin" | "mtl") && !bytes.starts_with(b"glTF") => Self::Unknown,
             [b'g', b'l', b'T', b'F', ..] => Self::Gltf,
-            [b'P', b'K', 3 | 5, 4 | 6, ..] => Self::foreign(&ending).unwrap_or(Self::Zip),
+            _ if archive::is_zip(bytes) => Self::of_zip(named, bytes),
             _ if bytes.starts_with(b"#?RADIANCE") || bytes.starts_with(b"#?RGBE") => Self::Panorama,
+            _ if radiance::is_exr(bytes) => match radiance::size(bytes) {
+                Ok([width, height]) if width / 2 == height => Self::Panorama,
+                _ => Self::Picture,
+            },
             _ if stl::has_binary_length(bytes) => Self::Stl,
-            _ if bytes.starts_with(b"Kaydara FBX") => Self::Foreign("FBX"),
+            _ if bytes.starts_with(b"Kaydara FBX") => Self::Fbx,
+            _ if bytes.starts_with(b"PXR-USDC") => Self::Usd,
             _ if bytes.starts_with(b"BLENDER") => Self::Foreign("Blender"),
             _ if image::ImageFormat::from_extension(&ending).is_some()
                 && ending != "hdr"
@@ -41,12 +53,51 @@ impl Format {
             {
                 Self::Picture
             }
-            _ => Self::foreign(&ending).unwrap_or_else(|| Self::of_text(&ending, bytes)),
+            _ if matches!(named, Some(Self::Foreign(_))) => named.unwrap_or(Self::Unknown),
+            _ => Self::of_text(&ending, bytes),
         }
     }
 
     pub fn is_model(self) -> bool {
-        self <= Self::Stl
+        self < Self::Zip
+    }
+
+    pub fn of_ending(ending: &str) -> Option<Self> {
+        Some(match ending {
+            "gltf" | "glb" => Self::Gltf,
+            "obj" => Self::Obj,
+            "ply" => Self::Ply,
+            "stl" => Self::Stl,
+            "fbx" => Self::Fbx,
+            "usd" | "usda" | "usdc" | "usdz" => Self::Usd,
+            "dae" | "zae" => Self::Collada,
+            "3mf" => Self::ThreeMf,
+            "off" | "coff" | "noff" => Self::Off,
+            "zip" => Self::Zip,
+            "tga" => Self::Picture,
+            "blend" => Self::Foreign("Blender"),
+            "3ds" | "max" => Self::Foreign("3ds Max"),
+            "step" | "stp" => Self::Foreign("STEP"),
+            "skp" => Self::Foreign("SketchUp"),
+            "rar" | "7z" | "gz" | "tgz" | "tar" => Self::Foreign("non-zip archive"),
+            "docx" | "xlsx" | "pptx" | "odt" | "ods" => Self::Foreign("office"),
+            _ => return None,
+        })
+    }
+
+    fn of_zip(named: Option<Self>, bytes: &[u8]) -> Self {
+        if let Some(package @ (Self::Usd | Self::Collada | Self::ThreeMf | Self::Foreign(_))) = named {
+            return package;
+        }
+        let names = archive::names(bytes);
+        let is_usd = |name: &String| Self::of_ending(&extension(name)) == Some(Self::Usd);
+        if names.iter().any(|name| name.starts_with("3D/") && extension(name) == "model") {
+            Self::ThreeMf
+        } else if named.is_none() && names.first().is_some_and(|first| is_usd(first) && extension(first) != "usdz") {
+            Self::Usd
+        } else {
+            Self::Zip
+        }
     }
 
     fn of_text(ending: &str, bytes: &[u8]) -> Self {
@@ -55,19 +106,22 @@ impl Format {
         let first_words = || start.split(['\n', '\r']).filter_map(|line| line.split_whitespace().next());
         let has_line = |keyword: &str| first_words().any(|word| word.eq_ignore_ascii_case(keyword));
         let begins = |keyword: &str| first_words().next().is_some_and(|word| word.eq_ignore_ascii_case(keyword));
-        match ending {
+        let is_json = start.starts_with('{') || ending == "json" || start.starts_with("//") || start.starts_with("/*");
+        match Self::of_ending(ending) {
+            None | Some(Self::Gltf) if is_json => Self::of_json(ending, bytes),
             _ if start.starts_with('{') => Self::of_json(ending, bytes),
             _ if begins("ply") => Self::Ply,
             _ if begins("solid") && has_line("facet") => Self::Stl,
-            "gltf" | "glb" => Self::Gltf,
-            "obj" => Self::Obj,
-            "ply" => Self::Ply,
-            "stl" => Self::Stl,
-            "zip" => Self::Zip,
-            "tga" => Self::Picture,
-            "md" | "html" | "pdf" => Self::Unknown,
-            _ if (has_line("v") || has_line("mtllib")) && !start.contains('\0') => Self::Obj,
-            _ => Self::Unknown,
+            _ if begins("#usda") => Self::Usd,
+            _ if start.starts_with('<') && start.contains("<COLLADA") => Self::Collada,
+            _ if has_line("FBXHeaderExtension:") => Self::Fbx,
+            Some(named) => named,
+            None if matches!(ending, "html" | "pdf") => Self::Unknown,
+            None if has_line("```json") || has_line("```") || has_line("```jsonc") => Self::of_json(ending, bytes),
+            None if ending == "md" => Self::Unknown,
+            None if first_words().find(|word| !word.starts_with('#')).is_some_and(off::is_keyword) => Self::Off,
+            None if (has_line("v") || has_line("mtllib")) && !start.contains('\0') => Self::Obj,
+            None => Self::Unknown,
         }
     }
 
@@ -79,20 +133,5 @@ impl Format {
             "gltf" | "glb" => Self::Gltf,
             _ => Self::Unknown,
         }
-    }
-
-    fn foreign(ending: &str) -> Option<Self> {
-        Some(Self::Foreign(match ending {
-            "fbx" => "FBX",
-            "blend" => "Blender",
-            "dae" => "COLLADA",
-            "3ds" | "max" => "3ds Max",
-            "3mf" => "3MF",
-            "usd" | "usda" | "usdc" | "usdz" => "USD",
-            "step" | "stp" => "STEP",
-            "skp" => "SketchUp",
-            "rar" | "7z" | "gz" | "tgz" | "tar" => "non-zip archive",
-            _ => return None,
-        }))
     }
 }

@@ -1,36 +1,57 @@
 //! Reads users' files. Every size that a file declares is checked against [`Limits`] before memory is taken for it.
 
 mod archive;
+mod collada;
 mod document;
+mod fbx;
 mod format;
 mod gltf;
+mod maps;
+mod mending;
 mod normals;
 mod numbers;
 mod obj;
+mod off;
 mod pictures;
 mod ply;
 mod polygons;
+mod side_files;
 mod stl;
+mod three_mf;
+mod tree;
+mod trial;
+mod trial_child;
 mod upload;
+mod usd;
+mod xml;
 
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
+use farlight_protocol::Environment;
+use serde::{Deserialize, Serialize};
+
 pub(crate) use document::place_objects;
 pub(crate) use pictures::decode_all;
+pub use trial::hold_trials_with;
+pub use trial_child::serve_trial;
 pub use upload::{UploadOptions, describe_upload};
+pub use usd::usd_names;
 
-use crate::{Files, Image, ImportError, Panorama};
+use self::format::Format;
+use crate::files::file_name;
+use crate::{Files, Image, ImportError, Panorama, radiance};
 
 type Result<T, E = ImportError> = std::result::Result<T, E>;
 
 /// More warnings than this would bury the first ones.
 const MAX_WARNINGS: usize = 50;
+const MAX_DOCUMENT_BYTES: usize = 16 << 20;
 const MAX_PANORAMAS: usize = 8;
 /// Placements of a mesh with one material.
 const MAX_INSTANCES: u64 = 250_000;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Limits {
     /// Of an upload, and again of what an archive in it unpacks to.
     pub max_bytes: u64,
@@ -46,6 +67,13 @@ impl Default for Limits {
     }
 }
 
+impl Limits {
+    /// What a library may take to read a file whose triangles and bytes are within the limits.
+    fn max_parser_bytes(&self) -> u64 {
+        self.max_triangles.saturating_mul(200).max(self.max_bytes.saturating_mul(4)).max(64 << 20)
+    }
+}
+
 /// What importing one scene has used and found so far.
 pub(crate) struct Import<'a> {
     files: &'a Files,
@@ -58,7 +86,10 @@ pub(crate) struct Import<'a> {
     /// Of what the scene keeps besides meshes and textures.
     kept_bytes: usize,
     images: Vec<Arc<Image>>,
-    images_by_path: HashMap<String, Option<Arc<Image>>>,
+    images_by_path: HashMap<(String, pictures::Content), Option<Arc<Image>>>,
+    /// The files within 3MF, USDZ and ZAE files, by the paths of those.
+    packages: HashMap<String, Files>,
+    unpacked_bytes: u64,
 }
 
 impl<'a> Import<'a> {
@@ -74,7 +105,28 @@ impl<'a> Import<'a> {
             kept_bytes: 0,
             images: Vec::new(),
             images_by_path: HashMap::new(),
+            packages: HashMap::new(),
+            unpacked_bytes: 0,
         }
+    }
+
+    /// Whether readers may correct what they read. Edits of format version 1 fit only what its readers gave.
+    pub(crate) fn mends(&self) -> bool {
+        !self.files.are_read_as_version_1()
+    }
+
+    /// Reads with other files in place of the upload's, and the same limits.
+    fn among<T>(&mut self, files: &Files, read: impl FnOnce(&mut Import<'_>) -> T) -> T {
+        let (own_files, limits) = (self.files, self.limits);
+        let mut inner = Import { files, limits, ..std::mem::replace(self, Self::new(own_files, limits)) };
+        let outcome = read(&mut inner);
+        *self = Import { files: own_files, limits, ..inner };
+        outcome
+    }
+
+    /// For what a file has and Farlight does not read.
+    fn leave_out(&mut self, path: &str, what: &str) {
+        self.warn(format!("{path}: {what} are not read"));
     }
 
     pub(crate) fn warn(&mut self, warning: String) {
@@ -113,11 +165,22 @@ impl<'a> Import<'a> {
         }
     }
 
-    /// The upload's panoramas by path.
-    pub(crate) fn panoramas(&mut self) -> Result<BTreeMap<String, Arc<Panorama>>> {
-        let mut panoramas = BTreeMap::new();
-        for (path, bytes) in self.files.iter().filter(|(_, bytes)| bytes.starts_with(b"#?R")).take(MAX_PANORAMAS) {
-            let panorama = Panorama::decode(bytes).map_err(|error| error.at(path))?;
+    /// The upload's panoramas by path. Call it once the models have found their textures.
+    pub(crate) fn panoramas(&mut self, environment: Option<&Environment>) -> Result<BTreeMap<String, Arc<Panorama>>> {
+        let (files, textures, mut panoramas) = (self.files, self.files.found(), BTreeMap::new());
+        let is_named = |path: &str| matches!(environment, Some(Environment::Hdr { source, .. }) if file_name(source).eq_ignore_ascii_case(file_name(path)));
+        let is_panorama = |(path, bytes): &(&str, &bytes::Bytes)| match radiance::is_exr(bytes) {
+            true => is_named(path) || (Format::of(path, bytes) == Format::Panorama && !textures.contains(*path)),
+            false => bytes.starts_with(b"#?R"),
+        };
+        for (path, bytes) in files.iter().filter(is_panorama).take(MAX_PANORAMAS) {
+            let panorama = match Panorama::decode(bytes) {
+                Err(error) if radiance::is_exr(bytes) && !is_named(path) => {
+                    self.warn(format!("panorama `{path}` is left out: {error}"));
+                    continue;
+                }
+                outcome => outcome.map_err(|error| error.at(path))?,
+            };
             self.kept_bytes += size_of_val(panorama.pixels.as_slice());
             panoramas.insert(path.to_owned(), Arc::new(panorama));
         }

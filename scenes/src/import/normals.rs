@@ -2,9 +2,10 @@
 
 use glam::Vec3;
 
+use super::mending::Side;
 use crate::Topology;
 use crate::model::polygons::{ABSENT, Polygons, Smoothing};
-use crate::polygon::{angle_between, area_vector};
+use crate::polygon::angle_between;
 
 /// Faces that meet at more than 40° keep a sharp edge, so that a ball is smooth and a cube is not.
 const CREASE_COSINE: f32 = 0.766;
@@ -19,9 +20,11 @@ struct Wedge {
     face_normal: Vec3,
     angle: f32,
     smoothing: Smoothing,
+    side: Side,
 }
 
-pub(super) fn complete(polygons: &mut Polygons) {
+/// `sides` has one for each element, or none.
+pub(super) fn complete(polygons: &mut Polygons, sides: &[Side]) {
     let usable: Vec<bool> =
         polygons.normals.iter().map(|normal| Vec3::from(*normal).try_normalize().is_some()).collect();
     // Each corner without a normal: its position, itself, and its element.
@@ -41,13 +44,7 @@ pub(super) fn complete(polygons: &mut Polygons) {
         return;
     }
     lacking.sort_unstable();
-    let mut points = Vec::new();
-    let face_normal = |element| {
-        points.clear();
-        points.extend(polygons.corners_of(element).iter().map(|corner| polygons.position(*corner)));
-        area_vector(&points).as_dvec3().normalize_or_zero().as_vec3()
-    };
-    let face_normals: Vec<Vec3> = polygons.elements.iter().map(face_normal).collect();
+    let face_normals = polygons.face_normals();
     let is_scan = is_scan(&lacking, &face_normals);
 
     let mut wedges = Vec::new();
@@ -62,6 +59,7 @@ pub(super) fn complete(polygons: &mut Polygons) {
                 face_normal: face_normals[*number as usize],
                 angle: angle_between(left - apex, right - apex),
                 smoothing: element.style.smoothing,
+                side: sides.get(*number as usize).copied().unwrap_or_default(),
             }
         }));
         // A scan may have been cut off flat.
@@ -104,8 +102,15 @@ fn smoothed(wedge: &Wedge, all: &[Wedge], crease_cosine: f32) -> Vec3 {
         return wedge.face_normal;
     }
     let joins = |other: &&Wedge| {
+        let cosine = other.face_normal.dot(wedge.face_normal);
+        // The normals of a surface's two sides would cancel.
+        let is_on_its_side = match (wedge.side, other.side) {
+            (Side::Only, Side::Only) => true,
+            (own, others) => cosine > if (own == Side::Back) == (others == Side::Back) { -0.5 } else { 0.5 },
+        };
         other.smoothing == wedge.smoothing
-            && (wedge.smoothing != Smoothing::ByAngle || other.face_normal.dot(wedge.face_normal) > crease_cosine)
+            && is_on_its_side
+            && (wedge.smoothing != Smoothing::ByAngle || cosine > crease_cosine)
     };
     all.iter().filter(joins).map(|other| other.face_normal * other.angle).sum::<Vec3>().normalize_or(wedge.face_normal)
 }

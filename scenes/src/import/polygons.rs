@@ -6,13 +6,16 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::{Import, ImportError, Result, normals};
-use crate::graph::{Graph, Node, Primitive};
+use crate::graph::{Deformation, Graph, Node, Primitive};
 use crate::model::polygons::{ABSENT, Corner, Element, PolygonSource, Polygons, Style};
 use crate::polygon::Triangulator;
 use crate::{Bounds, Material, Mesh, Topology, Vertices, linear_from_srgb};
 
 /// Cutting a concave polygon into triangles can take time quadratic in its corners.
 const MAX_CORNERS: usize = 20_000;
+
+/// Gives the skin and morph targets of a mesh, from the number of each of its vertices' positions.
+pub type Deformer<'a> = &'a dyn Fn(&[u32]) -> Deformation;
 
 /// The numbers of an object's elements, by material and kind.
 type Parts = BTreeMap<(Option<u32>, Topology), Vec<u32>>;
@@ -31,9 +34,24 @@ impl Polygons {
         Ok(())
     }
 
-    /// Every index must have been checked. `materials` are those that styles number.
-    pub fn into_graph(mut self, materials: &[Arc<Material>], import: &mut Import<'_>) -> Result<Graph> {
-        normals::complete(&mut self);
+    /// For polygons that need no mending and have no materials.
+    pub fn into_graph(mut self, import: &mut Import<'_>) -> Result<Graph> {
+        normals::complete(&mut self, &[]);
+        self.into_nodes(&[], None, import).map(Graph::of_objects)
+    }
+
+    /// Under vertex colours it is white.
+    pub fn default_material(&self) -> Arc<Material> {
+        Arc::new(if self.colors.is_empty() { Material::default() } else { Material::white() })
+    }
+
+    /// One for each object. Every index must have been checked. `materials` are those that styles number.
+    pub fn into_nodes(
+        self,
+        materials: &[Arc<Material>],
+        deformer: Option<Deformer<'_>>,
+        import: &mut Import<'_>,
+    ) -> Result<Vec<Node>> {
         let mut objects: BTreeMap<u32, Parts> = BTreeMap::new();
         for (number, element) in (0..).zip(&self.elements).filter(|(_, element)| !element.corners.is_empty()) {
             objects
@@ -44,14 +62,11 @@ impl Polygons {
                 .push(number);
         }
         import.check_room(0, objects.values().map(|parts| parts.len() as u64).sum())?;
-        if objects.is_empty() {
-            return Err(ImportError::broken("the file holds no faces, lines or points"));
-        }
         import.kept_bytes += self.corners.len() * size_of::<Corner>()
             + self.elements.len() * size_of::<Element>()
             + self.positions.len() * 24;
 
-        let fallback = Arc::new(if self.colors.is_empty() { Material::default() } else { Material::white() });
+        let fallback = self.default_material();
         let polygons = Arc::new(self);
         let node = |(object, parts): (u32, Parts)| {
             let (mut primitives, mut elements) = (Vec::new(), Vec::new());
@@ -68,11 +83,10 @@ impl Polygons {
                     material = Arc::new(Material { unlit: true, ..Material::clone(&material) });
                 }
                 elements.extend(members.iter().map(|element| (*element, primitives.len() as u32)));
-                primitives.extend(
-                    polygons
-                        .meshes(corners, *topology, &material, reach)
-                        .map(|mesh| Primitive::rigid(mesh, material.clone())),
-                );
+                for (mesh, positions) in polygons.meshes(corners, *topology, &material, reach) {
+                    let deformation = Arc::new(deformer.map(|deformer| deformer(&positions)).unwrap_or_default());
+                    primitives.push(Primitive { deformation, ..Primitive::rigid(mesh, material.clone()) });
+                }
             }
             elements.sort_unstable();
             let name = polygons
@@ -83,11 +97,12 @@ impl Polygons {
             Node {
                 name,
                 primitives: primitives.into(),
-                polygons: Some(Arc::new(PolygonSource { polygons: polygons.clone(), elements })),
+                // A bent mesh is edited as it is drawn, which is not where its polygons lie.
+                polygons: deformer.is_none().then(|| Arc::new(PolygonSource { polygons: polygons.clone(), elements })),
                 ..Node::default()
             }
         };
-        Ok(Graph::of_objects(objects.into_iter().map(node).collect()))
+        Ok(objects.into_iter().map(node).collect())
     }
 
     /// The corners of the triangles, lines or points that these elements come to.
@@ -108,14 +123,14 @@ impl Polygons {
         drawn
     }
 
-    /// Gives each distinct corner a vertex of its own, as a GPU wants.
+    /// Gives each distinct corner a vertex of its own, as a GPU wants. Each mesh comes with its vertices' positions' numbers.
     fn meshes(
         &self,
         corners: Vec<Corner>,
         topology: Topology,
         material: &Material,
         reach: Option<f32>,
-    ) -> impl Iterator<Item = Mesh> + use<> {
+    ) -> impl Iterator<Item = (Mesh, Vec<u32>)> + use<> {
         let (mut distinct, mut numbers) = (Vec::new(), FxHashMap::default());
         let number = |corner: Corner| {
             *numbers.entry(corner).or_insert_with(|| {
@@ -138,9 +153,9 @@ impl Polygons {
             colors: &colors,
             reach,
         };
-        Mesh::build(vertices, topology, &indices, material.tangent_uv_set())
-            .into_iter()
-            .map(|(mesh, _)| mesh.without_authored_order())
+        Mesh::build(vertices, topology, &indices, material.tangent_uv_set()).into_iter().map(move |(mesh, sources)| {
+            (mesh.without_authored_order(), sources.iter().map(|source| distinct[*source as usize].position).collect())
+        })
     }
 }
 

@@ -1,21 +1,27 @@
 //! STL, text and binary. Its stored normals are often wrong or zero, so they are made anew from the corners.
 
 use farlight_protocol::text::{self, excerpt};
+use glam::DVec3;
 use rustc_hash::FxHashMap;
 
-use super::numbers::{finite, lines};
+use super::mending::{Draft, colors};
+use super::numbers::{coordinate, lines};
 use super::{Import, ImportError, Result};
 use crate::Topology;
 use crate::graph::Graph;
-use crate::model::polygons::{Corner, Polygons, Style};
+use crate::model::polygons::{Corner, Style};
 
 const HEADER_BYTES: usize = 84;
 const FACET_BYTES: usize = 50;
+/// Coarse enough that a printed part in millimetres has its anchor at zero.
+const ANCHOR_GRID: f64 = 16384.0;
 
 /// STL repeats each corner for every facet; joining equal ones lets the surface be smoothed.
 #[derive(Default)]
 struct Welder {
-    polygons: Polygons,
+    draft: Draft,
+    /// Corners are compared as floats about a place near the first.
+    anchor: Option<DVec3>,
     numbers: FxHashMap<([u32; 3], u16), u32>,
 }
 
@@ -29,13 +35,13 @@ fn declared_facets(bytes: &[u8]) -> Option<u64> {
     Some(u32::from_le_bytes(*bytes.get(80..)?.first_chunk()?).into())
 }
 
-pub fn read(bytes: &[u8], import: &mut Import<'_>) -> Result<Graph> {
+pub fn read(path: &str, bytes: &[u8], import: &mut Import<'_>) -> Result<Graph> {
     let start = text::decode(&bytes[..bytes.len().min(2048)]).to_lowercase();
     let is_text =
         !has_binary_length(bytes) && (start.contains("facet") || start.contains("endsolid")) && !start.contains('\0');
     let mut welder = Welder::default();
     if is_text { welder.read_text(&text::decode(bytes), import) } else { welder.read_binary(bytes, import) }?;
-    welder.polygons.into_graph(&[], import)
+    welder.draft.into_graph(path, &[], import)
 }
 
 impl Welder {
@@ -55,20 +61,14 @@ impl Welder {
         let attribute = |facet: &[u8; FACET_BYTES]| u16::from_le_bytes([facet[48], facet[49]]);
         let colors = FacetColors::of(&bytes[..80]);
         let has_colors = facets.iter().any(|facet| colors.own(attribute(facet)).is_some());
-        for (number, facet) in (1..).zip(facets) {
+        for facet in facets {
             for corner in facet[12..48].as_chunks::<4>().0.as_chunks::<3>().0 {
-                let position = corner.map(f32::from_le_bytes);
-                if !position.iter().all(|coordinate| coordinate.is_finite()) {
-                    return Err(ImportError::broken(format!(
-                        "triangle {number} has a corner that is not a finite number"
-                    )));
-                }
+                let position = corner.map(|bytes| f32::from_le_bytes(bytes).into());
                 let is_new = self.push_corner(position, if has_colors { attribute(facet) } else { 0 });
-                if is_new && has_colors {
-                    self.polygons.colors.push(colors.own(attribute(facet)).unwrap_or([0.85, 0.85, 0.85, 1.0]));
-                }
+                let color = colors.own(attribute(facet)).or(colors.of_object()).or(has_colors.then_some(colors::BARE));
+                self.draft.polygons.colors.extend(color.filter(|_| is_new));
             }
-            self.polygons.close(Topology::Triangles, Style::default(), import)?;
+            self.draft.polygons.close(Topology::Triangles, Style::default(), import)?;
         }
         Ok(())
     }
@@ -80,9 +80,12 @@ impl Welder {
             last_line = line;
             if word.eq_ignore_ascii_case("vertex") {
                 let mut position = [0.0; 3];
-                for coordinate in &mut position {
-                    *coordinate =
-                        finite(words.next().map_or("", |(_, word)| word)).map_err(|error| error.at_line(line))?;
+                for slot in &mut position {
+                    let word = words.next().map_or("", |(_, word)| word);
+                    *slot = coordinate(word, import).map_err(|error| error.at_line(line))?;
+                }
+                if import.mends() && self.anchor.is_none() && DVec3::from(position).is_finite() {
+                    self.anchor = Some((DVec3::from(position) / ANCHOR_GRID).trunc() * ANCHOR_GRID);
                 }
                 self.push_corner(position, 0);
                 open_corners += 1;
@@ -94,7 +97,7 @@ impl Welder {
                     ))
                     .at_line(line));
                 }
-                self.polygons.close(Topology::Triangles, style, import).map_err(|error| error.at_line(line))?;
+                self.draft.polygons.close(Topology::Triangles, style, import).map_err(|error| error.at_line(line))?;
             } else if word.eq_ignore_ascii_case("endsolid") {
                 style.object += 1;
             }
@@ -106,15 +109,15 @@ impl Welder {
     }
 
     /// Says whether the position is a new one.
-    fn push_corner(&mut self, position: [f32; 3], color: u16) -> bool {
-        let next = self.polygons.positions.len() as u32;
+    fn push_corner(&mut self, position: [f64; 3], color: u16) -> bool {
+        let next = self.draft.points.len() as u32;
         // Adding zero turns −0 into +0.
-        let number =
-            *self.numbers.entry((position.map(|coordinate| (coordinate + 0.0).to_bits()), color)).or_insert(next);
+        let rounded = (DVec3::from(position) - self.anchor.unwrap_or_default()).as_vec3() + 0.0;
+        let number = *self.numbers.entry((rounded.to_array().map(f32::to_bits), color)).or_insert(next);
         if number == next {
-            self.polygons.positions.push(position);
+            self.draft.points.push(position);
         }
-        self.polygons.corners.push(Corner::at(number));
+        self.draft.polygons.corners.push(Corner::at(number));
         number == next
     }
 }
@@ -123,19 +126,27 @@ impl Welder {
 #[derive(Clone, Copy)]
 enum FacetColors {
     VisCam,
-    Magics,
+    /// With the colour of the facets that have none.
+    Magics(Option<[u8; 3]>),
 }
 
 impl FacetColors {
     fn of(header: &[u8]) -> Self {
-        if header.windows(6).any(|window| window == b"COLOR=") { Self::Magics } else { Self::VisCam }
+        let mark = b"COLOR=";
+        let after = memchr::memmem::find(header, mark).map(|at| &header[at + mark.len()..]);
+        after.map_or(Self::VisCam, |after| Self::Magics(after.first_chunk().copied()))
+    }
+
+    fn of_object(self) -> Option<[f32; 4]> {
+        let Self::Magics(Some([red, green, blue])) = self else { return None };
+        Some([red, green, blue, 255].map(|channel| f32::from(channel) / 255.0))
     }
 
     fn own(self, attribute: u16) -> Option<[f32; 4]> {
         let [low, middle, high] = [0, 5, 10].map(|shift| f32::from(attribute >> shift & 31) / 31.0);
         match (self, attribute >> 15) {
             (Self::VisCam, 1) => Some([high, middle, low, 1.0]),
-            (Self::Magics, 0) if attribute != 0 => Some([low, middle, high, 1.0]),
+            (Self::Magics(_), 0) if attribute != 0 => Some([low, middle, high, 1.0]),
             _ => None,
         }
     }

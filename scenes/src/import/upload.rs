@@ -3,11 +3,16 @@
 use farlight_protocol::{Environment, Geometry, Message, Placement, SceneDocument, UpAxis};
 
 use super::format::Format;
+use super::side_files::is_side_file;
 use super::{ImportError, Limits, Result, archive};
-use crate::Files;
 use crate::files::{extension, file_stem};
+use crate::{Files, radiance};
 
-const READABLE: &str = "glTF, GLB, OBJ, STL, PLY, a scene document, or a zip of these";
+pub(super) const READABLE: &str =
+    "glTF, GLB, OBJ, STL, PLY, FBX, USD, 3MF, COLLADA, OFF, a scene document, or a zip of these";
+
+/// Each is looked for in all the others.
+const MOST_LAYERS_COMPARED: usize = 64;
 
 #[derive(Clone, Debug, Default)]
 pub struct UploadOptions {
@@ -30,21 +35,36 @@ pub fn describe_upload(
     let mut found = classify(files);
     // Sketchfab puts the author's zip inside its own.
     for depth in 0..2 {
-        let has_model = found.iter().any(|(format, _)| format.is_model());
+        let has_model = found
+            .iter()
+            .any(|(format, path)| format.is_model() && !is_side_file(*format, path, contents(files, path), files));
         if found.iter().any(|(format, _)| *format == Format::Zip) && (depth == 0 || !has_model) {
             *files = archive::unpack_all(files, &mut room)?;
             found = classify(files);
         }
     }
-    let models: Vec<&(Format, String)> = found.iter().filter(|(format, _)| format.is_model()).collect();
+    let candidates = Vec::from_iter(found.iter().filter(|(format, _)| format.is_model()));
     let named = options.main.as_ref().map(|main| {
         let path = files.find(main, "").map(|(path, _)| path);
-        let model = models.iter().find(|(_, model)| Some(model.as_str()) == path);
+        let model = candidates.iter().find(|(_, model)| Some(model.as_str()) == path);
         model.ok_or_else(|| ImportError::broken(format!("`main`: the upload has no model called `{main}`")))
     });
-    let Some((format, path)) = named.transpose()?.or(models.first()) else { return Err(refusal(&found)) };
+    let (side_files, models): (Vec<&(Format, String)>, Vec<_>) = candidates
+        .iter()
+        .partition(|(format, path)| found.len() > 1 && is_side_file(*format, path, contents(files, path), files));
+    // With no model at all, a faulty document is best refused as one.
+    let has_foreign = found.iter().any(|(format, _)| matches!(format, Format::Foreign(_)));
+    let faulty = side_files.iter().find(|(format, path)| *format == Format::Document && extension(path) == "json");
+    let Some((format, path)) = named.transpose()?.or(models.first()).or(faulty.filter(|_| !has_foreign)) else {
+        return Err(refusal(&found));
+    };
 
     let mut warnings = Vec::new();
+    if let Some((_, other)) = faulty.filter(|_| options.main.is_none() && *format != Format::Document)
+        && let Err(fault) = read_document(files, other)
+    {
+        warnings.push(format!("a file that is no scene document is ignored: {fault}"));
+    }
     let mut document = if *format == Format::Document {
         read_document(files, path)?
     } else {
@@ -57,7 +77,8 @@ pub fn describe_upload(
         }
         let mesh =
             Geometry::Mesh { file: Some(path.clone()), scene: None, up: options.up, scene_index: options.scene_index };
-        let panorama = found.iter().find(|(format, _)| *format == Format::Panorama);
+        let is_texture = |path: &str| radiance::is_exr(contents(files, path)) && files.mention(path);
+        let panorama = found.iter().find(|(format, path)| *format == Format::Panorama && !is_texture(path));
         let environment =
             panorama.map(|(_, source)| Environment::Hdr { source: source.clone(), placement: Placement::default() });
         SceneDocument { objects: vec![mesh.into()], environment, ..SceneDocument::default() }
@@ -66,9 +87,13 @@ pub fn describe_upload(
     Ok((document, warnings))
 }
 
+fn contents<'a>(files: &'a Files, path: &str) -> &'a [u8] {
+    files.find(path, "").map(|(_, bytes)| bytes.as_ref()).unwrap_or_default()
+}
+
 pub(super) fn read_document(files: &Files, path: &str) -> Result<SceneDocument> {
-    let bytes = files.find(path, "").map(|(_, bytes)| bytes.as_ref()).unwrap_or_default();
-    if bytes.len() > 16 << 20 {
+    let bytes = contents(files, path);
+    if bytes.len() > super::MAX_DOCUMENT_BYTES {
         return Err(ImportError::too_large("a scene document may have at most 16 MiB").at(path));
     }
     SceneDocument::from_json(bytes).map_err(|fault| ImportError::broken(fault).at(path))
@@ -84,7 +109,11 @@ fn classify(files: &Files) -> Vec<(Format, String)> {
     {
         *format = Format::Document;
     }
-    found.sort_by_key(|(format, path)| (*format, path.matches('/').count()));
+    // A USD layer that another refers to is a part of that one.
+    let layers = files.only(|path| Format::of_ending(&extension(path)) == Some(Format::Usd));
+    let is_part =
+        |path: &str| layers.contains(path) && layers.iter().nth(MOST_LAYERS_COMPARED).is_none() && layers.mention(path);
+    found.sort_by_cached_key(|(format, path)| (*format, is_part(path), path.matches('/').count()));
     found
 }
 

@@ -1,4 +1,7 @@
+use farlight_protocol as protocol;
 use glam::{Affine3A, BVec3, Vec3};
+
+use super::LocalOrigin;
 
 /// An axis-aligned box. The default is empty: it holds no point.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -22,6 +25,15 @@ impl FromIterator<Vec3> for Bounds {
 impl Bounds {
     pub fn is_empty(&self) -> bool {
         self.min.cmpgt(self.max).any()
+    }
+
+    pub fn described(self) -> Option<protocol::Bounds> {
+        self.described_about(LocalOrigin::default())
+    }
+
+    /// In the files' coordinates. None if it is empty.
+    pub fn described_about(self, origin: LocalOrigin) -> Option<protocol::Bounds> {
+        (!self.is_empty()).then(|| protocol::Bounds { min: origin.in_file(self.min), max: origin.in_file(self.max) })
     }
 
     pub fn union(self, other: Self) -> Self {

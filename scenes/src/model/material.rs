@@ -275,6 +275,14 @@ impl Slot {
     }
 }
 
+impl Texture {
+    /// First moves its UVs, as a format says it in which V runs up the picture.
+    pub(crate) fn after(self, moved: Affine2) -> Self {
+        let flip = Affine2::from_cols(Vec2::X, Vec2::NEG_Y, Vec2::Y);
+        Self { transform: self.transform * flip * moved * flip, ..self }
+    }
+}
+
 impl From<Arc<Image>> for Texture {
     fn from(image: Arc<Image>) -> Self {
         Self { image, uv_set: 0, transform: Affine2::IDENTITY, sampling: Sampling::default() }

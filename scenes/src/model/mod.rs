@@ -6,6 +6,7 @@ mod detail;
 mod filtering;
 mod identity;
 mod image;
+mod local_origin;
 mod material;
 mod mesh;
 mod packing;
@@ -26,6 +27,7 @@ pub use bounds::Bounds;
 pub use bvh::Bvh;
 pub use detail::Level;
 pub use identity::{Identity, Watch};
+pub use local_origin::LocalOrigin;
 pub use material::{AlphaMode, Animated, Material, Placing, Sampling, Slot, Texture, Wrap};
 pub use mesh::Mesh;
 pub(crate) use mesh::gather;
@@ -43,6 +45,7 @@ pub struct Model {
     pub lights: Vec<Light>,
     pub cameras: Vec<Camera>,
     pub bounds: Bounds,
+    pub local_origin: LocalOrigin,
     /// For each object of a model that was imported.
     pub(crate) origins: Vec<Origin>,
     /// Or is being simplified.
@@ -135,12 +138,17 @@ impl Model {
         Self { bounds: Bounds::of_instances(&[]), ..Self::default() }
     }
 
+    pub(crate) fn about(local_origin: LocalOrigin) -> Self {
+        Self { local_origin, ..Self::default() }
+    }
+
     pub fn solids(&self) -> &Solids {
         self.solids.get_or_init(|| {
             let mut instances = self.instances.clone();
             let shapes =
                 instances.extract_if(.., |instance| instance.mesh.solid.is_some()).take(Solids::MOST).collect();
-            Box::new(Solids { shapes, rest: Self { instances, bounds: self.bounds, ..Self::default() } })
+            let Self { bounds, local_origin, .. } = *self;
+            Box::new(Solids { shapes, rest: Self { instances, bounds, local_origin, ..Self::default() } })
         })
     }
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use bytemuck::Pod;
 use glam::{Affine2, Affine3A, Vec2, Vec3};
 
-use super::{Bounds, Image, Instance, Material, Mesh, Model, Pixels, Sampling, Slot, Texture, Wrap};
+use super::{Bounds, Image, Instance, LocalOrigin, Material, Mesh, Model, Pixels, Sampling, Slot, Texture, Wrap};
 
 const WRAPS: [Wrap; 3] = [Wrap::Repeat, Wrap::Mirror, Wrap::Clamp];
 
@@ -29,6 +29,7 @@ impl Model {
     pub fn pack(&self) -> Vec<u8> {
         let mut writer = Writer::default();
         writer.list(&[self.bounds.min, self.bounds.max]);
+        writer.list(&[self.local_origin.0]);
         for Instance { mesh, material, world_from_local, .. } in &self.instances {
             let texture = material.textures.get(&Slot::BaseColor).filter(|texture| texture.image.pixels().is_ok());
             writer.list(&world_from_local.to_cols_array());
@@ -41,14 +42,14 @@ impl Model {
 
     pub fn unpack(bytes: &[u8]) -> Option<Self> {
         let mut reader = Reader::new(bytes);
-        let ([min, max], mut instances) = (reader.array()?, Vec::new());
+        let ([min, max], [origin], mut instances) = (reader.array()?, reader.array()?, Vec::new());
         while !reader.bytes.is_empty() {
             let world_from_local = Affine3A::from_cols_array(&reader.array()?);
             let mesh = reader.shared(|reader| &mut reader.meshes, Reader::mesh)?;
             let material = reader.shared(|reader| &mut reader.materials, Reader::material)?;
             instances.push(Instance { mesh, material, world_from_local, object: 0 });
         }
-        Some(Self { instances, bounds: Bounds { min, max }, ..Self::default() })
+        Some(Self { instances, bounds: Bounds { min, max }, local_origin: LocalOrigin(origin), ..Self::default() })
     }
 }
 

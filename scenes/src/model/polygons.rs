@@ -1,4 +1,4 @@
-//! Polygons whose corners number positions, UVs and normals separately: what OBJ, STL, PLY and shapes have in common.
+//! Polygons whose corners number positions, UVs and normals separately: what shapes and all formats but glTF have in common.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -7,6 +7,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
 use super::Topology;
+use crate::polygon::area_vector;
 
 /// Stands for a UV or normal that a corner does not have.
 pub const ABSENT: u32 = u32::MAX;
@@ -76,12 +77,30 @@ impl Corner {
     }
 }
 
+impl Element {
+    pub fn span(&self) -> Range<usize> {
+        self.corners.start as usize..self.corners.end as usize
+    }
+}
+
 impl Polygons {
     pub fn corners_of(&self, element: &Element) -> &[Corner] {
-        &self.corners[element.corners.start as usize..element.corners.end as usize]
+        &self.corners[element.span()]
     }
 
     pub fn position(&self, corner: Corner) -> Vec3 {
         self.positions[corner.position as usize].into()
+    }
+
+    /// For each element. It is zero for lines and points, and for a face with no area.
+    pub fn face_normals(&self) -> Vec<Vec3> {
+        let mut points = Vec::new();
+        let face_normal = |element: &Element| {
+            points.clear();
+            let corners = self.corners_of(element).iter().filter(|_| element.topology == Topology::Triangles);
+            points.extend(corners.map(|corner| self.position(*corner)));
+            area_vector(&points).as_dvec3().normalize_or_zero().as_vec3()
+        };
+        self.elements.iter().map(face_normal).collect()
     }
 }

@@ -3,19 +3,17 @@
 mod suns;
 
 use std::f32::consts::{PI, TAU};
-use std::io::Cursor;
 use std::sync::OnceLock;
 
 use glam::Vec3;
-use image::codecs::hdr::HdrDecoder;
-use image::{DynamicImage, ImageDecoder};
 
 pub use self::suns::{MOST_SUNS, Sun};
-use crate::{Identity, ImportError};
+use crate::{Identity, ImportError, radiance};
 
 /// Wider panoramas are scaled down to this, which is sharp enough for light and cheap to sample.
 const WIDEST_KEPT: u32 = 2048;
-const MOST_PIXELS_READ: u64 = 16384 * 8192;
+/// A sun that overflowed a file of half floats was at least this bright.
+const GREATEST_HALF_FLOAT: f32 = 65504.0;
 /// Far above any sun, and low enough that sums of squares stay finite.
 const BRIGHTEST: f32 = 1e12;
 
@@ -40,27 +38,22 @@ impl Panorama {
         Self { identity, width, height: width / 2, pixels, diffuse, survey }
     }
 
-    /// Reads a Radiance `.hdr` file.
+    /// Reads a Radiance `.hdr` or an OpenEXR file.
     pub fn decode(bytes: &[u8]) -> Result<Self, ImportError> {
-        if !bytes.starts_with(b"#?") {
-            return Err(ImportError::unsupported("not a Radiance picture; save the panorama as .hdr"));
+        if !radiance::is_hdr(bytes) && !radiance::is_exr(bytes) {
+            return Err(ImportError::unsupported(
+                "not a Radiance or OpenEXR picture; save the panorama as .hdr or .exr",
+            ));
         }
-        let broken = |error| ImportError::broken(format!("the Radiance picture cannot be read: {error}"));
-        let decoder = HdrDecoder::new_nonstrict(Cursor::new(bytes)).map_err(broken)?;
-        let (width, height) = decoder.dimensions();
-        let count = u64::from(width) * u64::from(height);
-        if count > MOST_PIXELS_READ {
-            return Err(ImportError::too_large(format!(
-                "the panorama has {width}×{height} pixels; the limit is 16384×8192"
-            )));
-        }
-        // Run-length coding packs at most 127 pixels into 8 bytes.
-        if count == 0 || count / 16 > bytes.len() as u64 {
-            return Err(ImportError::broken(format!("the file is too short for its {width}×{height} pixels")));
-        }
-        let picture = DynamicImage::from_decoder(decoder).map_err(broken)?.into_rgb32f();
+        let (picture, _) = radiance::decode(bytes)?;
+        let (width, height) = picture.dimensions();
         let kept = width.next_power_of_two().clamp(64, WIDEST_KEPT);
-        let source = |x, y| Vec3::from(picture.get_pixel(x, y).0).max(Vec3::ZERO).min(Vec3::splat(BRIGHTEST));
+        let usable = |channel: f32| match channel {
+            f32::INFINITY => GREATEST_HALF_FLOAT,
+            _ if channel.is_nan() => 0.0,
+            _ => channel.clamp(0.0, BRIGHTEST),
+        };
+        let source = |x, y| Vec3::from(picture.get_pixel(x, y).0.map(usable));
         Ok(Self::resampled([width, height], kept, source))
     }
 

@@ -4,8 +4,8 @@ use std::f32::consts::{PI, SQRT_2};
 
 use glam::{DVec3, Vec3};
 
-use crate::LUMINANCE;
 use super::{Panorama, direction_of};
+use crate::LUMINANCE;
 
 pub const MOST_SUNS: usize = 2;
 /// In multiples of the mean luminance: how much of each pixel stays with the sky, and how bright a sun's disc must be.

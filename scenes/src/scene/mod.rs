@@ -1,5 +1,6 @@
 //! A document together with the files that it names, ready to be posed.
 
+mod dimming;
 mod edits;
 mod placement;
 mod saving;
@@ -65,7 +66,7 @@ impl Scene {
             document.technique = document.technique.or(saved.technique);
         }
         let (placement, at_rest) = Placement::new(placed, &mut import)?;
-        let panoramas = import.panoramas()?;
+        let panoramas = import.panoramas(document.environment.as_ref())?;
         let (warnings, image_bytes) = import.finish();
         let bytes = image_bytes + placement.mesh_bytes();
         let (opened, ledger) = (State::imported(placement, at_rest), Ledger::default());

@@ -3,11 +3,12 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use farlight_protocol::{LightKind, MAX_LIGHTS};
+use farlight_protocol::MAX_LIGHTS;
 
+use super::dimming::light_scale;
 use crate::graph::{Placed, Pose, aim_camera};
 use crate::import::Import;
-use crate::{Bounds, ImportError, Instance, Mesh, Model};
+use crate::{Bounds, ImportError, Instance, LocalOrigin, Mesh, Model};
 
 /// Beyond this, squared lengths overflow 32-bit floats.
 const FARTHEST: f32 = 1e15;
@@ -17,34 +18,47 @@ pub(super) struct Placement {
     pub placed: Vec<Placed>,
     /// What the files' lights are multiplied by.
     pub light_scale: f32,
+    local_origin: LocalOrigin,
 }
 
 impl Placement {
     /// With its model at rest.
-    pub fn new(placed: Vec<Placed>, import: &mut Import<'_>) -> Result<(Self, Model), ImportError> {
-        let at_rest = flatten(&placed, &Pose::default());
+    pub fn new(mut placed: Vec<Placed>, import: &mut Import<'_>) -> Result<(Self, Model), ImportError> {
+        let mut at_rest = flatten(&placed, &Pose::default(), LocalOrigin::default());
         if !is_within_reach(&at_rest) {
             return Err(ImportError::broken(
                 "the scene reaches beyond 1e15 units from the origin; check its transforms",
             ));
         }
+        let Bounds { min, max } = at_rest.bounds;
+        let corners = [min, max].into_iter().filter(|_| import.mends()).map(|corner| corner.as_dvec3());
+        let local_origin = LocalOrigin::amid(corners);
+        if !local_origin.is_zero() {
+            for part in &mut placed {
+                part.world_from_graph.translation = (part.position - local_origin.0).as_vec3a();
+            }
+            at_rest = flatten(&placed, &Pose::default(), local_origin);
+        }
+        if at_rest.instances.is_empty() && placed.iter().any(|part| !part.graph.animations.is_empty()) {
+            import.warn("nothing is visible at time 0; play the animation, or give a later `time`".into());
+        }
         if at_rest.lights.len() > MAX_LIGHTS {
             import.warn(format!("only the first {MAX_LIGHTS} of {} lights are used", at_rest.lights.len()));
         }
-        let light_scale = light_scale(&at_rest);
+        let light_scale = light_scale(&at_rest, import.mends());
         if light_scale < 1.0 {
             import.warn(format!(
                 "the file's lights would burn the picture out, so they are dimmed {:.0} times",
                 1.0 / light_scale
             ));
         }
-        let placement = Self { placed, light_scale };
+        let placement = Self { placed, light_scale, local_origin };
         let at_rest = placement.finish(at_rest);
         Ok((placement, at_rest))
     }
 
     pub fn model(&self, pose: &Pose) -> Model {
-        self.finish(flatten(&self.placed, pose))
+        self.finish(flatten(&self.placed, pose, self.local_origin))
     }
 
     pub fn mesh_bytes(&self) -> usize {
@@ -55,7 +69,7 @@ impl Placement {
     fn finish(&self, mut model: Model) -> Model {
         model.lights.truncate(MAX_LIGHTS);
         model.lights.iter_mut().for_each(|light| light.intensity *= self.light_scale);
-        model.cameras.iter_mut().for_each(|camera| aim_camera(camera, model.bounds));
+        model.cameras.iter_mut().for_each(|camera| aim_camera(camera, model.bounds, model.local_origin));
         model
     }
 }
@@ -70,8 +84,8 @@ fn meshes(placed: &[Placed]) -> impl Iterator<Item = &Arc<Mesh>> {
     all.filter(move |mesh| seen.insert(mesh.identity.key()))
 }
 
-fn flatten(placed: &[Placed], pose: &Pose) -> Model {
-    let mut model = Model::default();
+fn flatten(placed: &[Placed], pose: &Pose, local_origin: LocalOrigin) -> Model {
+    let mut model = Model::about(local_origin);
     for object in placed {
         let first_object = model.origins.len();
         object.graph.flatten(object.world_from_graph, |own| object.material_for(own), pose, &mut model);
@@ -86,19 +100,4 @@ fn flatten(placed: &[Placed], pose: &Pose) -> Model {
     model.instances.retain(Instance::is_shown);
     model.bounds = Bounds::of_instances(&model.instances);
     model
-}
-
-/// Blender exports lights in true candela and lux, hundreds of times what shows as white without a camera's exposure.
-fn light_scale(model: &Model) -> f32 {
-    const BURNT_OUT: f32 = 100.0;
-    const PLEASANT: f32 = 4.0;
-    let illuminance = |light: &farlight_protocol::Light| match (light.kind, light.position) {
-        (LightKind::Point | LightKind::Spot, Some(position)) => {
-            light.intensity
-                / model.bounds.center().distance(position.0.into()).max(model.bounds.radius()).max(1.0).powi(2)
-        }
-        _ => light.intensity,
-    };
-    let brightest = model.lights.iter().map(illuminance).fold(0.0, f32::max);
-    if brightest > BURNT_OUT { PLEASANT / brightest } else { 1.0 }
 }

@@ -1,5 +1,7 @@
-use farlight_protocol::{Camera, Projection, Vector};
+use farlight_protocol::{Camera, Projection};
 use glam::{Quat, Vec2, Vec3};
+
+use crate::LocalOrigin;
 
 /// A camera reduced to what rays and matrices are made from.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -20,9 +22,13 @@ pub struct Eye {
 impl Eye {
     /// `camera` must be complete.
     pub fn new(camera: &Camera) -> Self {
-        let vector = |vector: Option<Vector>| Vec3::from(vector.unwrap_or_default().0);
-        let (position, target) = (vector(camera.position), vector(camera.target));
-        let [right, up, forward] = axes(target - position, vector(camera.up));
+        Self::about(camera, LocalOrigin::default())
+    }
+
+    /// For a model that is drawn about `origin`.
+    pub fn about(camera: &Camera, origin: LocalOrigin) -> Self {
+        let [position, target] = [camera.position, camera.target].map(|point| origin.local(point.unwrap_or_default()));
+        let [right, up, forward] = axes(target - position, camera.up.unwrap_or_default().0.into());
         let is_orthographic = camera.projection == Some(Projection::Orthographic);
         let half_height = match camera.view_height.filter(|_| is_orthographic) {
             Some(height) => height / 2.0,

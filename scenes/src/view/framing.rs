@@ -41,7 +41,8 @@ pub(super) fn complete_camera(
 
     // After an edit the outline must be found again, which a camera that is all given can do without.
     let outline = LazyCell::new(|| scene.outline());
-    let target = camera.target.map_or_else(|| outline.bounds.center(), |target| target.0.into());
+    let origin = model.local_origin;
+    let target = camera.target.map_or_else(|| outline.bounds.center(), |target| origin.local(target));
     let up = camera.up.map_or(Vec3::Y, |up| up.0.into());
     let fov_y = camera.fov_y.unwrap_or(FOV_Y);
     let slope = Vec2::new(aspect, 1.0) * (fov_y / 2.0).to_radians().tan();
@@ -54,7 +55,7 @@ pub(super) fn complete_camera(
     let azimuth = || camera.azimuth.unwrap_or(outline.opening.map_or(AZIMUTH, |front| front + AZIMUTH_IF_OPEN));
     let fit = |azimuth: f32| outline.distance(target, axes(-outward(azimuth), up), slope, is_orthographic);
     let distance = match (camera.position, camera.distance, camera.azimuth) {
-        (Some(position), ..) => target.distance(position.0.into()),
+        (Some(position), ..) => target.distance(origin.local(position)),
         (None, Some(distance), _) => distance,
         // One distance for every azimuth, so that a turntable does not zoom in and out.
         (None, None, Some(_)) if asked.is_some_and(Camera::orbits) => {
@@ -66,7 +67,7 @@ pub(super) fn complete_camera(
     let clear = || outline.bounds.center().distance(target) + outline.bounds.radius() * 1.1;
     let standoff = || if is_orthographic { distance.max(clear()) } else { distance };
     let position =
-        camera.position.map_or_else(|| target + outward(azimuth()) * standoff(), |position| position.0.into());
+        camera.position.map_or_else(|| target + outward(azimuth()) * standoff(), |position| origin.local(position));
     if position == target {
         return Err(Invalid::new(
             "camera.position",
@@ -75,8 +76,8 @@ pub(super) fn complete_camera(
     }
     Ok(Camera {
         index: None,
-        position: Some(Vector(position.into())),
-        target: Some(Vector(target.into())),
+        position: camera.position.or(Some(origin.in_file(position))),
+        target: camera.target.or(Some(origin.in_file(target))),
         up: Some(Vector(up.into())),
         fov_y: Some(fov_y),
         azimuth: None,

@@ -127,7 +127,7 @@ impl View {
             .or(own_lights)
             .cloned()
             .unwrap_or_else(|| vec![builtin::key_light(front())]);
-        lights.iter_mut().for_each(|light| aim(light, model.bounds.center()));
+        lights.iter_mut().for_each(|light| aim(light, &model));
         if let Some(index) = request.debug_light.filter(|index| *index as usize >= lights.len()) {
             return Err(Invalid::new(
                 "debug_light",
@@ -157,8 +157,11 @@ impl View {
             false => document.background.unwrap_or(Background::Color(DEFAULT_BACKGROUND)),
         };
         let request_has_overlay = request.has_overlay();
-        let eye = ice.into_iter().fold(Eye::new(&camera), |eye, ice| eye.orbited(ice.orbit_speed * request.time));
+        let eye = Eye::about(&camera, model.local_origin);
+        let eye = ice.into_iter().fold(eye, |eye, ice| eye.orbited(ice.orbit_speed * request.time));
         let lowest = if request.pose == protocol::Pose::Rest { &model } else { scene.model() }.bounds.min.y;
+        // A far height does not fit the request's float.
+        let lowest = Some(lowest).filter(|_| model.local_origin.0.y == 0.0);
         let request = RenderRequest {
             width: Some(width),
             height: Some(height),
@@ -168,7 +171,7 @@ impl View {
             lights: Some(lights),
             environment: Some(environment),
             background: request.background.or(Some(own_background)),
-            ground: request.ground.map(|ground| Ground { height: ground.height.or(Some(lowest)), ..ground }),
+            ground: request.ground.map(|ground| Ground { height: ground.height.or(lowest), ..ground }),
             ..request.clone()
         };
         Ok(Self {
@@ -235,8 +238,14 @@ impl View {
     pub fn position_of(&self, light: &Light) -> Vec3 {
         match light.kind {
             LightKind::Headlight => self.eye.position,
-            _ => light.position.unwrap_or_default().0.into(),
+            _ => self.model.local_origin.local(light.position.unwrap_or_default()),
         }
+    }
+
+    /// None without a ground.
+    pub fn ground_height(&self) -> Option<f32> {
+        let local = |height: f32| (f64::from(height) - self.model.local_origin.0.y) as f32;
+        Some(self.request.ground?.height.map_or(self.model.bounds.min.y, local))
     }
 
     /// The unit vector along which a spot or the sun shines.
@@ -293,8 +302,9 @@ fn choose(field: &str, wanted: &str, names: Vec<String>) -> Result<String, Inval
     })
 }
 
-fn aim(light: &mut Light, center: Vec3) {
-    let towards_center = light.position.and_then(|position| eye::unit(center - Vec3::from(position.0)));
+fn aim(light: &mut Light, model: &Model) {
+    let towards_center =
+        light.position.and_then(|position| eye::unit(model.bounds.center() - model.local_origin.local(position)));
     if matches!(light.kind, LightKind::Spot | LightKind::Directional) && light.direction.is_none() {
         light.direction = Some(Vector(towards_center.unwrap_or(Vec3::NEG_Y).into()));
     }

@@ -53,7 +53,8 @@ fn face_at(id: u32, object: &Object, ray: Ray, distance: f32) -> Option<Hit> {
     });
     let (face, _) = crossings.filter(|(_, gap)| *gap <= 1e-3 * distance).min_by(|a, b| a.1.total_cmp(&b.1))?;
     let normal = object.world_from_local.matrix3.inverse().transpose().mul_vec3(mesh.normal(face)).normalize_or_zero();
-    Some(Hit { object: id, face, position: Vector(ray.at(distance).into()), normal: Vector(normal.into()), distance })
+    let position = object.local_origin.in_file(ray.at(distance));
+    Some(Hit { object: id, face, position, normal: Vector(normal.into()), distance })
 }
 
 impl Picker<'_> {

@@ -1,12 +1,12 @@
 //! `"look": "showcase"`: the first picture of a model, for a viewer or a thumbnail.
 
 use farlight_protocol::{
-    Backdrop, Background, Camera, Environment, Ground, Light, Look, Placement, RenderRequest, Technique, Vector,
+    Backdrop, Background, Camera, Environment, Ground, Light, Look, Placement, RenderRequest, Technique,
 };
 use glam::{Vec2, Vec3};
 
 use super::{Eye, framing};
-use crate::{Scene, builtin};
+use crate::{Ray, Scene, builtin};
 
 /// Of the picture's width or height. A file's camera that shows the model smaller is passed over.
 const LEAST_EXTENT: f32 = 0.4;
@@ -48,10 +48,11 @@ pub(super) fn dressed(scene: &Scene, mut request: RenderRequest) -> RenderReques
 /// The fitted camera, with room below the model for its shadow.
 fn fitted(scene: &Scene, lens: Camera, aspect: f32) -> Option<Camera> {
     let orbit = Camera { elevation: Some(framing::elevation(scene.outline())), ..lens };
-    let eye = Eye::new(&framing::complete_camera(scene, scene.model(), Some(&orbit), aspect).ok()?);
+    let origin = scene.model().local_origin;
+    let eye = Eye::about(&framing::complete_camera(scene, scene.model(), Some(&orbit), aspect).ok()?, origin);
     let lowered =
         eye.position + eye.forward * eye.target_distance - Vec3::Y * (LIFT * eye.height_at(eye.target_distance));
-    let target = orbit.target.or(Some(Vector(lowered.into())));
+    let target = orbit.target.or(Some(origin.in_file(lowered)));
     Some(Camera { target, distance: Some(eye.target_distance / (1.0 - 2.0 * LIFT)), ..orbit })
 }
 
@@ -62,10 +63,14 @@ fn has_good_camera(scene: &Scene, aspect: f32) -> bool {
         return false;
     }
     let Ok(camera) = framing::complete_camera(scene, model, None, aspect) else { return false };
-    let eye = Eye::new(&camera);
-    // From within a room it cannot be missed.
+    let eye = Eye::about(&camera, model.local_origin);
+    // From within a room it cannot be missed. From within a solid, only the backs of faces are seen.
     if model.bounds.distance_to(eye.position) == 0.0 {
-        return true;
+        return [[0.0, 0.0], [-0.7, -0.7], [0.7, -0.7], [0.0, 0.7]].into_iter().any(|point| {
+            let (origin, direction) = eye.ray(point.into(), aspect);
+            let ray = Ray { origin, direction, near: 0.0 };
+            model.cast_without_trees(ray, &mut 0, |_| true).is_none_or(|hit| hit.is_front)
+        });
     }
     let (mut low, mut high) = (Vec2::MAX, Vec2::MIN);
     for point in scene.outline().points.iter().filter(|point| eye.depth_of(**point) > 0.0) {

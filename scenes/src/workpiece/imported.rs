@@ -12,7 +12,7 @@ use super::tessellate::Part;
 use super::{Object, Workpiece};
 use crate::graph::{Liveliness, Node, Placed, Primitive};
 use crate::model::Origin;
-use crate::{Instance, Model, Topology};
+use crate::{Instance, LocalOrigin, Model, Topology};
 
 /// By the keys of their meshes. Objects that show the same meshes share their editable form.
 type Shapes = HashMap<Vec<usize>, Arc<Shape>>;
@@ -23,6 +23,7 @@ impl Workpiece {
         let mut members: Vec<Vec<&Instance>> = vec![Vec::new(); model.origins.len()];
         model.instances.iter().for_each(|instance| members[instance.object as usize].push(instance));
         let mut workpiece = Self { lights: model.lights.clone(), cameras: model.cameras.clone(), ..Self::default() };
+        workpiece.local_origin = model.local_origin;
         workpiece.dimming = (light_scale != 1.0).then_some(light_scale);
         let mut shapes = Shapes::new();
         let (mut lights, mut cameras) = (Vec::new(), Vec::new());
@@ -32,9 +33,10 @@ impl Workpiece {
             for (index, node) in nodes.iter().enumerate().filter(|(_, node)| !node.primitives.is_empty()) {
                 for copy in 0..node.copies.len().max(1) {
                     let id = workpiece.objects.len();
-                    let mut object = Object::imported(&model.origins[id], &members[id], &mut shapes);
+                    let mut object =
+                        Object::imported(&model.origins[id], &members[id], model.local_origin, &mut shapes);
                     // Where only some of its meshes are hidden, their materials' numbers would not fit.
-                    if [0, node.primitives.len()].contains(&members[id].len()) {
+                    if !node.is_hidden && [0, node.primitives.len()].contains(&members[id].len()) {
                         object.take_materials(file, node);
                         object.motion = motion(file, index, copy, &liveliness);
                     }
@@ -75,7 +77,7 @@ impl Workpiece {
 }
 
 impl Object {
-    fn imported(origin: &Origin, instances: &[&Instance], shapes: &mut Shapes) -> Self {
+    fn imported(origin: &Origin, instances: &[&Instance], local_origin: LocalOrigin, shapes: &mut Shapes) -> Self {
         let world_from_local = instances.first().map_or(Affine3A::IDENTITY, |first| first.world_from_local);
         // A node's skinned parts are placed by their joints, and its others by the node.
         let in_place = |instance: &Instance| match instance.world_from_local == world_from_local {
@@ -89,6 +91,7 @@ impl Object {
         Self {
             name: origin.name.clone(),
             world_from_local,
+            local_origin,
             materials: instances.iter().map(|instance| instance.material.clone()).collect(),
             variants: Vec::new(),
             loose_material: loose.map(|index| index as u32),

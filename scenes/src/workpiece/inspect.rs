@@ -3,19 +3,12 @@
 use std::collections::BTreeSet;
 
 use farlight_protocol::{
-    self as protocol, Color, Element, ElementKind, MaterialOverride, Measured, ObjectSelection, ObjectSummary,
-    Selection, Vector,
+    Color, Element, ElementKind, MaterialOverride, Measured, ObjectSelection, ObjectSummary, Selection,
 };
 use glam::Vec3;
 
 use super::{Object, Workpiece};
 use crate::{AlphaMode, Bounds};
-
-impl Bounds {
-    pub fn described(self) -> Option<protocol::Bounds> {
-        (!self.is_empty()).then(|| protocol::Bounds { min: Vector(self.min.into()), max: Vector(self.max.into()) })
-    }
-}
 
 impl Workpiece {
     /// What is left of each part of a selection. A part of which nothing is left is left out.
@@ -42,7 +35,7 @@ impl Workpiece {
                 object.bounds_of(object.mesh().vertices_in(&part.elements))
             })
         });
-        Measured { bounds: bounds.fold(Bounds::default(), Bounds::union).described(), selection }
+        Measured { bounds: bounds.fold(Bounds::default(), Bounds::union).described_about(self.local_origin), selection }
     }
 }
 
@@ -61,7 +54,7 @@ impl Object {
             ior: Some(material.ior.min(5.0)),
             double_sided: Some(material.double_sided),
         };
-        let origin = Vector(self.world_from_local.translation.into());
+        let origin = self.local_origin.in_file(self.world_from_local.translation.into());
         ObjectSummary {
             id,
             name: self.name.to_string(),
@@ -69,7 +62,7 @@ impl Object {
             edges,
             faces,
             origin,
-            bounds: self.bounds().described(),
+            bounds: self.bounds().described_about(self.local_origin),
             material,
         }
     }
@@ -104,7 +97,7 @@ impl Object {
             }
         };
         let position = own.iter().map(|vertex| self.world_position(*vertex)).sum::<Vec3>() / own.len() as f32;
-        Element { id, position: Vector(position.into()), adjacent }
+        Element { id, position: self.local_origin.in_file(position), adjacent }
     }
 
     pub(crate) fn vertices_of(&self, kind: ElementKind, id: u32) -> Vec<u32> {

@@ -28,12 +28,15 @@ pub use self::mesh::{Corner, Face, Look, PolyMesh};
 pub(crate) use self::motion::{Limb, Motion, Mount};
 use self::object::Latecomer;
 pub use self::object::Object;
+use crate::LocalOrigin;
 
 #[derive(Clone, Debug, Default)]
 pub struct Workpiece {
     /// By id. A removed object leaves a gap.
     objects: Vec<Option<Arc<Object>>>,
     latecomers: Vec<Latecomer>,
+    /// All its objects have the same.
+    pub(crate) local_origin: LocalOrigin,
     lights: Vec<Light>,
     cameras: Vec<Camera>,
     /// What the files' lights were multiplied by, unless that is 1.
@@ -63,7 +66,16 @@ impl Workpiece {
     }
 
     /// Gives the id of the first.
-    fn add_objects(&mut self, added: Self) -> u32 {
+    fn add_objects(&mut self, mut added: Self) -> u32 {
+        if self.cast().next().is_none() && self.rigs().next().is_none() {
+            self.local_origin = added.local_origin;
+        }
+        if added.local_origin != self.local_origin {
+            let late = added.latecomers.iter_mut().map(|late| &mut late.object);
+            for object in added.objects.iter_mut().flatten().chain(late) {
+                Arc::make_mut(object).draw_about(self.local_origin);
+            }
+        }
         let first = self.objects.len() as u32;
         self.objects.extend(added.objects.into_iter().filter(Option::is_some));
         let family = first..self.objects.len() as u32;

@@ -7,13 +7,15 @@ use super::PolyMesh;
 use super::motion::Motion;
 use super::tessellate::{LOOSE, Part, Tessellator};
 use crate::model::polygons::PolygonSource;
-use crate::{Bounds, Material, Mesh};
+use crate::{Bounds, LocalOrigin, Material, Mesh};
 
 /// One mesh in its place, with its materials.
 #[derive(Clone, Debug)]
 pub struct Object {
     pub name: Arc<str>,
     pub world_from_local: Affine3A,
+    /// Where that world has its zero.
+    pub local_origin: LocalOrigin,
     pub(super) materials: Vec<Arc<Material>>,
     pub(crate) variants: Vec<Variant>,
     /// The material of loose vertices and edges, if the file had such.
@@ -121,6 +123,12 @@ impl Object {
         if let Some(Motion { mount, .. }) = &mut self.motion {
             mount.world_from_rig = by * mount.world_from_rig;
         }
+    }
+
+    /// It stays in its place in the files' coordinates.
+    pub(super) fn draw_about(&mut self, origin: LocalOrigin) {
+        self.move_whole(Affine3A::from_translation((self.local_origin.0 - origin.0).as_vec3()));
+        self.local_origin = origin;
     }
 
     pub fn loose_material(&self) -> Arc<Material> {

@@ -85,22 +85,28 @@ fn only_faces(faces: Vec<u32>) -> Selection {
     Selection { faces, ..Selection::default() }
 }
 
-fn point(vector: &Vector) -> Vec3 {
+fn plain(vector: &Vector) -> Vec3 {
     vector.0.into()
 }
 
 impl Object {
     fn apply(&mut self, edit: &Edit) -> Result<Selection, Invalid> {
+        let origin = self.local_origin;
+        let point = |in_file: &Vector| origin.local(*in_file);
         Ok(match edit {
             Edit::Translate { selection, by, .. } => {
-                self.transform(selection, &Some(Vector::default()), Affine3A::from_translation(point(by)))?
+                self.transform(selection, Some(Vec3::ZERO), Affine3A::from_translation(plain(by)))?
             }
             Edit::Rotate { selection, axis, angle, pivot, .. } => {
-                let axis = point(axis).as_dvec3().normalize().as_vec3();
-                self.transform(selection, pivot, Affine3A::from_axis_angle(axis, angle.to_radians()))?
+                let axis = plain(axis).as_dvec3().normalize().as_vec3();
+                self.transform(
+                    selection,
+                    pivot.as_ref().map(point),
+                    Affine3A::from_axis_angle(axis, angle.to_radians()),
+                )?
             }
             Edit::Scale { selection, by, pivot, .. } => {
-                self.transform(selection, pivot, Affine3A::from_scale(point(by)))?
+                self.transform(selection, pivot.as_ref().map(point), Affine3A::from_scale(plain(by)))?
             }
             Edit::SetVertex { vertex, position, .. } => {
                 let (vertex, position) = (
@@ -133,7 +139,7 @@ impl Object {
             Edit::Extrude { selection, by, distance, .. } => {
                 self.extrude(selection, by, distance.unwrap_or_default())?
             }
-            Edit::Merge { selection, at, .. } => only_vertices(vec![self.merge(selection, at)?]),
+            Edit::Merge { selection, at, .. } => only_vertices(vec![self.merge(selection, at.as_ref().map(point))?]),
             Edit::Flip { selection, .. } => {
                 let faces = self.faces_in(selection)?;
                 self.change_mesh(|mesh| mesh.flip(&faces));
@@ -159,7 +165,7 @@ impl Object {
     fn transform(
         &mut self,
         selection: &Option<Selection>,
-        pivot: &Option<Vector>,
+        pivot: Option<Vec3>,
         by: Affine3A,
     ) -> Result<Selection, Invalid> {
         let selection = selection.as_ref().map(|selection| self.mesh().checked(selection)).transpose()?;
@@ -170,8 +176,7 @@ impl Object {
                 .map_or_else(|| self.bounds(), |vertices| self.bounds_of(vertices.iter().copied()))
                 .center()
         };
-        let pivot =
-            Some(pivot.as_ref().map_or_else(middle, point)).filter(|pivot| pivot.is_finite()).unwrap_or_default();
+        let pivot = Some(pivot.unwrap_or_else(middle)).filter(|pivot| pivot.is_finite()).unwrap_or_default();
         let in_world = Affine3A::from_translation(pivot) * by * Affine3A::from_translation(-pivot);
         match vertices {
             None => self.move_whole(in_world),
@@ -210,18 +215,18 @@ impl Object {
     fn extrude(&mut self, selection: &Selection, by: &Option<Vector>, distance: f32) -> Result<Selection, Invalid> {
         let (selection, local_from_world) = (self.mesh().checked(selection)?, self.local_from_world()?);
         let outward = || local_from_world.matrix3.transpose().mul_vec3(self.mesh().outward(&selection)).try_normalize();
-        let by = by.as_ref().map(point).or_else(|| Some(outward()? * distance));
+        let by = by.as_ref().map(plain).or_else(|| Some(outward()? * distance));
         let by = by.ok_or_else(|| Invalid::new("distance", "the selection faces no one way; give `by` instead"))?;
         Ok(self.change_mesh(|mesh| mesh.extrude(&selection, local_from_world.transform_vector3(by))))
     }
 
-    fn merge(&mut self, selection: &Selection, at: &Option<Vector>) -> Result<u32, Invalid> {
+    fn merge(&mut self, selection: &Selection, at: Option<Vec3>) -> Result<u32, Invalid> {
         let vertices = self.mesh().vertices_in(&self.mesh().checked(selection)?);
         if vertices.len() < 2 {
             return Err(Invalid::new("selection", "must hold at least two vertices"));
         }
         let at = match at {
-            Some(at) => self.local_from_world()?.transform_point3(point(at)),
+            Some(at) => self.local_from_world()?.transform_point3(at),
             None => vertices.iter().map(|vertex| self.mesh().position(*vertex)).sum::<Vec3>() / vertices.len() as f32,
         };
         Ok(self.change_mesh(|mesh| mesh.merge(&vertices, at)))

@@ -39,7 +39,7 @@ impl Workpiece {
 
     pub(crate) fn model(&self, pose: &Pose) -> Model {
         let is_at_rest = pose.time == 0.0 && pose.animation.is_none() && !pose.is_rest;
-        let (mut model, mut stances) = (Model::default(), Stances { pose, known: HashMap::new() });
+        let (mut model, mut stances) = (Model::about(self.local_origin), Stances { pose, known: HashMap::new() });
         for (id, object) in self.cast() {
             let first = model.instances.len();
             let instance = |(mesh, world_from_local), material| Instance {
@@ -70,12 +70,12 @@ impl Workpiece {
         let has_changed = |(_, mount): &(&usize, &Mount)| !is_at_rest || mount.rig.changes_settings_of(mount.node);
         for (light, mount) in self.light_mounts.iter().filter(has_changed) {
             let own = stances.of(&mount.rig).light(mount.node, &self.lights[*light], self.dimming.unwrap_or(1.0));
-            model.lights[*light] = place_light(&own, stances.world_from_node(mount));
+            model.lights[*light] = place_light(&own, stances.world_from_node(mount), self.local_origin);
         }
         for (camera, mount) in self.camera_mounts.iter().filter(has_changed) {
             let own = stances.of(&mount.rig).camera(mount.node, &self.cameras[*camera]);
-            model.cameras[*camera] = place_camera(&own, stances.world_from_node(mount));
-            aim_camera(&mut model.cameras[*camera], model.bounds);
+            model.cameras[*camera] = place_camera(&own, stances.world_from_node(mount), self.local_origin);
+            aim_camera(&mut model.cameras[*camera], model.bounds, self.local_origin);
         }
         model
     }

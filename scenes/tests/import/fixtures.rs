@@ -178,3 +178,51 @@ pub fn ply(format: &str) -> Vec<u8> {
     file.extend(if format == "ascii" { b"4 0 1 2 3\n".to_vec() } else { face.collect() });
     file
 }
+
+#[track_caller]
+pub fn assert_bounds(model: &Model, [min, max]: [[f32; 3]; 2]) {
+    let bounds = model.bounds;
+    assert!(bounds.min.abs_diff_eq(min.into(), 1e-5) && bounds.max.abs_diff_eq(max.into(), 1e-5), "{bounds:?}");
+}
+
+#[track_caller]
+pub fn assert_warns(scene: &Scene, words: &str) {
+    assert!(
+        scene.warnings().iter().any(|warning| warning.contains(words)),
+        "{:?} should say {words}",
+        scene.warnings()
+    );
+}
+
+/// The base colour in the middle of each triangle, with those of its vertices and its texture, in 8-bit sRGB.
+pub fn colors(scene: &Scene) -> Vec<[u8; 3]> {
+    let mut colors = Vec::new();
+    for Instance { mesh, material, .. } in &scene.model().instances {
+        for triangle in mesh.triangles().iter().map(|triangle| triangle.map(|vertex| vertex as usize)) {
+            let painted = triangle.map(|at| mesh.colors.get(at).map_or(Vec3::ONE, |color| color.truncate()));
+            let textured = material.textures.get(&Slot::BaseColor).map_or(Vec3::ONE, |texture| {
+                let middle = triangle.iter().map(|at| mesh.uvs[texture.uv_set][*at]).sum::<glam::Vec2>() / 3.0;
+                let (uv, pixels) =
+                    (texture.transform.transform_point2(middle).fract_gl(), texture.image.pixels().unwrap());
+                let [red, green, blue, _] =
+                    pixels[((uv.x * pixels.width() as f32) as u32, (uv.y * pixels.height() as f32) as u32)].0;
+                Vec3::from([red, green, blue].map(|channel| linear_from_srgb(f32::from(channel) / 255.0)))
+            });
+            let color = material.base_color.truncate() * painted.iter().sum::<Vec3>() / 3.0 * textured;
+            colors.push(color.to_array().map(|channel| (srgb_from_linear(channel) * 255.0).round() as u8));
+        }
+    }
+    colors
+}
+
+pub const RED: [u8; 3] = [255, 0, 0];
+pub const BLUE: [u8; 3] = [0, 0, 255];
+pub const OCHRE: [u8; 3] = [200, 120, 40];
+
+/// Red on the left, and blue on the right.
+pub fn halves() -> Vec<u8> {
+    let mut file = Cursor::new(Vec::new());
+    let pixels = image::RgbImage::from_fn(2, 1, |x, _| [RED, BLUE][x as usize].into());
+    pixels.write_to(&mut file, image::ImageFormat::Png).unwrap();
+    file.into_inner()
+}

@@ -5,6 +5,7 @@ use fastrand::Rng;
 use serde_json::{Value, json};
 
 use crate::fixtures::*;
+use crate::writers::*;
 
 const ROUNDS: u64 = 1500;
 
@@ -81,7 +82,8 @@ fn damaged_and_truncated_files_never_panic() {
         vec![("a.ply", ply("ascii"))],
         vec![("a.ply", ply("binary_big_endian"))],
     ];
-    for upload in uploads {
+    let others = every_format(&SQUARE, &HALVES).into_iter().skip(3).map(|file| vec![file]);
+    for upload in uploads.into_iter().chain(others) {
         let whole = Vec::from_iter(upload.iter().map(|(name, bytes)| (*name, bytes.as_slice())));
         assert!(check(&whole));
         let loaded = (0..ROUNDS).filter(|seed| {
@@ -143,4 +145,14 @@ fn a_gltf_with_any_value_replaced_never_panics() {
         check(&[("a.gltf", document.to_string().as_bytes())])
     });
     assert!(loaded.count() > ROUNDS as usize / 4);
+}
+
+#[test]
+fn a_3mf_whose_xml_is_damaged_never_panics() {
+    let groups = r##"<m:colorgroup id="2"><m:color color="#FF0000"/></m:colorgroup>
+        <m:multiproperties id="3" pids="2"><m:multi pindices="0"/></m:multiproperties>"##;
+    let resources = groups.to_owned() + &three_mf_object(&SQUARE, &HALVES, r#"pid="3" p1="0""#);
+    let model = three_mf_model(&resources, r#"<item objectid="1" transform="1 0 0 0 1 0 0 0 1 0 0 2"/>"#);
+    let damaged = |seed| three_mf(&[("3D/a.model", &damage(model.as_bytes(), &mut Rng::with_seed(seed)))]);
+    assert!((1..ROUNDS as usize).contains(&(0..ROUNDS).filter(|seed| check(&[("a.3mf", &damaged(*seed))])).count()));
 }

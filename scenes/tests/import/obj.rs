@@ -55,8 +55,8 @@ fn a_broken_file_is_refused_with_its_line() {
         ("\r\nf 1 2 -9", "line 6: index -9"),
         ("f 1 2 three", "`three` is not a corner"),
         ("v 1 2", "three numbers"),
-        ("v 1 nan 2", "`nan` is not a finite number"),
-        ("v 1 1.#INF 2", "not a finite number"),
+        ("v 1 nan 2\nf 1 2 5", "not a finite number"),
+        ("v 1 1.#INF 2\nf 1 2 5", "not a finite number"),
     ];
     for (ending, cause) in cases {
         assert_refused(load_all(&[("a.obj", format!("{VERTICES}{ending}").as_bytes())]), Fault::Broken, cause);

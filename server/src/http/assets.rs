@@ -23,7 +23,7 @@ pub async fn list_environments(State(app): AppState, Member(caller): Member) -> 
 
 /// Upload a panorama
 ///
-/// The body is a latitude-longitude picture in Radiance format (`.hdr`). Use it as `{"type": "hdr", "source": id}`.
+/// The body is a latitude-longitude picture in Radiance (`.hdr`) or OpenEXR format. Use it as `{"type": "hdr", "source": id}`.
 #[utoipa::path(
     post, path = "/environments", tag = "Environments", params(("filename" = Option<String>, Query, description = "Its name")),
     request_body(content = File, content_type = "application/octet-stream"),

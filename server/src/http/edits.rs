@@ -87,7 +87,7 @@ pub async fn redo_edits(
 /// An OBJ or a document comes in a zip when it needs other files. Each can be uploaded again as it is.
 #[utoipa::path(
     get, path = "/scenes/{id}/export", tag = "Editing", params(ExportQuery),
-    responses((status = 200, description = "The file", content((File = "model/gltf-binary"), (File = "model/obj"), (File = "application/zip"), (Object = "application/json")))),
+    responses((status = 200, description = "The file", content((File = "model/gltf-binary"), (File = "model/obj"), (File = "model/stl"), (File = "application/octet-stream"), (File = "application/zip"), (Object = "application/json")))),
 )]
 pub async fn export_scene(
     State(app): AppState,

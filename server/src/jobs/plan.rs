@@ -110,14 +110,15 @@ fn circle(
     let complete = |camera: Option<Camera>| -> Result<Camera> {
         Ok(studio.resolve(scene, &RenderRequest { camera, ..base.clone() })?.request.camera.unwrap_or_default())
     };
-    let vector = |vector: Option<Vector>| Vec3::from(vector.unwrap_or_default().0);
+    let origin = scene.model().local_origin;
+    let vector = |point: Option<Vector>| origin.local(point.unwrap_or_default());
     let mut first = complete(base.camera.clone())?;
     let mut arm = vector(first.position) - vector(first.target);
     // A camera that was fitted to one side must stand back far enough for all the others.
     let is_placed = |camera: &Camera| camera.position.is_some() || camera.distance.is_some() || camera.index.is_some();
     if !base.camera.iter().chain(&scene.document.camera).chain(&scene.model().cameras).any(is_placed) {
         let asked = base.camera.clone().unwrap_or_default();
-        first.target = asked.target.or(Some(Vector(scene.model().bounds.center().into())));
+        first.target = asked.target.or(Some(origin.in_file(scene.model().bounds.center())));
         for step in 0..12 {
             let elevation = Some(arm.normalize().y.asin().to_degrees());
             let fitted = complete(Some(Camera {
@@ -134,7 +135,7 @@ fn circle(
         let angle = degrees * number as f32 / frames as f32;
         let turn = |vector: Vec3| Quat::from_rotation_y(angle.to_radians()) * vector;
         let (position, up) = (
-            Some(Vector((vector(first.target) + turn(arm)).into())),
+            Some(origin.in_file(vector(first.target) + turn(arm))),
             first.up.map(|up| Vector(turn(up.0.into()).into())),
         );
         (

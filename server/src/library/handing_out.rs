@@ -57,19 +57,23 @@ impl Library {
             }
             outcome => outcome?,
         };
-        if format == ExportFormat::Obj && scene.model().instances.is_empty() {
-            return Err(
-                Invalid::new("format", "an OBJ file cannot hold an empty scene; use `glb` or `document`").into()
-            );
+        let is_bare = matches!(format, ExportFormat::Stl | ExportFormat::Ply);
+        if (is_bare || format == ExportFormat::Obj) && scene.model().instances.is_empty() {
+            let reason = "an OBJ, STL or PLY file cannot hold an empty scene; use `glb` or `document`";
+            return Err(Invalid::new("format", reason).into());
         }
+        if format == ExportFormat::Stl && scene.model().triangles() == 0 {
+            return Err(Invalid::new("format", "an STL file cannot hold points or lines; use `ply`").into());
+        }
+        let is_one_file = is_bare || format == ExportFormat::Glb;
         let panorama = match &scene.document.environment {
-            Some(Environment::Hdr { source, .. }) if format != ExportFormat::Glb => {
+            Some(Environment::Hdr { source, .. }) if !is_one_file => {
                 self.store.asset_file(AssetKind::Environment, source)?
             }
             _ => None,
         };
         let files = match format {
-            ExportFormat::Glb => Files::default(),
+            _ if is_one_file => Files::default(),
             ExportFormat::Document if !scene.is_edited() => self.files_for(&summary, &scene, caller)?,
             _ => self.environment_of(id, &scene)?,
         };

@@ -39,6 +39,8 @@ pub enum Command {
     Completions { shell: clap_complete::Shell },
     #[command(hide = true)]
     ShaderProcess(ShaderProcessOptions),
+    #[command(hide = true)]
+    ImportProcess,
 }
 
 #[derive(Args)]

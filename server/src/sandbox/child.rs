@@ -9,6 +9,7 @@ use farlight_protocol::{RenderRequest, Shader};
 use farlight_render::{CardSettings, Frame, RenderError, Renderer, check_shader};
 use farlight_scenes::{Eye, Image, Model, View};
 
+use super::confinement::confine;
 use super::wire::{self, Answer, Instruction};
 use crate::options::ShaderProcessOptions;
 
@@ -51,15 +52,6 @@ fn read_packet() -> Result<(Instruction, Vec<u8>)> {
     input.read_exact(&mut json)?;
     input.read_exact(&mut payload)?;
     Ok((serde_json::from_slice(&json)?, payload))
-}
-
-/// GPU drivers reserve vast address ranges, so it is the data that is limited and not the address space.
-fn confine(memory: u64) {
-    #[cfg(unix)]
-    for (resource, most) in [(rustix::process::Resource::Data, memory), (rustix::process::Resource::Core, 0)] {
-        // It fails only where a stricter limit is in force.
-        rustix::process::setrlimit(resource, rustix::process::Rlimit { current: Some(most), maximum: Some(most) }).ok();
-    }
 }
 
 /// An orderly exit would wait for the driver, which may be stuck.
@@ -126,7 +118,7 @@ impl Child {
         let channels = channels.iter().map(|key| self.images.get(key).cloned()).collect::<Option<_>>()?;
         Some(View {
             unedited: None,
-            eye: Eye::new(request.camera.as_ref()?),
+            eye: Eye::about(request.camera.as_ref()?, model.local_origin),
             request,
             model,
             panorama: None,

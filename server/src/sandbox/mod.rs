@@ -1,6 +1,7 @@
 //! Users' shaders are compiled and run in a few child processes, which can crash or be killed without harm to others.
 
 mod child;
+mod confinement;
 mod drawing;
 mod pool;
 mod process;
@@ -14,6 +15,7 @@ use farlight_render::Card;
 use farlight_scenes::View;
 
 pub use self::child::run_child;
+pub use self::confinement::{run_trial, try_imports_apart};
 use self::pool::Pool;
 use self::wire::{Answer, Instruction};
 use crate::accounts::Account;

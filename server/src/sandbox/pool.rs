@@ -50,10 +50,7 @@ pub struct Loan {
 
 impl Pool {
     pub fn new(options: EngineOptions) -> std::io::Result<Self> {
-        // On Linux this is still the running program after an upgrade has replaced its file.
-        let program = Some(PathBuf::from("/proc/self/exe"))
-            .filter(|path| path.exists())
-            .map_or_else(std::env::current_exe, Ok)?;
+        let program = super::confinement::own_program()?;
         let turns = Arc::new(Semaphore::new(options.shader_processes as usize));
         let slow_turns = Arc::new(Semaphore::new(options.shader_processes.max(2) as usize - 1));
         Ok(Self { processes_started: AtomicU64::new(0), options, program, turns, slow_turns, idle: Mutex::default() })

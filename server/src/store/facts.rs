@@ -1,6 +1,6 @@
 //! The part of a scene's summary that follows from its geometry.
 
-use farlight_protocol::{Bounds, Vector};
+use farlight_protocol::Bounds;
 use farlight_scenes::Scene;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
@@ -31,9 +31,10 @@ pub struct Animation {
 impl Facts {
     pub fn of(scene: &Scene) -> Self {
         let model = scene.model();
+        let [min, max] = [model.bounds.min, model.bounds.max].map(|corner| model.local_origin.in_file(corner));
         Self {
             triangles: model.triangles(),
-            bounds: Bounds { min: Vector(model.bounds.min.into()), max: Vector(model.bounds.max.into()) },
+            bounds: Bounds { min, max },
             warnings: scene.warnings().to_vec(),
             cameras: model.cameras.len() as u32,
             animations: scene

@@ -19,7 +19,7 @@ def first_picture(model: bytes, request: Json) -> tuple[float, float, float]:
     with running_server() as server:
         server.render(server.upload("warm-up.obj", torus_obj(200)), request)
         warm_peak, start = server.peak_memory_mib(), time.perf_counter()
-        server.render(server.upload("model.obj", model), request)
+        server.render(server.upload("model", model), request)
         return time.perf_counter() - start, server.peak_memory_mib(), server.peak_memory_mib() - warm_peak
 
 

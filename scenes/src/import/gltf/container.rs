@@ -1,10 +1,10 @@
 //! Gets the JSON and the binary chunk out of a `.gltf` or `.glb` file.
 
 use bytes::Bytes;
-use farlight_protocol::schema::parse_json;
 use gltf::json::Root;
 use serde_json::{Value, json};
 
+use super::leniency;
 use crate::import::{ImportError, Result};
 
 /// Each JSON value takes some hundred bytes once parsed, however few it takes in the file.
@@ -17,7 +17,8 @@ pub fn open(bytes: &Bytes) -> Result<(Value, Option<Bytes>)> {
             "the JSON holds more than {MAX_JSON_VALUES} values, which is the limit"
         )));
     }
-    let mut value = parse_json(&text).map_err(ImportError::broken)?;
+    let mut value = leniency::parse(&text).map_err(ImportError::broken)?;
+    leniency::straighten(&mut value);
     match value["asset"]["version"].as_str() {
         Some(version) if version.starts_with('2') => {}
         Some(version) => {
@@ -27,12 +28,17 @@ pub fn open(bytes: &Bytes) -> Result<(Value, Option<Bytes>)> {
         }
         None => return Err(ImportError::broken("asset.version: is missing, so this is not a glTF file")),
     }
-    allow_what_the_specification_allows(&mut value);
     Ok((value, binary_chunk))
 }
 
-pub fn typed(value: &Value) -> Result<Root> {
-    serde_path_to_error::deserialize(value).map_err(|error| ImportError::broken(error.inner()).at(error.path()))
+/// Materials are read from the untyped document alone, which is more forgiving.
+pub fn typed(value: &mut Value) -> Result<Root> {
+    let materials = value.get_mut("materials").and_then(Value::as_array_mut);
+    let materials =
+        materials.map(|own| Vec::from_iter(own.iter_mut().map(|material| std::mem::replace(material, json!({})))));
+    let root = serde_path_to_error::deserialize(&*value);
+    materials.into_iter().for_each(|materials| value["materials"] = materials.into());
+    root.map_err(|error| ImportError::broken(error.inner()).at(error.path()))
 }
 
 fn split_glb(bytes: &Bytes) -> Result<(Bytes, Option<Bytes>)> {
@@ -47,24 +53,4 @@ fn split_glb(bytes: &Bytes) -> Result<(Bytes, Option<Bytes>)> {
     let glb = gltf::Glb::from_slice(&bytes[..declared])
         .map_err(|error| ImportError::broken(format!("the GLB is damaged: {error}")))?;
     Ok((bytes.slice_ref(&glb.json), glb.bin.map(|chunk| bytes.slice_ref(&chunk))))
-}
-
-/// The `gltf` crate demands a few fields that are optional.
-fn allow_what_the_specification_allows(document: &mut Value) {
-    fn items<'a>(parent: &'a mut Value, list: &str) -> impl Iterator<Item = &'a mut Value> + use<'a> {
-        parent.get_mut(list).and_then(Value::as_array_mut).into_iter().flatten()
-    }
-    for scene in items(document, "scenes").filter_map(Value::as_object_mut) {
-        scene.entry("nodes").or_insert(json!([]));
-    }
-    for animation in items(document, "animations") {
-        if let Some(channels) = animation.get_mut("channels").and_then(Value::as_array_mut) {
-            // Channels' targets are read from the untyped document, which knows a pointer by its path.
-            for target in channels.iter_mut().filter_map(|channel| channel.get_mut("target")?.as_object_mut()) {
-                if !target.contains_key("node") {
-                    target.extend([("node".into(), json!(0)), ("path".into(), json!("pointer"))]);
-                }
-            }
-        }
-    }
 }

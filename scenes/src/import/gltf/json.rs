@@ -47,6 +47,10 @@ impl<'a> Json<'a> {
         self.value == true
     }
 
+    pub fn is_false(&self) -> bool {
+        self.value == false
+    }
+
     pub fn number(&self) -> Result<Option<f32>> {
         self.read("a number", |value| Some(value.as_f64()? as f32).filter(|number| number.is_finite()))
     }

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use glam::{Vec3, Vec4};
 
 use super::json::Json;
-use super::textures::placing;
+use super::textures::{placing, uv_sets};
 use super::{Reader, item};
 use crate::import::Result;
+use crate::import::mending::colors::to_fractions;
 use crate::{AlphaMode, Animated, Material, Pixels, Slot, Texture};
 
 impl<'a> Reader<'a, '_> {
@@ -61,7 +62,7 @@ impl<'a> Reader<'a, '_> {
             attenuation_distance: volume.get("attenuationDistance").number()?,
         };
         let mut material = Material {
-            base_color: Vec4::from(pbr.get("baseColorFactor").numbers_or([1.0; 4])?).clamp(Vec4::ZERO, Vec4::ONE),
+            base_color: fractions(&pbr.get("baseColorFactor"))?,
             metallic: pbr.get("metallicFactor").fraction_or(1.0)?,
             roughness: pbr.get("roughnessFactor").fraction_or(1.0)?,
             emissive: parts.emissive(),
@@ -103,8 +104,11 @@ impl<'a> Reader<'a, '_> {
             animated: self.animated_materials.contains(&number).then_some(parts),
             ..Material::default()
         };
-        for (slot, reference) in slots.into_iter().filter(|(_, reference)| reference.exists()) {
-            material.textures.extend(self.texture(&reference)?.map(|texture| (slot, texture)));
+        let textured = || slots.iter().filter(|(_, reference)| reference.get("index").exists());
+        let sets = uv_sets(textured().map(|(_, reference)| reference))?;
+        self.uv_sets.insert(number, sets);
+        for (slot, reference) in textured() {
+            material.textures.extend(self.texture(reference, sets)?.map(|texture| (*slot, texture)));
         }
         if glossy.exists() {
             self.convert_specular_glossiness(&glossy, &mut material)?;
@@ -115,8 +119,7 @@ impl<'a> Reader<'a, '_> {
     /// A dielectric that would reflect everything, scaled by the specular colour, is the older model exactly.
     fn convert_specular_glossiness(&mut self, glossy: &Json<'a>, material: &mut Material) -> Result<()> {
         let glossiness = glossy.get("glossinessFactor").fraction_or(1.0)?;
-        material.base_color =
-            Vec4::from(glossy.get("diffuseFactor").numbers_or([1.0; 4])?).clamp(Vec4::ZERO, Vec4::ONE);
+        material.base_color = fractions(&glossy.get("diffuseFactor"))?;
         material.specular_color = glossy.get("specularFactor").numbers_or([1.0; 3])?.into();
         (material.metallic, material.roughness, material.ior) = (0.0, 1.0 - glossiness, REFLECTS_ALL);
         if let Some(texture) = material.textures.remove(&Slot::MetallicRoughness) {
@@ -137,6 +140,12 @@ impl<'a> Reader<'a, '_> {
         }
         Ok(())
     }
+}
+
+fn fractions(color: &Json<'_>) -> Result<Vec4> {
+    let mut colors = [color.numbers_or([1.0; 4])?];
+    to_fractions(&mut colors, 1.0);
+    Ok(colors[0].into())
 }
 
 /// An index of refraction whose reflectance is 1 to within rounding.

@@ -5,22 +5,13 @@ use std::sync::Arc;
 use gltf::json::mesh::Mode;
 use gltf::json::validation::Checked::Valid;
 
-use super::draco::Draco;
+use super::attributes::{Source, Values};
 use super::json::Json;
 use super::{Reader, item};
 use crate::graph::{Deformation, MorphTarget, Primitive};
 use crate::import::Result;
+use crate::import::mending::sides;
 use crate::{Bounds, Mesh, Topology, Vertices, gather};
-
-/// A flat list of components; empty when the attribute is absent.
-type Values = Arc<[f32]>;
-
-/// One primitive's source of attributes.
-struct Source<'a> {
-    attributes: Json<'a>,
-    draco: Option<Draco<'a>>,
-    vertex_count: usize,
-}
 
 impl<'a> Reader<'a, '_> {
     /// The triangles that a mesh's accessors declare, and its number of primitives. Nothing is read for it.
@@ -50,6 +41,7 @@ impl<'a> Reader<'a, '_> {
             let Valid(mode) = typed.mode else { return Err(json.get("mode").fault("must be from 0 to 6")) };
             primitives.append(&mut self.primitive(&json, mode, reach)?);
         }
+        sides::show_one_each_among(&mut primitives);
         Ok(primitives.into())
     }
 
@@ -71,7 +63,7 @@ impl<'a> Reader<'a, '_> {
 
     fn primitive(&mut self, json: &Json<'a>, mode: Mode, reach: Option<f32>) -> Result<Vec<Primitive>> {
         let mut source = Source { attributes: json.get("attributes"), draco: self.draco(json)?, vertex_count: 0 };
-        let positions = self.attribute(&source, "POSITION", &[3])?.0;
+        let positions = self.attribute_as_stored(&source, "POSITION", &[3])?.0;
         if positions.is_empty() {
             self.import.warn(format!("{}: {}: has no positions and is left out", self.path, json.path));
             return Ok(Vec::new());
@@ -82,45 +74,40 @@ impl<'a> Reader<'a, '_> {
             (None, Some(accessor)) => self.indices(accessor)?,
             (None, None) => (0..source.vertex_count as u32).collect(),
         };
-        for index in listed.iter().map(|index| *index as usize) {
-            match positions.as_chunks::<3>().0.get(index) {
-                Some(position) if position.iter().all(|coordinate| coordinate.is_finite()) => {}
-                Some(_) => {
-                    return Err(source
-                        .attributes
-                        .get("POSITION")
-                        .fault(format!("vertex {index} is not a finite number")));
-                }
-                None => {
-                    return Err(json
-                        .get("indices")
-                        .fault(format!("names vertex {index}, but there are {}", source.vertex_count)));
-                }
-            }
+        if let Some(index) = listed.iter().find(|index| **index as usize >= source.vertex_count) {
+            return Err(json
+                .get("indices")
+                .fault(format!("names vertex {index}, but there are {}", source.vertex_count)));
         }
         let mode = if source.draco.is_some() { Mode::Triangles } else { mode };
+        let positions = positions.as_chunks().0;
+        let indices = self.without_lost_vertices(separate(listed, mode), topology(mode), positions);
 
-        let normals = self.attribute(&source, "NORMAL", &[3])?.0;
-        let tangents = self.attribute(&source, "TANGENT", &[4])?.0;
-        let uvs = [self.attribute(&source, "TEXCOORD_0", &[2])?.0, self.attribute(&source, "TEXCOORD_1", &[2])?.0];
-        let (colors, color_width) = self.attribute(&source, "COLOR_0", &[4, 3])?;
-        self.import.reserve_geometry(colors.len() as u64 * 4)?;
-        let colors: Vec<[f32; 4]> = colors
-            .chunks(color_width)
-            .map(|color| [color[0], color[1], color[2], *color.get(3).unwrap_or(&1.0)])
-            .collect();
+        let mut normals = self.attribute(&source, "NORMAL", &[3])?.0;
+        let are_inward = topology(mode) == Topology::Triangles
+            && self.import.mends()
+            && sides::nearly_all_point_inwards(positions, normals.as_chunks().0, indices.as_chunks().0);
+        if are_inward {
+            normals = normals.iter().map(|component| -component).collect();
+        }
+        let tangents = if are_inward { Values::default() } else { self.attribute(&source, "TANGENT", &[4])?.0 };
+        let colors = self.colors(&source)?;
+
+        // Points and lines have no surface of their own to be lit by.
+        let (number, is_unlit) =
+            (json.get("material").index()?, topology(mode) != Topology::Triangles && normals.is_empty());
+        let material = self.material(number, is_unlit, !colors.is_empty())?;
+        let sets = number.and_then(|number| self.uv_sets.get(&number)).copied().unwrap_or([0, 1]);
+        let [first, second] = sets.map(|set| self.attribute(&source, &format!("TEXCOORD_{set}"), &[2]));
+        let uvs = [first?.0, second?.0];
         let vertices = Vertices {
-            positions: positions.as_chunks().0,
+            positions,
             normals: normals.as_chunks().0,
             tangents: tangents.as_chunks().0,
             uvs: uvs.each_ref().map(|uvs| uvs.as_chunks().0),
             colors: &colors,
             reach,
         };
-
-        // Points and lines have no surface of their own to be lit by.
-        let is_unlit = topology(mode) != Topology::Triangles && normals.is_empty();
-        let material = self.material(json.get("material").index()?, is_unlit, !colors.is_empty())?;
         let mut variants = Vec::new();
         for mapping in json.extension("KHR_materials_variants").get("mappings").items() {
             let material = self.material(mapping.get("material").index()?, is_unlit, false)?;
@@ -134,7 +121,7 @@ impl<'a> Reader<'a, '_> {
             .chain([&material])
             .find_map(|material| material.tangent_uv_set());
         let mut primitives = Vec::new();
-        for (mesh, sources) in Mesh::build(vertices, topology(mode), &separate(listed, mode), tangent_uv_set) {
+        for (mesh, sources) in Mesh::build(vertices, topology(mode), &indices, tangent_uv_set) {
             let deformation = Arc::new(self.deformation(json, &source, &sources)?);
             primitives.push(Primitive {
                 mesh: Arc::new(mesh),
@@ -144,6 +131,21 @@ impl<'a> Reader<'a, '_> {
             });
         }
         Ok(primitives)
+    }
+
+    fn without_lost_vertices(&mut self, indices: Vec<u32>, topology: Topology, positions: &[[f32; 3]]) -> Vec<u32> {
+        let is_finite = |index: &u32| positions[*index as usize].iter().all(|coordinate| coordinate.is_finite());
+        if indices.iter().all(is_finite) {
+            return indices;
+        }
+        let remedy = "are left out, with the faces and lines that use them";
+        self.import.warn(format!("{}: vertices that are not finite numbers {remedy}", self.path));
+        indices
+            .chunks_exact(topology.corners())
+            .filter(|element| element.iter().all(is_finite))
+            .flatten()
+            .copied()
+            .collect()
     }
 
     /// `sources` gives the number in the file of each of the mesh's vertices.
@@ -169,22 +171,6 @@ impl<'a> Reader<'a, '_> {
             }
         }
         Ok(deformation)
-    }
-
-    fn attribute(&mut self, source: &Source<'a>, name: &str, widths: &[usize]) -> Result<(Values, usize)> {
-        let json = source.attributes.get(name);
-        let Some(index) = json.index()? else { return Ok((Values::default(), widths[0])) };
-        let accessor = item(&self.root.accessors, "accessors", index).map_err(|error| error.at(&json.path))?;
-        let compressed = source.draco.as_ref().map(|draco| draco.attribute(name, accessor)).transpose()?.flatten();
-        let (values, width) =
-            compressed.map_or_else(|| self.floats(index, widths).map_err(|error| error.at(&json.path)), Ok)?;
-        if !widths.contains(&width) || values.len() / width < source.vertex_count {
-            return Err(json.fault(format!(
-                "needs {} elements of {} components, like the positions",
-                source.vertex_count, widths[0]
-            )));
-        }
-        Ok((values, width))
     }
 }
 

@@ -3,14 +3,17 @@
 
 mod accessors;
 mod animations;
+mod attributes;
 mod buffers;
 mod container;
 mod draco;
 mod json;
+mod leniency;
 mod materials;
 mod meshes;
 mod meshopt;
 mod nodes;
+mod placing;
 mod textures;
 
 use std::collections::{HashMap, HashSet};
@@ -27,6 +30,7 @@ use crate::{Image, Material};
 
 /// Extensions that are drawn.
 const DRAWN: &[&str] = &[
+    "CESIUM_RTC",
     "EXT_mesh_gpu_instancing",
     "EXT_meshopt_compression",
     "EXT_texture_webp",
@@ -49,6 +53,7 @@ const DRAWN: &[&str] = &[
     "KHR_materials_volume",
     "KHR_mesh_quantization",
     "KHR_meshopt_compression",
+    "KHR_node_visibility",
     "KHR_texture_basisu",
     "KHR_texture_transform",
 ];
@@ -68,14 +73,16 @@ struct Reader<'a, 'files> {
     accessors: HashMap<usize, Arc<[f32]>>,
     images: HashMap<usize, Option<Arc<Image>>>,
     materials: HashMap<(Option<usize>, bool, bool), Arc<Material>>,
+    /// The two sets of UVs that each material's textures were given.
+    uv_sets: HashMap<usize, [usize; 2]>,
     animated_materials: HashSet<usize>,
 }
 
 pub fn read(path: &str, bytes: &Bytes, scene_index: Option<u32>, import: &mut Import<'_>) -> Result<Graph> {
-    let (value, binary_chunk) = container::open(bytes)?;
-    let root = container::typed(&value)?;
+    let (mut value, binary_chunk) = container::open(bytes)?;
+    let root = container::typed(&mut value)?;
     check_extensions(path, &root, import)?;
-    let (buffers, views, accessors, images, materials) = Default::default();
+    let (buffers, views, accessors, images, materials, uv_sets) = Default::default();
     let mut reader = Reader {
         path,
         root: &root,
@@ -87,10 +94,15 @@ pub fn read(path: &str, bytes: &Bytes, scene_index: Option<u32>, import: &mut Im
         accessors,
         images,
         materials,
+        uv_sets,
         animated_materials: animations::animated_materials(&Json::root(&value)),
     };
     let mut graph = reader.nodes(scene_index)?;
     graph.animations = reader.animations(&graph)?;
+    if reader.import.mends() {
+        reader.hide_nodes(&mut graph);
+        placing::bring_near(&mut graph, &value);
+    }
     let variants = reader.json.extension("KHR_materials_variants").get("variants").items();
     graph.variants = variants
         .enumerate()

@@ -58,6 +58,20 @@ impl<'a> Reader<'a, '_> {
         Ok(graph)
     }
 
+    /// KHR_node_visibility hides a node's meshes and light, and those of all below it.
+    pub(super) fn hide_nodes(&mut self, Graph { nodes, order, .. }: &mut Graph) {
+        for &index in order.iter() {
+            let visibility = self.json.get("nodes").at(index).extension("KHR_node_visibility");
+            if visibility.get("is_lost").exists() {
+                self.import.warn(format!("{}: nodes whose transforms are not finite numbers are left out", self.path));
+            }
+            let is_within_hidden = nodes[index].parent.is_some_and(|parent| nodes[parent].is_hidden);
+            if is_within_hidden || visibility.get("visible").is_false() {
+                (nodes[index].is_hidden, nodes[index].light) = (true, None);
+            }
+        }
+    }
+
     /// Walks without recursion, so that depth costs no stack.
     fn tree(&self) -> Result<Graph> {
         let rest = |node: &gltf::json::Node| NodePose {

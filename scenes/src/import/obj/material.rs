@@ -4,15 +4,20 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use farlight_protocol::text::{self, excerpt};
-use glam::{Vec3, Vec4};
+use glam::Vec3;
 use unicode_normalization::UnicodeNormalization;
 
 use super::mtl::{self, Definition, Map};
 use crate::files::extension;
 use crate::import::format::Format;
+use crate::import::maps::{self, Gauge, Maps};
+use crate::import::mending::colors::full_scale;
+use crate::import::pictures::Content;
 use crate::import::{Import, Result};
 use crate::model::polygons::Polygons;
-use crate::{AlphaMode, Material, Pixels, Sampling, Slot, Texture, Wrap};
+use crate::{Material, Sampling, Texture, Wrap, linear_from_srgb};
+
+const BUMP: [&str; 4] = ["norm", "map_kn", "map_bump", "bump"];
 
 /// One material for each of `names`.
 pub fn resolve(
@@ -23,13 +28,13 @@ pub fn resolve(
     import: &mut Import<'_>,
 ) -> Result<Vec<Arc<Material>>> {
     let (definitions, is_complete) = read_libraries(path, libraries, import)?;
-    let fallback = Arc::new(if polygons.colors.is_empty() { Material::default() } else { Material::white() });
+    let fallback = polygons.default_material();
     if definitions.is_empty()
         && !polygons.uvs.is_empty()
         && let Some(material) = loose_texture(path, import)?
     {
         polygons.elements.iter_mut().for_each(|element| element.style.material = Some(0));
-        return Ok(vec![Arc::new(material)]);
+        return Ok(vec![material]);
     }
     let loosely = |name: &str| name.trim_matches('"').nfc().collect::<String>().to_lowercase();
     let exact: HashMap<&str, &Definition> =
@@ -89,7 +94,7 @@ fn read_libraries(path: &str, libraries: &[String], import: &mut Import<'_>) -> 
 }
 
 /// A model with UVs and no materials, sent with one picture, is meant to wear it.
-fn loose_texture(path: &str, import: &mut Import<'_>) -> Result<Option<Material>> {
+fn loose_texture(path: &str, import: &mut Import<'_>) -> Result<Option<Arc<Material>>> {
     let pictures: Vec<&str> = import
         .files
         .iter()
@@ -98,13 +103,18 @@ fn loose_texture(path: &str, import: &mut Import<'_>) -> Result<Option<Material>
         .collect();
     let [picture] = pictures.as_slice() else { return Ok(None) };
     import.warn(format!("{path}: no material names a texture, so `{picture}` is used as one"));
-    let image = import.picture_file(picture, "")?;
-    Ok(image.map(|image| Material { textures: [(Slot::BaseColor, image.into())].into(), ..Material::white() }))
+    let texture = import.texture_file(picture, "", Content::Colors)?;
+    texture.map(|texture| maps::wearing(texture, import)).transpose()
 }
 
 fn convert(definition: &Definition, import: &mut Import<'_>) -> Result<Material> {
     let fraction = |keyword| definition.number(keyword).map(|number| number.clamp(0.0, 1.0));
-    let color = |keyword| definition.color(keyword).map(|color| color.clamp(Vec3::ZERO, Vec3::ONE));
+    // Whoever writes a colour in bytes has read it off a screen.
+    let as_fractions = |color: Vec3| match full_scale(color.to_array()) {
+        1.0 => color,
+        full => (color / full).map(linear_from_srgb),
+    };
+    let color = |keyword| definition.color(keyword).map(|color| as_fractions(color).clamp(Vec3::ZERO, Vec3::ONE));
     let mut material = Material::default();
     let (diffuse, specular) = (color("kd").unwrap_or(material.base_color.truncate()), color("ks"));
     // Exporters disagree on which way `Tr` runs, but none means a wholly invisible material.
@@ -119,8 +129,7 @@ fn convert(definition: &Definition, import: &mut Import<'_>) -> Result<Material>
     material.clearcoat_roughness = fraction("pcr").unwrap_or(0.0);
     let phong_roughness = definition.number("ns").map(|exponent| match definition.is_from_blender {
         true => 1.0 - (exponent / 1000.0).clamp(0.0, 1.0).sqrt(),
-        // The GGX lobe as wide as Phong's has α² = 2 / (exponent + 2).
-        false => (2.0 / (exponent.max(0.0) + 2.0)).powf(0.25),
+        false => maps::roughness_of_phong(exponent),
     });
     material.roughness = fraction("pr").or(phong_roughness).unwrap_or(material.roughness);
 
@@ -139,96 +148,40 @@ fn convert(definition: &Definition, import: &mut Import<'_>) -> Result<Material>
         }
         _ => {}
     }
-    if material.base_color.w < 1.0 {
-        material.alpha_mode = AlphaMode::Blend;
-    }
-    add_textures(definition, &mut material, import)?;
-    Ok(material)
-}
-
-fn add_textures(definition: &Definition, material: &mut Material, import: &mut Import<'_>) -> Result<()> {
-    let mut load = |keywords: &[&str]| -> Result<Option<Texture>> {
-        let Some(Map { file, transform, is_clamped, .. }) = definition.map(keywords) else { return Ok(None) };
-        let sampling = Sampling { wrap: [if *is_clamped { Wrap::Clamp } else { Wrap::Repeat }; 2], nearest: false };
-        Ok(import.picture_file(file, &definition.library)?.map(|image| Texture {
-            image,
-            uv_set: 0,
-            transform: *transform,
-            sampling,
-        }))
-    };
-    const BUMP: [&str; 4] = ["norm", "map_kn", "map_bump", "bump"];
-    let (mut color, opacity, emissive, bump) =
-        (load(&["map_kd"])?, load(&["map_d"])?, load(&["map_ke"])?, load(&BUMP)?);
-    let (roughness, metallic) = (load(&["map_pr"])?, load(&["map_pm"])?);
-    let image = |texture: &Option<Texture>| texture.as_ref().map(|texture| texture.image.clone());
-
+    let maps = maps(definition, import)?;
     // A colour that is absent or black stands for "see the texture".
     let is_unset = |keyword| definition.color(keyword).is_none_or(|color| color == Vec3::ZERO);
-    if color.is_some() && is_unset("kd") {
-        material.base_color = Vec4::new(1.0, 1.0, 1.0, material.base_color.w);
+    if maps.color.is_some() && is_unset("kd") {
+        material.base_color = Vec3::ONE.extend(material.base_color.w);
     }
-    if emissive.is_some() && is_unset("ke") {
+    if maps.emissive.is_some() && is_unset("ke") {
         material.emissive = Vec3::ONE;
     }
-    if let Some(placed) = &opacity {
-        let image = import.combine_pictures([image(&color), image(&opacity)], color_with_opacity)?;
-        color = Some(Texture { image, ..color.unwrap_or_else(|| placed.clone()) });
-        material.alpha_mode =
-            if material.alpha_mode == AlphaMode::Blend { AlphaMode::Blend } else { AlphaMode::Mask { cutoff: 0.5 } };
-    }
-    if let Some(placed) = roughness.as_ref().or(metallic.as_ref()) {
-        material.roughness = if roughness.is_some() { 1.0 } else { material.roughness };
-        material.metallic = if metallic.is_some() { 1.0 } else { material.metallic };
-        let image = import.combine_pictures([image(&roughness), image(&metallic)], roughness_and_metallic)?;
-        material.textures.insert(Slot::MetallicRoughness, Texture { image, ..placed.clone() });
-    }
-    if let Some(placed) = &bump {
-        material.normal_scale = definition.map(&BUMP).map_or(1.0, |map| map.bump_scale);
-        material.textures.insert(
-            Slot::Normal,
-            Texture { image: import.combine_pictures([image(&bump)], normals_from_bump)?, ..placed.clone() },
-        );
-    }
-    material.textures.extend(
-        [(Slot::BaseColor, color), (Slot::Emissive, emissive)]
-            .into_iter()
-            .filter_map(|(slot, texture)| Some((slot, texture?))),
-    );
-    Ok(())
+    material.normal_scale = definition.map(&BUMP).map_or(1.0, |map| map.bump_scale);
+    maps.onto(material, import)
 }
 
-fn color_with_opacity([color, opacity]: [Option<&Pixels>; 2], into: &mut Pixels) {
-    let has_alpha = opacity.is_some_and(|opacity| opacity.pixels().any(|pixel| pixel[3] < 255));
-    for (x, y, pixel) in into.enumerate_pixels_mut() {
-        pixel.0 = color.map_or([255; 4], |color| color[(x, y)].0);
-        pixel[3] = opacity.map_or(255, |opacity| opacity[(x, y)][if has_alpha { 3 } else { 0 }]);
-    }
-}
-
-fn roughness_and_metallic(sources: [Option<&Pixels>; 2], into: &mut Pixels) {
-    for (x, y, pixel) in into.enumerate_pixels_mut() {
-        let [roughness, metallic] = sources.map(|source| source.map_or(255, |source| source[(x, y)][0]));
-        pixel.0 = [255, roughness, metallic, 255];
-    }
-}
-
-/// The same statement names both normal maps, which are bluish, and height maps, which are not.
-fn normals_from_bump([bump]: [Option<&Pixels>; 1], into: &mut Pixels) {
-    /// How many texels' width the full range of heights stands for.
-    const RELIEF: f32 = 4.0;
-    let Some(bump) = bump else { return };
-    let blueness: i64 =
-        bump.pixels().map(|pixel| 2 * i64::from(pixel[2]) - i64::from(pixel[0]) - i64::from(pixel[1])).sum();
-    let (width, height) = bump.dimensions();
-    if blueness > 100 * i64::from(width) * i64::from(height) {
-        return into.clone_from(bump);
-    }
-    let level = |x: u32, y: u32| f32::from(bump[(x % width, y % height)][0]) / 255.0 * RELIEF;
-    for (x, y, pixel) in into.enumerate_pixels_mut() {
-        let normal =
-            Vec3::new(level(x + width - 1, y) - level(x + 1, y), level(x, y + 1) - level(x, y + height - 1), 2.0)
-                .normalize();
-        pixel.0 = (normal * 127.5 + 128.0).extend(255.0).to_array().map(|channel| channel as u8);
-    }
+fn maps(definition: &Definition, import: &mut Import<'_>) -> Result<Maps> {
+    let mut load = |keywords: &[&str], content| -> Result<Option<Texture>> {
+        let Some(Map { file, transform, is_clamped, .. }) = definition.map(keywords) else { return Ok(None) };
+        let sampling = Sampling { wrap: [if *is_clamped { Wrap::Clamp } else { Wrap::Repeat }; 2], nearest: false };
+        let texture = import.texture_file(file, &definition.library, content)?;
+        Ok(texture.map(|texture| Texture { sampling, ..texture.after(*transform) }))
+    };
+    // Without its PBR option, Blender writes these two maps under the names of others.
+    let (roughness, metallic): (&[&str], &[&str]) = match definition.is_from_blender {
+        true => (&["map_pr", "map_ns"], &["map_pm", "map_refl", "refl"]),
+        false => (&["map_pr"], &["map_pm"]),
+    };
+    Ok(Maps {
+        color: load(&["map_kd"], Content::Colors)?,
+        // Blender names the picture again if it means its alpha.
+        color_has_opacity: !definition.is_from_blender,
+        opacity: load(&["map_d"], Content::Numbers)?.map(Gauge::from),
+        emissive: load(&["map_ke"], Content::Colors)?,
+        bump: load(&BUMP, Content::Numbers)?,
+        roughness: load(roughness, Content::Numbers)?.map(Gauge::from),
+        metallic: load(metallic, Content::Numbers)?.map(Gauge::from),
+        occlusion: None,
+    })
 }

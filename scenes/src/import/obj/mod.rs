@@ -7,15 +7,21 @@ use std::collections::HashMap;
 
 use farlight_protocol::text::{self, excerpt};
 
-use super::numbers::{any_float, finite, first_word, lines, words};
+use super::mending::Draft;
+use super::mending::colors::full_scale;
+use super::numbers::{any_float, coordinate, first_word, lines, words};
 use super::{Import, ImportError, Result};
 use crate::Topology;
 use crate::graph::Graph;
 use crate::model::polygons::{ABSENT, Corner, Polygons, Smoothing, Style};
 
+/// Stands for white, until it is known what that is in the file.
+const UNPAINTED: [f32; 4] = [0.0; 4];
+
 #[derive(Default)]
 struct Reader {
     polygons: Polygons,
+    points: Vec<[f64; 3]>,
     /// The line of each of the polygons' elements.
     element_lines: Vec<u32>,
     style: Style,
@@ -37,30 +43,50 @@ pub fn read(path: &str, bytes: &[u8], import: &mut Import<'_>) -> Result<Graph> 
     let mut reader = Reader::default();
     for_each_statement(&text, |line, keyword, rest| reader.statement(line, keyword, rest, path, import))?;
     reader.check_indices(path, import)?;
-    let Reader { mut polygons, libraries, material_names, has_objects, .. } = reader;
-    if !has_objects && groups_share_vertices(&polygons) {
+    let Reader { mut polygons, points, libraries, material_names, has_objects, .. } = reader;
+    if !has_objects && groups_share_vertices(&polygons, points.len()) {
         polygons.elements.iter_mut().for_each(|element| element.style.object = 0);
     }
     if polygons.elements.is_empty() {
-        if polygons.positions.is_empty() {
+        if points.is_empty() {
             return Err(ImportError::broken("the file holds no vertices (`v` lines) and no faces (`f` lines)"));
         }
         import.warn(format!("{path}: the file has no faces, so its vertices are drawn as points"));
-        let has_normals = polygons.normals.len() == polygons.positions.len();
+        let has_normals = polygons.normals.len() == points.len();
         let point = |at| Corner { normal: if has_normals { at } else { ABSENT }, ..Corner::at(at) };
-        polygons.corners.extend((0..polygons.positions.len() as u32).map(point));
+        polygons.corners.extend((0..points.len() as u32).map(point));
         polygons.close(Topology::Points, Style::default(), import)?;
     }
+    if polygons.colors.is_empty() {
+        polygons.colors = polypaint(&text);
+    }
     if !polygons.colors.is_empty() {
-        polygons.colors.resize(polygons.positions.len(), [1.0; 4]);
+        let full = full_scale(polygons.colors.iter().flat_map(|color| &color[..3]).copied());
+        polygons.colors.resize(points.len(), UNPAINTED);
+        polygons
+            .colors
+            .iter_mut()
+            .filter(|color| **color == UNPAINTED)
+            .for_each(|color| *color = [full, full, full, 1.0]);
     }
     let materials = material::resolve(path, &libraries, &material_names, &mut polygons, import)?;
-    polygons.into_graph(&materials, import)
+    Draft { polygons, points, ..Draft::default() }.into_graph(path, &materials, import)
+}
+
+/// ZBrush keeps its vertices' colours in comments, as a mask, red, green and blue in hexadecimal.
+fn polypaint(text: &str) -> Vec<[f32; 4]> {
+    let starts = memchr::memmem::find_iter(text.as_bytes(), b"#MRGB ");
+    let rows = starts.filter_map(|at| text[at..].split_whitespace().nth(1));
+    let color = |digits: &[u8]| {
+        let [_, red, green, blue] = u32::from_str_radix(str::from_utf8(digits).ok()?, 16).ok()?.to_be_bytes();
+        Some([red, green, blue, 255].map(|channel| f32::from(channel) / 255.0))
+    };
+    rows.flat_map(|row| row.as_bytes().chunks_exact(8)).filter_map(color).collect()
 }
 
 /// Such groups are regions of one surface, which would tear if they were edited as objects apart.
-fn groups_share_vertices(polygons: &Polygons) -> bool {
-    let mut owners = vec![None; polygons.positions.len()];
+fn groups_share_vertices(polygons: &Polygons, vertex_count: usize) -> bool {
+    let mut owners = vec![None; vertex_count];
     polygons.elements.iter().any(|element| {
         let group = element.style.object;
         polygons
@@ -95,7 +121,7 @@ fn for_each_statement(text: &str, mut handle: impl FnMut(usize, &str, &str) -> R
 impl Reader {
     fn statement(&mut self, line: usize, keyword: &str, rest: &str, path: &str, import: &mut Import<'_>) -> Result<()> {
         match keyword {
-            "v" => self.vertex(rest)?,
+            "v" => self.vertex(rest, import)?,
             "vt" => self.polygons.uvs.push(optional_numbers(rest)?),
             "vn" => self.polygons.normals.push(optional_numbers(rest)?),
             "f" | "fo" => self.element(Topology::Triangles, line, rest, path, import)?,
@@ -134,13 +160,14 @@ impl Reader {
         Ok(())
     }
 
-    fn vertex(&mut self, rest: &str) -> Result<()> {
+    fn vertex(&mut self, rest: &str, import: &Import<'_>) -> Result<()> {
         let (mut numbers, mut count) = ([1.0; 7], 0);
         // A comment is cut off later than elsewhere, so that Microsoft's `1.#INF` is not read as 1.
         for (slot, word) in numbers.iter_mut().zip(rest.split_whitespace().take_while(|word| !word.starts_with('#'))) {
-            *slot = finite(if word.contains(".#") { word } else { word.split('#').next().unwrap_or(word) })?;
+            let number = if word.contains(".#") { word } else { word.split('#').next().unwrap_or(word) };
+            *slot = coordinate(number, import)?;
             count += 1;
-            if word.contains('#') {
+            if number != word {
                 break;
             }
         }
@@ -152,13 +179,10 @@ impl Reader {
         }
         let [x, y, z, red, green, blue, _] = numbers;
         if count >= 6 {
-            let full = if red.max(green).max(blue) > 1.001 { 255.0 } else { 1.0 };
-            self.polygons.colors.resize(self.polygons.positions.len(), [1.0; 4]);
-            self.polygons
-                .colors
-                .push([red / full, green / full, blue / full, 1.0].map(|channel| channel.clamp(0.0, 1.0)));
+            self.polygons.colors.resize(self.points.len(), UNPAINTED);
+            self.polygons.colors.push([red, green, blue, 1.0].map(|channel| channel as f32));
         }
-        self.polygons.positions.push([x, y, z]);
+        self.points.push([x, y, z]);
         Ok(())
     }
 
@@ -176,7 +200,7 @@ impl Reader {
             let mut parts = word.split('/');
             let mut next = |defined: usize| index(parts.next().unwrap_or_default(), defined, word);
             let (position, uv, normal) =
-                (next(polygons.positions.len())?, next(polygons.uvs.len())?, next(polygons.normals.len())?);
+                (next(self.points.len())?, next(polygons.uvs.len())?, next(polygons.normals.len())?);
             let position =
                 position.ok_or_else(|| ImportError::broken("a face names vertex 0, but OBJ counts vertices from 1"))?;
             for (index, zero_line) in [uv, normal].iter().zip(&mut self.zero_index_lines) {
@@ -195,10 +219,10 @@ impl Reader {
 
     /// Done at the end, since a face may come before its vertices.
     fn check_indices(&mut self, path: &str, import: &mut Import<'_>) -> Result<()> {
-        let Polygons { positions, uvs, normals, corners, elements, .. } = &mut self.polygons;
+        let (Polygons { uvs, normals, corners, elements, .. }, positions) = (&mut self.polygons, &self.points);
         let mut missing_lines = self.zero_index_lines;
         for (element, line) in elements.iter().zip(&self.element_lines) {
-            for corner in &mut corners[element.corners.start as usize..element.corners.end as usize] {
+            for corner in &mut corners[element.span()] {
                 if corner.position as usize >= positions.len() {
                     let reason = format!(
                         "a face names vertex {}, but the file has {}",
@@ -252,11 +276,11 @@ fn index(text: &str, defined: usize, corner: &str) -> Result<Option<u32>> {
     }
 }
 
-/// Numbers that are missing or not finite are 0: one bad UV or normal should not cost the whole model.
+/// Numbers that are missing are 0.
 fn optional_numbers<const N: usize>(rest: &str) -> Result<[f32; N]> {
     let mut numbers = [0.0; N];
     for (slot, word) in numbers.iter_mut().zip(words(rest)) {
-        *slot = Some(any_float(word)?).filter(|number| number.is_finite()).unwrap_or(0.0);
+        *slot = any_float(word)?;
     }
     Ok(numbers)
 }

@@ -23,6 +23,7 @@ pub struct Definition {
 #[derive(Clone)]
 pub struct Map {
     pub file: String,
+    /// Its V runs up the picture.
     pub transform: Affine2,
     pub is_clamped: bool,
     pub bump_scale: f32,
@@ -49,7 +50,7 @@ impl Definition {
 
 pub fn read(path: &str, bytes: &[u8], import: &mut Import<'_>) -> Result<Vec<Definition>> {
     let text = text::decode(bytes);
-    let is_from_blender = text.starts_with("# Blender");
+    let is_from_blender = text.trim_start().starts_with("# Blender");
     let mut definitions: Vec<Definition> = Vec::new();
     for_each_statement(&text, |line, keyword, rest| {
         match (keyword, definitions.last_mut()) {
@@ -64,7 +65,7 @@ pub fn read(path: &str, bytes: &[u8], import: &mut Import<'_>) -> Result<Vec<Def
                     maps,
                 });
             }
-            (_, Some(current)) if keyword.starts_with("map_") || matches!(keyword, "bump" | "norm") => {
+            (_, Some(current)) if keyword.starts_with("map_") || matches!(keyword, "bump" | "norm" | "refl") => {
                 current.maps.extend(map(rest).map(|map| (keyword.to_owned(), map)));
             }
             (
@@ -120,7 +121,6 @@ fn map(mut rest: &str) -> Option<Map> {
         }
         rest = after;
     }
-    // The options speak of OBJ's V, which runs up the picture.
-    let transform = Affine2::from_scale_angle_translation(scale, 0.0, Vec2::new(offset.x, 1.0 - scale.y - offset.y));
+    let transform = Affine2::from_scale_angle_translation(scale, 0.0, offset);
     (!rest.is_empty()).then(|| Map { file: rest.to_owned(), transform, is_clamped, bump_scale })
 }

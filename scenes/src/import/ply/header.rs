@@ -2,7 +2,7 @@
 
 use farlight_protocol::text::excerpt;
 
-use crate::import::numbers::{any_float, first_word, lines};
+use crate::import::numbers::{double, first_word, lines};
 use crate::import::{ImportError, Result};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -35,14 +35,14 @@ pub struct Element {
 pub struct Header {
     pub layout: Layout,
     pub elements: Vec<Element>,
-    pub texture: Option<String>,
+    pub textures: Vec<String>,
     pub line_count: usize,
 }
 
 impl Header {
     /// Reads up to `end_header`.
     pub fn read(text: &str) -> Result<Self> {
-        let mut header = Self { layout: Layout::Text, elements: Vec::new(), texture: None, line_count: 0 };
+        let mut header = Self { layout: Layout::Text, elements: Vec::new(), textures: Vec::new(), line_count: 0 };
         for (number, line) in lines(text) {
             if line.trim().eq_ignore_ascii_case("end_header") {
                 return Ok(Self { line_count: number, ..header });
@@ -57,7 +57,7 @@ impl Header {
     fn add(&mut self, line: &str) -> Option<()> {
         let lowered = line.to_ascii_lowercase();
         match *lowered.split_whitespace().collect::<Vec<_>>() {
-            ["comment", "texturefile", _, ..] => self.texture = Some(first_word(first_word(line).1).1.to_owned()),
+            ["comment", "texturefile", _, ..] => self.textures.push(first_word(first_word(line).1).1.to_owned()),
             [] | ["ply"] | ["comment" | "obj_info" | "created", ..] | ["format", "ascii", ..] => {}
             ["format", "binary_little_endian", ..] => self.layout = Layout::LittleEndian,
             ["format", "binary_big_endian", ..] => self.layout = Layout::BigEndian,
@@ -103,15 +103,6 @@ impl Scalar {
         let (Self::Signed(bytes) | Self::Unsigned(bytes) | Self::Float(bytes)) = self;
         bytes
     }
-
-    /// The value of a colour channel at full strength.
-    pub fn full_scale(self) -> f64 {
-        match self {
-            Self::Float(_) => 1.0,
-            Self::Unsigned(2) => 65535.0,
-            _ => 255.0,
-        }
-    }
 }
 
 /// The values after the header, one at a time.
@@ -127,7 +118,7 @@ impl Values<'_> {
             Self::Text { words, line } => {
                 let word;
                 (*line, word) = words.next().ok_or_else(ended)?;
-                word.parse().or_else(|_| any_float(word).map(f64::from))
+                double(word)
             }
             Self::Binary { bytes, layout } => {
                 let size = scalar.bytes();

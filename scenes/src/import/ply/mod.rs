@@ -2,16 +2,16 @@
 
 mod header;
 
-use std::sync::Arc;
-
 use farlight_protocol::text;
 
-use self::header::{Element, Header, Layout, Values};
+use self::header::{Element, Header, Layout, Scalar, Values};
+use super::mending::{Draft, colors};
 use super::numbers::lines;
-use super::{Import, ImportError, Result};
+use super::pictures::Content;
+use super::{Import, ImportError, Result, maps};
+use crate::Topology;
 use crate::graph::Graph;
-use crate::model::polygons::{ABSENT, Corner, Polygons, Style};
-use crate::{Material, Slot, Topology};
+use crate::model::polygons::{ABSENT, Corner, Style};
 
 const MAX_HEADER_BYTES: usize = 1 << 16;
 const END_OF_HEADER: &[u8] = b"end_header";
@@ -21,11 +21,11 @@ type Row = [Vec<f64>];
 
 #[derive(Default)]
 struct Reader {
-    polygons: Polygons,
-    style: Style,
+    draft: Draft,
+    /// The number of the material of each texture that could be read.
+    textures: Vec<Option<u32>>,
     vertex_count: u64,
-    has_vertex_uvs: bool,
-    has_vertex_normals: bool,
+    vertex_uvs: Vec<[f32; 2]>,
     face_colors: Vec<[f32; 4]>,
 }
 
@@ -35,9 +35,9 @@ struct Columns {
     normal: Option<[usize; 3]>,
     uv: Option<[usize; 2]>,
     color: Option<[usize; 3]>,
-    full_color: f64,
     corners: Option<[usize; 1]>,
     corner_uvs: Option<[usize; 1]>,
+    texture: Option<[usize; 1]>,
     ends: Option<[usize; 2]>,
 }
 
@@ -67,13 +67,12 @@ pub fn read(path: &str, bytes: &[u8], import: &mut Import<'_>) -> Result<Graph> 
         |name: &str| header.elements.iter().find(|element| element.name == name).map_or(0, |element| element.count);
     import.check_room(count_of("face"), 0)?;
     import.reserve_geometry(count_of("vertex").saturating_mul(48))?;
-    let image = header.texture.map(|name| import.picture_file(&name, path)).transpose()?.flatten();
-    let materials =
-        Vec::from_iter(image.map(|image| {
-            Arc::new(Material { textures: [(Slot::BaseColor, image.into())].into(), ..Material::white() })
-        }));
-    let style = Style { material: (!materials.is_empty()).then_some(0), ..Style::default() };
-    let mut reader = Reader { vertex_count: count_of("vertex"), style, ..Reader::default() };
+    let (mut reader, mut materials) = (Reader { vertex_count: count_of("vertex"), ..Reader::default() }, Vec::new());
+    for name in &header.textures {
+        let texture = import.texture_file(name, path, Content::Colors)?;
+        reader.textures.push(texture.is_some().then_some(materials.len() as u32));
+        materials.extend(texture.map(|texture| maps::wearing(texture, import)).transpose()?);
+    }
     for element in header.elements.iter().filter(|element| !element.properties.is_empty()) {
         let columns = Columns::of(element);
         let mut row = vec![Vec::new(); element.properties.len()];
@@ -82,8 +81,13 @@ pub fn read(path: &str, bytes: &[u8], import: &mut Import<'_>) -> Result<Graph> 
                 .and_then(|()| reader.add(&element.name, &columns, &row, import));
             read.map_err(|error| values.locate(error.at(format!("{} {number} of {}", element.name, element.count))))?;
         }
+        match element.name.as_str() {
+            "vertex" => columns.scale(element, &mut reader.draft.polygons.colors),
+            "face" => columns.scale(element, &mut reader.face_colors),
+            _ => {}
+        }
     }
-    reader.finish(import)?.into_graph(&materials, import)
+    reader.finish(import)?.into_graph(path, &materials, import)
 }
 
 fn read_row(element: &Element, values: &mut Values<'_>, row: &mut Row) -> Result<()> {
@@ -115,58 +119,77 @@ impl Columns {
             normal: find(element, &[["nx", "ny", "nz"], ["normal_x", "normal_y", "normal_z"]]),
             uv: find(element, &[["s", "t"], ["u", "v"], ["texture_u", "texture_v"]]),
             color,
-            full_color: color.map_or(1.0, |[red, ..]| element.properties[red].scalar.full_scale()),
             corners: find(element, &[["vertex_indices"], ["vertex_index"]]),
             corner_uvs: find(element, &[["texcoord"]]),
+            texture: find(element, &[["texnumber"]]),
             ends: find(element, &[["vertex1", "vertex2"]]),
         }
     }
 
     fn color_of(&self, row: &Row) -> Option<[f32; 4]> {
-        let [red, green, blue] =
-            floats(row, self.color?).map(|channel| (channel / self.full_color as f32).clamp(0.0, 1.0));
+        let [red, green, blue] = floats(row, self.color?);
         Some([red, green, blue, 1.0])
+    }
+
+    /// Whole numbers of an integer type are at least bytes, however dark they all are.
+    fn scale(&self, element: &Element, colors: &mut [[f32; 4]]) {
+        let is_integer =
+            self.color.is_some_and(|[red, ..]| !matches!(element.properties[red].scalar, Scalar::Float(_)));
+        if is_integer && colors.iter().flatten().all(|channel| channel.fract() == 0.0) {
+            colors::to_fractions(colors, 255.0);
+        }
     }
 }
 
+fn doubles<const N: usize>(row: &Row, columns: [usize; N]) -> [f64; N] {
+    columns.map(|column| row[column].first().copied().unwrap_or_default())
+}
+
 fn floats<const N: usize>(row: &Row, columns: [usize; N]) -> [f32; N] {
-    columns.map(|column| row[column].first().map_or(0.0, |value| *value as f32))
+    doubles(row, columns).map(|value| value as f32)
 }
 
 impl Reader {
     fn add(&mut self, element: &str, columns: &Columns, row: &Row, import: &Import<'_>) -> Result<()> {
+        let style = self.style(columns.texture.map_or(0, |column| doubles(row, column)[0] as usize));
         match (element, columns.corners, columns.ends) {
             ("vertex", ..) => {
-                let position = floats(
-                    row,
-                    columns.position.ok_or_else(|| ImportError::broken("vertices need the properties x, y and z"))?,
-                );
-                self.polygons.positions.push(position);
-                self.polygons.normals.extend(columns.normal.map(|normal| floats(row, normal)));
-                self.polygons.uvs.extend(columns.uv.map(|uv| floats(row, uv)));
-                self.polygons.colors.extend(columns.color_of(row));
-                (self.has_vertex_uvs, self.has_vertex_normals) = (columns.uv.is_some(), columns.normal.is_some());
+                let lacking = || ImportError::broken("vertices need the properties x, y and z");
+                self.draft.points.push(doubles(row, columns.position.ok_or_else(lacking)?));
+                self.draft.polygons.normals.extend(columns.normal.map(|normal| floats(row, normal)));
+                self.draft.polygons.colors.extend(columns.color_of(row));
+                self.vertex_uvs.extend(columns.uv.map(|uv| floats(row, uv)));
                 Ok(())
             }
             ("face", Some([corners]), _) if row[corners].len() >= 3 => {
                 let uvs = columns.corner_uvs.map_or(&[][..], |[column]| &row[column]);
                 self.face_colors.extend(columns.color_of(row));
-                self.add_element(Topology::Triangles, &row[corners], uvs, import)
+                self.add_element(Topology::Triangles, style, &row[corners], uvs, import)
             }
             ("face", None, _) => Err(ImportError::broken("faces need the list property vertex_indices")),
             ("tristrips", Some([corners]), _) => {
                 let strips = row[corners].split(|index| *index < 0.0).flat_map(|strip| strip.windows(3).enumerate());
                 let mut triangles = strips.map(|(at, three)| [three[at % 2], three[1 - at % 2], three[2]]);
-                triangles.try_for_each(|triangle| self.add_element(Topology::Triangles, &triangle, &[], import))
+                triangles.try_for_each(|triangle| self.add_element(Topology::Triangles, style, &triangle, &[], import))
             }
-            ("edge", _, Some(ends)) => {
-                self.add_element(Topology::Lines, &floats(row, ends).map(f64::from), &[], import)
-            }
+            ("edge", _, Some(ends)) => self.add_element(Topology::Lines, style, &doubles(row, ends), &[], import),
             _ => Ok(()),
         }
     }
 
-    fn add_element(&mut self, topology: Topology, indices: &[f64], uvs: &[f64], import: &Import<'_>) -> Result<()> {
+    fn style(&self, texture: usize) -> Style {
+        Style { material: self.textures.get(texture).copied().flatten(), ..Style::default() }
+    }
+
+    fn add_element(
+        &mut self,
+        topology: Topology,
+        style: Style,
+        indices: &[f64],
+        uvs: &[f64],
+        import: &Import<'_>,
+    ) -> Result<()> {
+        let polygons = &mut self.draft.polygons;
         for (at, index) in indices.iter().enumerate() {
             if !(0.0..self.vertex_count as f64).contains(index) {
                 return Err(ImportError::broken(format!(
@@ -175,51 +198,69 @@ impl Reader {
                 )));
             }
             let mut corner = Corner::at(*index as u32);
-            if let Some([u, v]) = uvs.get(2 * at..2 * at + 2).filter(|_| !self.has_vertex_uvs) {
-                corner.uv = self.polygons.uvs.len() as u32;
-                self.polygons.uvs.push([*u as f32, *v as f32]);
+            if let Some([u, v]) = uvs.get(2 * at..2 * at + 2) {
+                corner.uv = polygons.uvs.len() as u32;
+                polygons.uvs.push([*u as f32, *v as f32]);
             }
-            self.polygons.corners.push(corner);
+            polygons.corners.push(corner);
         }
-        self.polygons.close(topology, self.style, import)
+        polygons.close(topology, style, import)
     }
 
-    fn finish(self, import: &Import<'_>) -> Result<Polygons> {
-        let Self { mut polygons, face_colors, .. } = self;
-        let is_finite = |position: &[f32; 3]| position.iter().all(|coordinate| coordinate.is_finite());
+    fn finish(self, import: &Import<'_>) -> Result<Draft> {
+        let (style, Self { mut draft, vertex_uvs, face_colors, .. }) = (self.style(0), self);
+        let Draft { polygons, points, corner_colors } = &mut draft;
         if polygons.elements.is_empty() {
-            // Depth cameras write not-a-number where they saw nothing.
-            polygons.corners = (0..)
-                .zip(&polygons.positions)
-                .filter(|(_, position)| is_finite(position))
-                .map(|(at, _)| Corner::at(at))
-                .collect();
-            polygons.close(Topology::Points, self.style, import)?;
+            // Depth cameras write not-a-number where they saw nothing, which needs no warning.
+            let is_seen = |at: &u32| points[*at as usize].iter().all(|coordinate| (*coordinate as f32).is_finite());
+            polygons.corners = (0..points.len() as u32).filter(is_seen).map(Corner::at).collect();
+            points.iter_mut().flatten().filter(|own| !(**own as f32).is_finite()).for_each(|own| *own = 0.0);
+            polygons.close(Topology::Points, style, import)?;
         }
+        let first_vertex_uv = polygons.uvs.len() as u32;
         for corner in &mut polygons.corners {
-            if !polygons.positions.get(corner.position as usize).is_some_and(is_finite) {
-                return Err(ImportError::broken(format!("vertex {} has no finite position", corner.position)));
+            if corner.position as usize >= points.len() {
+                return Err(ImportError::broken(format!("vertex {} has no position", corner.position)));
             }
-            corner.uv = if self.has_vertex_uvs { corner.position } else { corner.uv };
-            corner.normal = if self.has_vertex_normals { corner.position } else { ABSENT };
+            // A face's own UVs can hold seams, and so outrank those of its vertices.
+            if corner.uv == ABSENT && !vertex_uvs.is_empty() {
+                corner.uv = first_vertex_uv + corner.position;
+            }
+            corner.normal = if polygons.normals.is_empty() { ABSENT } else { corner.position };
         }
-        if polygons.colors.is_empty() && face_colors.len() == polygons.elements.len() {
-            color_by_face(&mut polygons, &face_colors);
+        polygons.uvs.extend(vertex_uvs);
+        if polygons.colors.len() != points.len() {
+            polygons.colors.clear();
         }
-        Ok(polygons)
+        if face_colors.len() == polygons.elements.len() {
+            if polygons.colors.is_empty() {
+                // Colours that looked the same to format version 1 shared their positions.
+                let seen = |color: &[f32; 4]| color.map(|own| if import.mends() { own } else { own.clamp(0.0, 1.0) });
+                color_by_face(&mut draft, &Vec::from_iter(face_colors.iter().map(seen)));
+            } else if is_unpainted(&polygons.colors) && (polygons.colors[0] == [1.0; 4] || !is_unpainted(&face_colors))
+            {
+                let corners = polygons.elements.iter().zip(face_colors);
+                corner_colors.extend(corners.flat_map(|(face, color)| face.span().map(move |_| color)));
+            }
+        }
+        Ok(draft)
     }
 }
 
-/// Colours belong to positions, so faces of different colours get positions of their own.
-fn color_by_face(polygons: &mut Polygons, face_colors: &[[f32; 4]]) {
-    let shared = std::mem::take(&mut polygons.positions);
-    let mut numbers = rustc_hash::FxHashMap::default();
+/// Programs write both kinds of colour, and leave the one that is not shown all white, grey or black.
+fn is_unpainted(colors: &[[f32; 4]]) -> bool {
+    colors.iter().all(|[red, green, blue, _]| [*red, *green, *blue] == [colors[0][0]; 3])
+}
+
+/// Faces of different colours get positions of their own. Stored scenes know their vertices by these numbers.
+fn color_by_face(Draft { polygons, points, .. }: &mut Draft, face_colors: &[[f32; 4]]) {
+    let (shared, mut numbers) = (std::mem::take(points), rustc_hash::FxHashMap::default());
     for (face, color) in polygons.elements.iter().zip(face_colors) {
-        for corner in &mut polygons.corners[face.corners.start as usize..face.corners.end as usize] {
+        for corner in &mut polygons.corners[face.span()] {
             corner.position = *numbers.entry((corner.position, color.map(f32::to_bits))).or_insert_with(|| {
-                polygons.positions.push(shared[corner.position as usize]);
+                points.push(shared[corner.position as usize]);
                 polygons.colors.push(*color);
-                polygons.positions.len() as u32 - 1
+                points.len() as u32 - 1
             });
         }
     }

@@ -11,9 +11,9 @@ use serde::{Deserialize, Serialize};
 use super::PieceId;
 use super::pieces::{List, Reader, Result, Writer};
 use super::rigs::{MotionRecord, MountRecord};
-use crate::Material;
 use crate::workpiece::object::{Latecomer, Variant};
 use crate::workpiece::{Mount, Object, Workpiece};
+use crate::{LocalOrigin, Material};
 
 const OBJECTS_IN_PAGE: usize = 32;
 
@@ -23,6 +23,8 @@ pub(crate) struct WorkpieceRecord {
     objects: List,
     surroundings: PieceId,
     is_edited: bool,
+    #[serde(default, skip_serializing_if = "LocalOrigin::is_zero")]
+    local_origin: LocalOrigin,
 }
 
 /// What edits seldom change.
@@ -71,21 +73,24 @@ impl WorkpieceRecord {
             objects: writer.values(&pages),
             surroundings: writer.record(&surroundings),
             is_edited: workpiece.is_edited,
+            local_origin: workpiece.local_origin,
         }
     }
 
     pub fn read(self, reader: &mut Reader<'_>) -> Result<Workpiece> {
-        let mut objects = Vec::new();
+        let (mut objects, local_origin) = (Vec::new(), self.local_origin);
         for page in reader.values(&self.objects)? {
             for object in reader.record::<Vec<Option<ObjectRecord>>>(page)? {
-                objects.push(object.map(|object| object.read(reader)).transpose()?);
+                objects.push(object.map(|object| object.read(local_origin, reader)).transpose()?);
             }
         }
         let SurroundingsRecord { latecomers, lights, cameras, light_mounts, camera_mounts, dimming } =
             reader.record(self.surroundings)?;
-        let latecomer = |(object, family): (ObjectRecord, _)| Ok(Latecomer { object: object.read(reader)?, family });
+        let latecomer =
+            |(object, family): (ObjectRecord, _)| Ok(Latecomer { object: object.read(local_origin, reader)?, family });
         Ok(Workpiece {
             objects,
+            local_origin,
             latecomers: latecomers.into_iter().map(latecomer).collect::<Result<_>>()?,
             lights,
             cameras,
@@ -126,13 +131,14 @@ impl ObjectRecord {
         }
     }
 
-    fn read(self, reader: &mut Reader<'_>) -> Result<Arc<Object>> {
+    fn read(self, local_origin: LocalOrigin, reader: &mut Reader<'_>) -> Result<Arc<Object>> {
         let variant =
             |(name, materials): (String, Vec<PieceId>)| Ok(Variant { name, materials: reader.all_shared(&materials)? });
         Ok(Arc::new(Object {
             variants: self.variants.into_iter().map(variant).collect::<Result<_>>()?,
             name: self.name.into(),
             world_from_local: self.world_from_local,
+            local_origin,
             materials: reader.all_shared(&self.materials)?,
             loose_material: self.loose_material,
             shape: reader.shared(self.shape)?,

@@ -190,7 +190,7 @@ pub fn has_occlusion(view: &View) -> bool {
 
 /// See [`Frame::footprint`].
 pub fn footprint(view: &View) -> Vec4 {
-    let (bounds, ground) = (view.model.bounds, view.request.ground.and_then(|ground| ground.height));
+    let (bounds, ground) = (view.model.bounds, view.ground_height());
     let half_side = 0.5 * bounds.size().x.max(bounds.size().z) + 0.02 * bounds.radius();
     let height = (bounds.max.y - ground.unwrap_or_default()).max(0.0);
     Vec4::new(bounds.center().x, bounds.center().z, half_side, 1.15 * half_side + 0.7 * height)
@@ -234,7 +234,7 @@ pub fn describe(view: &View, band: Band) -> Frame {
         band_rows: band.rows,
         aperture: eye.aperture,
         focus_distance: eye.focus_distance,
-        ground_height: ground.height.unwrap_or_default(),
+        ground_height: view.ground_height().unwrap_or_default(),
         ground_opacity: ground.opacity,
         sample_index: 0,
         sample_count: request.sample_count(),

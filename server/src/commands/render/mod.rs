@@ -2,6 +2,7 @@
 
 mod gather;
 mod local;
+mod references;
 mod remote;
 
 use std::cell::LazyCell;
@@ -164,11 +165,7 @@ fn models_and_outputs(options: &RenderOptions, format: Format) -> Result<Vec<(Pa
         );
     }
     if models.is_empty() {
-        return Err(Failure::Refused(format!(
-            "{} holds no glTF, GLB, OBJ, STL or PLY file, document or zip",
-            source.display()
-        ))
-        .into());
+        return Err(Failure::Refused(format!("{} holds no model, document or zip", source.display())).into());
     }
     let output_of = |model: &PathBuf| {
         let has_twin =

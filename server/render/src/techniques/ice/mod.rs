@@ -73,7 +73,7 @@ fn extension<'a>(gpu: &Gpu, view: &'a View) -> Result<Extension<'a>> {
     let protocol::Ice { ior, roughness, cloudiness, vignette, snow, .. } = options;
     let scale = Some(0.4 * bounds.radius()).filter(|scale| *scale > 0.0).unwrap_or(1.0);
     // Things sink in a little, and a floor of the scene's own is covered.
-    let snow_height = view.request.ground.and_then(|ground| ground.height).unwrap_or(bounds.min.y + 0.02 * scale);
+    let snow_height = view.ground_height().unwrap_or(bounds.min.y + 0.02 * scale);
     let shapes: Vec<IceShape> = shapes.iter().filter_map(IceShape::of).collect();
     let uniform = gpu.scratch_uniform::<IceBlock>()?;
     let ice = Ice {

@@ -92,5 +92,5 @@ impl ContactShadow {
 }
 
 fn ground_height(view: &View) -> f32 {
-    view.request.ground.and_then(|ground| ground.height).unwrap_or_default()
+    view.ground_height().unwrap_or_default()
 }

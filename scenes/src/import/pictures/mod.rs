@@ -1,36 +1,51 @@
 //! Textures' pictures: sizes are read and counted at once, pixels only when the whole scene is known to fit.
 
-use std::io::Cursor;
+mod decoding;
+mod udim;
+
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use bytes::Bytes;
 use farlight_protocol::text::excerpt;
-use image::{ImageFormat, ImageReader, imageops};
+use image::imageops;
 
+pub(super) use self::decoding::{Content, has_alpha_channel};
+use self::decoding::{LONGEST_SIDE_KEPT, LONGEST_SIDE_READ, decode, dimensions, is_linear};
 use super::{Import, ImportError, Result};
-use crate::{Image, Pixels};
+use crate::{Image, Pixels, Texture};
 
-const LONGEST_SIDE_READ: u32 = 16384;
-/// wgpu's default limit on a texture.
-const LONGEST_SIDE_KEPT: u32 = 8192;
-const KTX2_MAGIC: &[u8] = b"\xabKTX 20";
+/// What a picture may have been converted to since a model named it.
+const CONVERTED: [&str; 8] = ["png", "jpg", "jpeg", "tga", "tif", "tiff", "dds", "webp"];
 
 impl Import<'_> {
+    /// Like [`Self::picture_file`], but `reference` may also name a set of UDIM tiles.
+    pub(super) fn texture_file(&mut self, reference: &str, from: &str, content: Content) -> Result<Option<Texture>> {
+        match self.tiles(reference, from, content)? {
+            Some(atlas) => Ok(Some(atlas)),
+            None => Ok(self.picture_file(reference, from, content)?.map(Texture::from)),
+        }
+    }
+
     /// The picture that the file at `from` calls `reference`. One that is missing or unreadable is a warning.
-    pub(super) fn picture_file(&mut self, reference: &str, from: &str) -> Result<Option<Arc<Image>>> {
-        let Some((path, bytes)) = self.files.find_picture(reference, from) else {
+    pub(super) fn picture_file(&mut self, reference: &str, from: &str, content: Content) -> Result<Option<Arc<Image>>> {
+        let (files, stem) = (self.files, reference.rsplit_once('.').map_or(reference, |(stem, _)| stem));
+        let named = files.find(reference, from);
+        let converted = CONVERTED.iter().filter_map(|ending| files.find(&format!("{stem}.{ending}"), from));
+        let readable = named.into_iter().chain(converted).find(|(_, bytes)| dimensions(bytes).is_ok());
+        let Some((path, bytes)) = readable.or(named) else {
             self.warn(format!("{from}: texture `{}` is not in the upload and is left out", excerpt(reference)));
             return Ok(None);
         };
-        if !self.images_by_path.contains_key(path) {
-            let image = self.picture(path, bytes.clone())?;
-            self.images_by_path.insert(path.to_owned(), image);
+        let key = (path.to_owned(), if is_linear(bytes) { content } else { Content::Colors });
+        if !self.images_by_path.contains_key(&key) {
+            let image = self.picture(path, bytes.clone(), content)?;
+            self.images_by_path.insert(key.clone(), image);
         }
-        Ok(self.images_by_path[path].clone())
+        Ok(self.images_by_path[&key].clone())
     }
 
-    pub(super) fn picture(&mut self, name: &str, bytes: Bytes) -> Result<Option<Arc<Image>>> {
+    pub(super) fn picture(&mut self, name: &str, bytes: Bytes, content: Content) -> Result<Option<Arc<Image>>> {
         let size = match dimensions(&bytes) {
             Ok(size) => size,
             Err(reason) => {
@@ -42,7 +57,11 @@ impl Import<'_> {
             let reason = format!("has {}×{} pixels; the limit is {LONGEST_SIDE_READ} a side", size.0, size.1);
             return Err(ImportError::too_large(format!("texture `{name}` {reason}")));
         }
-        let image = Arc::new(Image::of_file(name, size.into(), bytes));
+        let image = Arc::new(match content {
+            // Its file alone would not say how to decode it again.
+            Content::Numbers if is_linear(&bytes) => Image::new(name, size.into(), move || decode(&bytes, content)),
+            _ => Image::of_file(name, size.into(), bytes),
+        });
         self.count_picture(&image)?;
         self.images.push(image.clone());
         Ok(Some(image))
@@ -95,7 +114,7 @@ impl Import<'_> {
 impl Image {
     pub(crate) fn of_file(name: &str, size: [u32; 2], file: Bytes) -> Self {
         let source = file.clone();
-        let mut image = Self::new(name, size, move || decode(&source));
+        let mut image = Self::new(name, size, move || decode(&source, Content::Colors));
         image.file = Some(file);
         image
     }
@@ -107,7 +126,8 @@ impl Image {
             let reason = format!("has {width}×{height} pixels; the limit is {LONGEST_SIDE_KEPT} a side");
             return Err(ImportError::too_large(reason).at(name));
         }
-        Ok(Self::from_pixels(name, decode(bytes).map_err(|reason| ImportError::broken(reason).at(name))?))
+        let pixels = decode(bytes, Content::Colors).map_err(|reason| ImportError::broken(reason).at(name))?;
+        Ok(Self::from_pixels(name, pixels))
     }
 }
 
@@ -123,53 +143,4 @@ pub(crate) fn decode_all(images: &[Arc<Image>]) {
             });
         }
     });
-}
-
-fn reader(bytes: &[u8]) -> ImageReader<Cursor<&[u8]>> {
-    // TGA is the one format without a signature.
-    let mut reader =
-        ImageReader::with_format(Cursor::new(bytes), image::guess_format(bytes).unwrap_or(ImageFormat::Tga));
-    let mut limits = image::Limits::default();
-    limits.max_alloc = Some(u64::from(LONGEST_SIDE_READ).pow(2) * 8);
-    reader.limits(limits);
-    reader
-}
-
-fn dimensions(bytes: &[u8]) -> Result<(u32, u32), String> {
-    let number = |at: usize| Some(*bytes.get(at..)?.first_chunk::<4>()?);
-    // These two are read by hand, so that a size too absurd for the decoder is still refused by name.
-    let declared = match bytes {
-        _ if bytes.starts_with(KTX2_MAGIC) => {
-            number(20).zip(number(24)).map(|(x, y)| (u32::from_le_bytes(x), u32::from_le_bytes(y)))
-        }
-        [0x89, b'P', b'N', b'G', _, _, _, _, _, _, _, _, b'I', b'H', b'D', b'R', ..] => {
-            number(16).zip(number(20)).map(|(x, y)| (u32::from_be_bytes(x), u32::from_be_bytes(y)))
-        }
-        _ => None,
-    };
-    declared.map_or_else(|| reader(bytes).into_dimensions(), Ok).map_err(|error| match image::guess_format(bytes) {
-        Ok(_) => error.to_string(),
-        Err(_) => "it is not a PNG, JPEG, WebP, KTX2, BMP, GIF or TGA picture".into(),
-    })
-}
-
-fn decode(bytes: &[u8]) -> Result<Pixels, String> {
-    let attempt = || match bytes.starts_with(KTX2_MAGIC) {
-        true => transcode_basis(bytes).map_err(|error| format!("not a usable Basis Universal texture ({error:?})")),
-        false => Ok(Some(reader(bytes).decode().map_err(|error| error.to_string())?.into_rgba8())),
-    };
-    // A decoder's panic on a damaged file is that file's fault, not the server's.
-    let pixels = std::panic::catch_unwind(attempt).unwrap_or(Ok(None))?;
-    let pixels = pixels.filter(|pixels| !pixels.is_empty()).ok_or("it is damaged")?;
-    let (width, height) = pixels.dimensions();
-    Ok(match width.max(height) > LONGEST_SIDE_KEPT {
-        true => imageops::thumbnail(&pixels, width.min(LONGEST_SIDE_KEPT), height.min(LONGEST_SIDE_KEPT)),
-        false => pixels,
-    })
-}
-
-fn transcode_basis(bytes: &[u8]) -> Result<Option<Pixels>, basisu::Error> {
-    let texture = basisu::Transcoder::new(bytes)?;
-    let (width, height) = texture.base_dimensions();
-    Ok(Pixels::from_raw(width, height, texture.transcode(0, basisu::TargetFormat::Rgba32, basisu::DecodeFlags::NONE)?))
 }
