@@ -30,7 +30,8 @@ fn bad_uploads_are_refused_by_name_and_leave_nothing_behind() {
         .post("scenes?filename=a.obj", "v 0 0 0\nv 1 x 0\n")
         .assert_problem(422, "a.obj: line 2: `x` is not a number");
     server.post("scenes?filename=a.glb", b"glTF\x02\0\0\0\xff\0\0\0").assert_problem(422, "cut short");
-    server.post("scenes?filename=a.fbx", "Kaydara FBX Binary").assert_problem(415, "FBX");
+    server.post("scenes?filename=a.blend", "BLENDER-v402").assert_problem(415, "Blender");
+    server.post("scenes?filename=a.fbx", "Kaydara FBX Binary").assert_problem(422, "cut short");
     server.post("scenes?filename=a.txt", "hello").assert_problem(415, "a.txt");
     server
         .post_json("scenes", &json!({"objects": [{"type": "mesh", "file": "b.obj"}]}))
