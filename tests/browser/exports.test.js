@@ -34,7 +34,7 @@ test('an edited cube is saved as a clean GLB, and every format loads back as the
   await editor.changed(() => editor.viewer.field('Colour').fill('#2060ff'));
   const { triangles, bounds } = await editor.scene();
 
-  for (const format of ['GLB', 'OBJ', 'Document']) {
+  for (const format of ['GLB', 'OBJ', 'STL', 'PLY', 'Document']) {
     const { name, bytes } = await editor.save(format);
     assert.match(name, /^Cube\./);
     if (format === 'GLB') await assertClean(bytes);

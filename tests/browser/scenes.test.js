@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { panorama, pyramid, sample, saved } from './support/models.js';
+import { exrPanorama, panorama, pyramid, sample, saved } from './support/models.js';
 import { PHONE, browserSuite } from './support/suite.js';
 import { until } from './support/viewer.js';
 
@@ -65,7 +65,7 @@ test('a folder keeps its paths, dropped or chosen', async () => {
   assert.notEqual((await newestScene()).id, first.id);
 });
 
-test('the file picker takes STL and PLY, and stands a Z-up model upright', async () => {
+test('the file picker takes STL, PLY and USD, and stands a Z-up model upright just once', async () => {
   const corners = ['0 0 0', '1 0 0', '0 0 3'];
   const facet = `facet normal 0 -1 0\nouter loop\n${corners.map((at) => `vertex ${at}\n`).join('')}endloop\nendfacet`;
   const properties = ['x', 'y', 'z'].map((name) => `property float ${name}\n`).join('');
@@ -83,6 +83,11 @@ test('the file picker takes STL and PLY, and stands a Z-up model upright', async
   await viewer.field('Z is up in the file').check();
   const ply = `ply\nformat ascii 1.0\n${header}\n${corners.join('\n')}\n3 0 1 2\n`;
   assert.equal(await heightOfChosen(await file('fin.ply', ply)), 3);
+  const mesh = `int[] faceVertexCounts = [3]
+    int[] faceVertexIndices = [0, 1, 2]
+    point3f[] points = [(0, 0, 0), (1, 0, 0), (0, 0, 3)]`;
+  const usd = `#usda 1.0\n(\nupAxis = "Z"\nmetersPerUnit = 1\n)\ndef Mesh "Fin" {\n${mesh}\n}\n`;
+  assert.equal(await heightOfChosen(await file('fin.usda', usd)), 3);
 });
 
 test('an upload shows its progress, and then its warnings', async () => {
@@ -114,17 +119,19 @@ test("a broken file shows the server's reason and leaves the picture alone", asy
   assert.equal(await viewer.settled(), picture);
 });
 
-test('a dropped panorama lights the scene, and can be deleted', async () => {
+test('a dropped HDR or EXR panorama lights the scene, and can be deleted', async () => {
   const viewer = await suite.open();
   await viewer.openPanel('World');
-  const [picture, path] = [await viewer.picture(), await file('dusk.hdr', panorama())];
-  assert.notEqual(await viewer.after(() => viewer.drop(path)), picture);
-  const [{ id }] = await suite.server.api('environments');
-  assert.equal(await viewer.field('Panorama').inputValue(), id);
+  for (const path of [await file('dusk.hdr', panorama()), await file('dawn.EXR', exrPanorama())]) {
+    const picture = await viewer.picture();
+    assert.notEqual(await viewer.after(() => viewer.drop(path)), picture);
+    const [{ id }] = await suite.server.api('environments');
+    assert.equal(await viewer.field('Panorama').inputValue(), id);
 
-  await viewer.button('Delete panorama').click();
-  await viewer.after(() => viewer.button('Delete').click());
-  assert.deepEqual(await suite.server.api('environments'), []);
+    await viewer.button('Delete panorama').click();
+    await viewer.after(() => viewer.button('Delete').click());
+    assert.deepEqual(await suite.server.api('environments'), []);
+  }
 });
 
 test('a scene is renamed, with markup staying text, and deleted', async () => {

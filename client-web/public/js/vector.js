@@ -3,6 +3,8 @@ import { significant } from './format.js';
 
 export const UP = [0, 1, 0];
 export const DEGREE = Math.PI / 180;
+/** The server keeps a vector with so large a part in doubles, and any other in 32-bit floats. */
+export const FAR = 1024;
 
 /** @type {(value: number, low: number, high: number) => number} */
 export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
@@ -29,10 +31,10 @@ export const distance = (a, b) => Math.hypot(...subtract(a, b));
 export const normalize = (a) => scale(a, 1 / (Math.hypot(...a) || 1));
 
 /**
- * Drops the digits that the server's 32-bit floats cannot hold, which keeps links and commands short.
+ * Drops the digits that the server cannot hold, which keeps links and commands short.
  * @type {(a: Vector) => Vector}
  */
-export const tidy = (a) => a.map((value) => significant(value, 7));
+export const tidy = (a) => a.map((value) => significant(value, a.some((part) => Math.abs(part) >= FAR) ? 15 : 7));
 
 /**
  * Two unit vectors square to `forward` and to each other, with `up` as near to `roughlyUp` as it can be.

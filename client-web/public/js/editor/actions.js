@@ -6,6 +6,7 @@ import { button, el } from '../dom.js';
 import { numberControl } from '../forms/number.js';
 import { ask } from '../shell/dialog.js';
 import { selection } from '../state.js';
+import { boundingSphere } from '../vector.js';
 import { vectorField } from './controls.js';
 import {
   addVertex,
@@ -28,7 +29,7 @@ const extrusion = new Cell(/** @type {number | undefined} */ (undefined));
 async function askForVertex() {
   const object = activeObject.get();
   if (!object) return;
-  const position = new Cell(middle() ?? object.origin);
+  const position = new Cell(middle() ?? (object.bounds ? boundingSphere(object).center : object.origin));
   if (await ask(`Add a vertex to ${object.name}`, vectorField('At', position).element, 'Add')) {
     await addVertex(object.id, position.get());
   }

@@ -3,7 +3,8 @@
 /** @import {MeshElement, ObjectSummary} from '../types.js' */
 import { Cell, coalesced, watch } from '../cell.js';
 import { el, iconButton } from '../dom.js';
-import { significant, titleOf } from '../format.js';
+import { titleOf } from '../format.js';
+import { readable } from '../forms/digits.js';
 import { fold } from '../forms/groups.js';
 import { getJson, sceneRoute } from '../server/api.js';
 import { isEditing, openPanel, scene, selection } from '../state.js';
@@ -24,7 +25,7 @@ const objectRow = ({ id, name, faces }) => ({ object: id, id, name, detail: coun
 /** @type {(item: MeshElement, object: number) => Row} */
 function elementRow({ id, position, vertices = [] }, object) {
   const isVertex = mode.get() === 'vertex';
-  const detail = isVertex ? position.map((value) => significant(value, 3)).join(', ') : vertices.join(' · ');
+  const detail = isVertex ? position.map((value) => readable(value, 3)).join(', ') : vertices.join(' · ');
   return { object, id, name: `${titleOf(mode.get())} ${id}`, detail };
 }
 

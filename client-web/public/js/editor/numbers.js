@@ -5,9 +5,11 @@
 /** @import {Tool} from './state.js' */
 import { Cell, watch } from '../cell.js';
 import { el, section } from '../dom.js';
+import { placeDigits, readable } from '../forms/digits.js';
 import { segments } from '../forms/groups.js';
 import { choiceControl } from '../forms/inputs.js';
-import { selection } from '../state.js';
+import { scene, selection } from '../state.js';
+import { boundingSphere } from '../vector.js';
 import { vectorField } from './controls.js';
 import { setVertex, transform } from './operations.js';
 import { selectedCount } from './selection.js';
@@ -46,6 +48,12 @@ function amountForm(name) {
   return form;
 }
 
+/** A turn about the origin would fling a far scene's objects out of sight, so there the point starts amid them. */
+function startingPivot() {
+  const { center } = boundingSphere(scene.get());
+  return center.map((value) => (placeDigits(value) > 0 ? readable(value, 2) : 0));
+}
+
 function pivotFields() {
   const schema = {
     description: 'The point that stays still. Of several objects, the one selected last gives its origin.',
@@ -53,6 +61,13 @@ function pivotFields() {
   };
   const choice = choiceControl({ label: 'Pivot', schema, binding: pivotChoice, hint: {} });
   const point = vectorField('Pivot point', typedPivot);
+  /** @type {string | undefined} */
+  let sceneId;
+  watch([scene], () => {
+    if (scene.get()?.id !== sceneId) typedPivot.set(startingPivot());
+    sceneId = scene.get()?.id;
+  });
+  watch([typedPivot], point.refresh);
   watch([tool, pivotChoice], () => {
     choice.refresh();
     choice.element.hidden = tool.get() === 'move';

@@ -1,12 +1,14 @@
 // Downloads the scene as a file.
 
+/** @import {Schemas} from '../types.js' */
 import { button, el } from '../dom.js';
 import { fold } from '../forms/groups.js';
 import { downloadFrom } from '../scenes/share.js';
 import { sceneRoute } from '../server/api.js';
 import { inTurn } from './requests.js';
 
-const FORMATS = { glb: 'GLB', obj: 'OBJ', document: 'Document' };
+/** @type {Record<Schemas['ExportFormat'], string>} */
+const FORMATS = { glb: 'GLB', obj: 'OBJ', stl: 'STL', ply: 'PLY', document: 'Document' };
 
 /** @param {string} format */
 function save(format) {

@@ -1,8 +1,12 @@
 /** @import {Control, Field} from '../types.js' */
 import { el } from '../dom.js';
 import { titleOf } from '../format.js';
+import { placeDigits } from './digits.js';
 import { allowed, numberBox, showNumber } from './number.js';
 import { plainText, row, valueOf } from './row.js';
+
+/** Three boxes in a row have room for this many more digits than they usually show. */
+const SPARE_DIGITS = 2;
 
 /**
  * @param {Field} field
@@ -50,12 +54,19 @@ export function vectorControl(field) {
       refresh();
     }, `${label} ${name}`),
   );
-  const refresh = () => boxes.forEach((box, axis) => showNumber(box, valueOf(field)?.[axis]));
   const attributes = {
     class: 'field vector',
     role: 'group',
     'aria-label': label,
     title: plainText(schema.description),
   };
-  return { element: el('div', attributes, el('span', {}, label), ...boxes), refresh };
+  const element = el('div', attributes, el('span', {}, label), ...boxes);
+  function refresh() {
+    /** @type {number[] | undefined} */
+    const vector = valueOf(field);
+    boxes.forEach((box, axis) => showNumber(box, vector?.[axis]));
+    // Emptied, it keeps its shape, so that what is below it does not jump between selections.
+    if (vector) element.classList.toggle('long', vector.some((value) => placeDigits(value) > SPARE_DIGITS));
+  }
+  return { element, refresh };
 }

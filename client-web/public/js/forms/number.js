@@ -1,7 +1,7 @@
 /** @import {Control, Field, Schema} from '../types.js' */
 import { el } from '../dom.js';
-import { significant } from '../format.js';
 import { clamp } from '../vector.js';
+import { readable, roundedWithin } from './digits.js';
 import { row, valueOf } from './row.js';
 
 /** @typedef {{steps: number, toValue(step: number): number, toStep(value: number): number}} Scale */
@@ -55,7 +55,7 @@ export function allowed(value, { type, minimum = -Infinity, maximum = Infinity, 
  * @param {number | undefined} value
  */
 export function showNumber(box, value) {
-  const text = value === undefined ? '' : String(Number.isInteger(value) ? value : significant(value, 5));
+  const text = value === undefined ? '' : String(Number.isInteger(value) ? value : readable(value, 5));
   if (!box.dataset.typing) box.value = text;
 }
 
@@ -82,8 +82,9 @@ function slider(field) {
   const { label, schema, binding } = field;
   const input = el('input', { type: 'range', 'aria-label': label });
   const chosen = () => {
-    const value = scaleOf(field)?.toValue(input.valueAsNumber) ?? 0;
-    return allowed(schema.type === 'integer' ? value : significant(value, 3), schema);
+    const { steps = 1, toValue = () => 0 } = scaleOf(field) ?? {};
+    const value = toValue(input.valueAsNumber);
+    return allowed(schema.type === 'integer' ? value : roundedWithin(value, 3, toValue(steps) - toValue(0)), schema);
   };
   input.oninput = () => {
     binding.set(chosen() ?? binding.get());

@@ -4,11 +4,13 @@
 import { watch } from '../cell.js';
 import { el } from '../dom.js';
 import { significant } from '../format.js';
+import { readable } from '../forms/digits.js';
 import { allowed } from '../forms/number.js';
 import { row } from '../forms/row.js';
 import { tagOf } from '../server/schemas.js';
-import { openPanel, view } from '../state.js';
+import { openPanel, scene, view } from '../state.js';
 import { parseValues } from '../values.js';
+import { boundingSphere } from '../vector.js';
 
 /** The job's form sets these, or they make no series of pictures. */
 const UNSWEPT = ['width', 'height', 'format', 'quality', 'selection', 'debug_light', 'look'];
@@ -19,6 +21,12 @@ const ORBIT = /^camera\.(azimuth|elevation|distance|index)$/;
 function around(value, schema) {
   const spread = value === 0 ? [-1, 0, 1] : [value / 2, value, value * 2];
   return [...new Set(spread.flatMap((step) => allowed(significant(step, 4), schema) ?? []))];
+}
+
+/** From the scene's floor downwards. Half or twice a height could be anywhere. */
+function groundHeights() {
+  const [floor, { radius }] = [scene.get()?.bounds.min[1] ?? 0, boundingSphere(scene.get())];
+  return [0, 0.25, 0.5].map((share) => readable(floor - share * radius, 3));
 }
 
 /**
@@ -49,6 +57,7 @@ function parametersOf(path, schema, given) {
   }
   if (schema.enum) return schema.enum.length > 1 ? [[path, schema.enum]] : [];
   if (schema.type === 'boolean') return [[path, [false, true]]];
+  if (path === 'ground.height') return [[path, groundHeights()]];
   const isNumber = schema.type === 'number' || schema.type === 'integer';
   return isNumber && !ORBIT.test(path) ? [[path, around(value ?? 2, schema)]] : [];
 }

@@ -24,14 +24,14 @@ function uploadBox() {
     { class: 'upload' },
     icon('upload'),
     el('strong', {}, 'Drop a model anywhere'),
-    el('p', { class: 'note' }, 'glTF, OBJ, STL or PLY: files, folder or zip'),
+    el('p', { class: 'note' }, 'glTF, OBJ, FBX, USD, STL, PLY, 3MF, COLLADA or OFF: files, folder or zip'),
     el(
       'div',
       { class: 'buttons' },
       button('Choose files', () => pickAndUpload({ multiple: true })),
       button('Choose folder', () => pickAndUpload({ webkitdirectory: true })),
     ),
-    el('label', { class: 'note' }, zUp, 'Z is up in the file'),
+    el('label', { class: 'note', title: 'Not needed for FBX, USD, 3MF or COLLADA, which say so themselves' }, zUp, 'Z is up in the file'),
   );
 }
 

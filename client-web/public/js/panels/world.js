@@ -16,7 +16,7 @@ import { boundingSphere } from '../vector.js';
 
 const panoramas = new Cell(/** @type {Panorama[]} */ ([]));
 const refreshPanoramas = async () => panoramas.set(isGuest() ? [] : await getJson('environments'));
-const pickPanorama = () => pickAndUpload({ accept: '.hdr' });
+const pickPanorama = () => pickAndUpload({ accept: '.hdr,.exr' });
 
 /** @param {Panorama} panorama */
 async function deletePanorama({ id, name }) {
@@ -126,7 +126,7 @@ export async function createPanel() {
     },
   });
   return [
-    section('Light from afar', environment, !isGuest() && button('Upload an HDR panorama', pickPanorama, 'upload')),
+    section('Light from afar', environment, !isGuest() && button('Upload an HDR or EXR panorama', pickPanorama, 'upload')),
     section('Behind the scene', viewForm(fields, { background: { control: backgroundControl } })),
     section('Below the scene', ground),
     occlusionSection(fields.occlusion),

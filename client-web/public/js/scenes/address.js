@@ -14,6 +14,7 @@ export { parseValue };
 
 /** Browsers limit how often a page may rewrite its history. */
 const WRITE_DELAY_MS = 200;
+const LIGHTING = /** @type {const} */ (['lights', 'environment']);
 
 /** @param {string} text JSON's punctuation is harmless in a fragment, and is left readable. */
 const escape = (text) => encodeURIComponent(text).replace(/%(2C|3A|5B|5D|7B|7D)/g, decodeURIComponent);
@@ -27,8 +28,12 @@ function fragmentOf(id) {
   // Null says that there is no ground, where the server might give one.
   const own = new Map(Object.entries({ ...opening, ground: opening.ground ?? null }));
   for (const name of stageDifferences(shown, opening)) own.delete(name);
+  /** @param {[string, unknown]} field */
+  const departs = ([name, value]) => value !== undefined && JSON.stringify(value) !== JSON.stringify(own.get(name));
+  // The server chooses these two as a pair, and chooses otherwise once either is given.
+  if (LIGHTING.some((name) => departs([name, shown[name]]))) for (const name of LIGHTING) own.delete(name);
   const changes = Object.entries({ ...shown, ground: shown.ground ?? null })
-    .filter(([name, value]) => value !== undefined && JSON.stringify(value) !== JSON.stringify(own.get(name)))
+    .filter(departs)
     .map(([name, value]) => `&${name}=${escape(isBareWord(value) ? value : JSON.stringify(value))}`);
   const place = guidePlace.get();
   return `#${place ? `lab=${place.lab}&step=${place.step + 1}&` : ''}scene=${escape(id)}${changes.join('')}`;

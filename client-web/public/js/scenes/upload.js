@@ -7,6 +7,19 @@ import { attempt, notify } from '../shell/notices.js';
 import { changeView, paused, serverInfo } from '../state.js';
 import { openScene, refreshScenes } from './session.js';
 
+const PANORAMA = /\.(hdr|exr)$/i;
+/** These say which axis is up, and the server stands them upright. */
+const UPRIGHT_MODEL = /\.(fbx|usd[acz]?|3mf|dae|zae)$/i;
+/** Of several models in one upload, the server takes one of these before those. */
+const PREFERRED_MODEL = /\.(gltf|glb|obj|ply|stl)$/i;
+
+/** @param {PickedFile[]} files */
+function declaresUpAxis(files) {
+  /** @param {RegExp} ending */
+  const has = (ending) => files.some(({ path }) => ending.test(path));
+  return has(UPRIGHT_MODEL) && !has(PREFERRED_MODEL);
+}
+
 /** @param {PickedFile} picked Hidden files in a folder, such as .DS_Store or all of .git, are no part of a model. */
 const isVisible = ({ path }) => !path.includes('/.');
 
@@ -50,7 +63,7 @@ async function uploadPanorama(file) {
 async function uploadModel(name, files, zIsUp) {
   const parts = new FormData();
   for (const { path, file } of files) parts.append('file', file, path);
-  const url = apiUrl('scenes', zIsUp ? { up: 'z' } : {});
+  const url = apiUrl('scenes', zIsUp && !declaresUpAxis(files) ? { up: 'z' } : {});
   /** @type {Scene} */
   const created = await postWithProgress(name, url, parts);
   await Promise.all([refreshScenes(), openScene(created.id)]);
@@ -58,7 +71,7 @@ async function uploadModel(name, files, zIsUp) {
 }
 
 /**
- * @param {PickedFile[]} picked A model with the files that it needs, or a lone HDR panorama.
+ * @param {PickedFile[]} picked A model with the files that it needs, or a lone panorama.
  * @param {boolean} zIsUp Whether the model has Z as its up axis.
  */
 export function upload(picked, zIsUp) {
@@ -71,7 +84,7 @@ export function upload(picked, zIsUp) {
     const bytes = files.reduce((sum, { file }) => sum + file.size, 0);
     const limit = serverInfo.get()?.limits.max_upload_bytes ?? Infinity;
     if (bytes > limit) throw new Error(`It is ${byteSize(bytes)}, and this server takes ${byteSize(limit)} at most.`);
-    if (files.length === 1 && /\.hdr$/i.test(files[0].path)) await uploadPanorama(files[0].file);
+    if (files.length === 1 && PANORAMA.test(files[0].path)) await uploadPanorama(files[0].file);
     else await uploadModel(name, files, zIsUp);
   });
 }

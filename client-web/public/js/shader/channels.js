@@ -32,7 +32,7 @@ const setChannel = (number, id) => changeChannels((old, each) => (each === numbe
 
 /** @param {number} number */
 function pickImage(number) {
-  const input = el('input', { type: 'file', accept: '.png,.jpg,.jpeg,.webp,.bmp,.gif,.tga' });
+  const input = el('input', { type: 'file', accept: '.png,.jpg,.jpeg,.webp,.bmp,.gif,.tga,.tif,.tiff,.dds,.exr' });
   input.onchange = () => {
     const file = input.files?.[0];
     if (!file) return;

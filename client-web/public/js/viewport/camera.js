@@ -2,7 +2,7 @@
 
 /** @import {Camera, Vector} from '../types.js' */
 import { significant } from '../format.js';
-import { DEGREE, UP, along, clamp, distance, normalize, scale, squareTo, subtract, tidy } from '../vector.js';
+import { DEGREE, FAR, UP, along, clamp, distance, normalize, scale, squareTo, subtract, tidy } from '../vector.js';
 
 /** At the pole itself, "up" would lie along the line of sight. */
 const STEEPEST = 89.5;
@@ -97,14 +97,15 @@ export function pan(camera, right, down) {
 /**
  * @param {Camera} camera
  * @param {number} factor Below 1 it goes closer.
- * @param {number} sceneRadius
+ * @param {{center: Vector, radius: number}} sphere The scene's.
  * @returns {Camera}
  */
-export function zoom(camera, factor, sceneRadius) {
-  // Any closer, and 32-bit floats could not tell the eye from the target.
-  const least = Math.max(sceneRadius * 1e-3, Math.hypot(...camera.target) * 1e-5);
+export function zoom(camera, factor, { center, radius }) {
+  // Any closer, and 32-bit floats could not tell the eye from the target. A far scene is drawn about its middle.
+  const drawn = camera.target.map((value, axis) => (Math.abs(center[axis]) > FAR ? value - center[axis] : value));
+  const least = Math.max(radius * 1e-3, Math.hypot(...drawn) * 1e-5);
   /** @param {number} length */
-  const scaled = (length) => clamp(length * factor, Math.min(least, length), Math.max(sceneRadius * 1e3, length));
+  const scaled = (length) => clamp(length * factor, Math.min(least, length), Math.max(radius * 1e3, length));
   if (camera.projection === 'orthographic') return { ...camera, view_height: significant(scaled(heightAt(camera)), 7) };
   return { ...camera, position: tidy(along(camera.target, axesOf(camera).forward, -scaled(targetDistance(camera)))) };
 }

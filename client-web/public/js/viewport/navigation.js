@@ -19,7 +19,7 @@ export function moveCamera(move) {
   if (!isCameraIdle()) changeView({ camera: circle(move(shownCamera()), -circledDegrees()) });
 }
 
-const sceneRadius = () => boundingSphere(scene.get()).radius;
+const sceneSphere = () => boundingSphere(scene.get());
 
 /** @type {(right: number, down: number) => void} */
 export function turn(right, down) {
@@ -38,13 +38,13 @@ export function slide(right, down) {
 
 /** @param {Vector} step Right, up and forward, in lengths that suit the scene and how close the camera is. */
 export function walk(step) {
-  moveCamera((camera) => travel(camera, scale(step, Math.min(sceneRadius(), targetDistance(camera)))));
+  moveCamera((camera) => travel(camera, scale(step, Math.min(sceneSphere().radius, targetDistance(camera)))));
 }
 
 /** @param {number} amount The logarithm of the magnification. */
 export function approach(amount) {
   if (flying.get() && view.get().camera.projection !== 'orthographic') walk([0, 0, amount]);
-  else moveCamera((camera) => zoom(camera, Math.exp(-amount), sceneRadius()));
+  else moveCamera((camera) => zoom(camera, Math.exp(-amount), sceneSphere()));
 }
 
 /** @param {RenderRequest['camera']} wanted A camera for the server to complete. */
