@@ -9,7 +9,7 @@
 override HAS_ALPHA: bool = true;
 
 // How fast a sample's weight falls with the square of its distance in pixels.
-const SHARPNESS = 1.5;
+const SHARPNESS = 1.0;
 
 fn traced_color(pixel: vec2i) -> vec4f {
     return textureLoad(new_values, clamp(pixel, vec2i(0), vec2i(reprojection.traced_size) - 1), 0);
@@ -64,7 +64,7 @@ fn enlarge(@builtin(position) position: vec4f) -> @location(0) vec4f {
     let own = seen_at(vec2i(round(among_samples)));
     let age = own.age - 1.0;
     // With no past, samples must fill the gaps between them. Later each need only reach its own large pixel.
-    let sharpness = SHARPNESS * mix(1.0, scale.x * scale.y, saturate(age / (0.3 * scale.x * scale.y)));
+    let sharpness = SHARPNESS * mix(1.0, scale.x * scale.y, saturate(age / (0.6 * scale.x * scale.y)));
 
     let corner = vec2i(floor(among_samples));
     let shares = kinship(own, corner);
@@ -85,8 +85,8 @@ fn enlarge(@builtin(position) position: vec4f) -> @location(0) vec4f {
     // A past that is unlike all new samples shows something that is gone, or a detail that is finer than they are.
     let leeway = (most - least + 0.01 * f32(own.depth != SKY_DEPTH)) * f32(reprojection.has_changes == 0u);
     let past = clamp(past_color(position.xy / reprojection.picture_size + own.motion, all(least == most)), least - leeway, most + leeway);
-    // Half of what so many frames' samples weigh on average, since resampling has worn them.
-    let past_weight = 0.5 * age * PI / sharpness;
+    // A third of what so many frames' samples weigh on average, since resampling has worn them.
+    let past_weight = 0.33 * age * PI / sharpness;
     return saturate((sum + past * past_weight) / (total + past_weight));
 }
 

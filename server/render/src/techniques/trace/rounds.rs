@@ -35,7 +35,9 @@ pub enum Phase {
 impl Rounds {
     pub fn new(total: u32, all_pixels: u32, drops_pixels: bool) -> Self {
         // A pixel may drop out only after a fair share, or a thin wire could slip between its samples.
-        let first = total.div_ceil(1 << MOST_CHOICES).next_power_of_two().max(4).min(total);
+        // With very few samples most of the error is at edges, and two are enough to find those.
+        let fewest = if total <= 4 { 2 } else { 4 };
+        let first = total.div_ceil(1 << MOST_CHOICES).next_power_of_two().max(fewest).min(total);
         Self {
             total,
             samples: 0,
