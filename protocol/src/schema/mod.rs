@@ -20,6 +20,8 @@ pub use normalize::normalize;
 
 use crate::{Invalid, text};
 
+const MOST_FENCES: usize = 16;
+
 /// Something that users write in JSON.
 pub trait Message: DeserializeOwned + ToSchema + 'static {
     /// Checks the rules that span several fields, which a schema cannot state.
@@ -64,13 +66,19 @@ pub fn parse_loose_json(bytes: &[u8]) -> Result<Value, Invalid> {
     })
 }
 
-/// What is before the fence becomes empty lines, so that a fault is reported on its own line.
+/// The first fenced block that holds JSON. What is before it becomes empty lines, so that a fault is reported on its own line.
 fn within_fence(text: &str) -> String {
     let text = text.replace("\r\n", "\n").replace('\r', "\n") + "\n";
-    let is_fence = |line: &str| ["```", "~~~"].iter().any(|fence| line.trim_start().starts_with(fence));
-    let Some(opening) = text.lines().position(is_fence) else { return text };
-    let fenced = text.split_inclusive('\n').skip(opening + 1).take_while(|line| !is_fence(line));
-    std::iter::repeat_n("\n", opening + 1).chain(fenced).collect()
+    let lines = Vec::from_iter(text.split_inclusive('\n'));
+    let fences = Vec::from_iter((0..lines.len()).filter(|number| is_fence(lines[*number])));
+    let blocks = fences.chunks(2).map(|pair| pair[0] + 1..pair.get(1).copied().unwrap_or(lines.len()));
+    let mut blocks = blocks.map(|block| "\n".repeat(block.start) + &lines[block].concat()).take(MOST_FENCES);
+    blocks.find(|block| block.trim_start().starts_with(['{', '/'])).unwrap_or(text.clone())
+}
+
+/// Whether the line begins or ends a block of code in Markdown.
+pub fn is_fence(line: &str) -> bool {
+    ["```", "~~~"].iter().any(|fence| line.trim_start().starts_with(fence))
 }
 
 /// The schema of `T` with every reference replaced by what it names.

@@ -1,6 +1,6 @@
 //! Tells what a file is: by its content where that is certain, else by its name.
 
-use farlight_protocol::text;
+use farlight_protocol::{schema, text};
 
 use super::{archive, off, stl};
 use crate::files::extension;
@@ -117,7 +117,7 @@ impl Format {
             _ if has_line("FBXHeaderExtension:") => Self::Fbx,
             Some(named) => named,
             None if matches!(ending, "html" | "pdf") => Self::Unknown,
-            None if has_line("```json") || has_line("```") || has_line("```jsonc") => Self::of_json(ending, bytes),
+            None if first_words().any(schema::is_fence) => Self::of_json(ending, bytes),
             None if ending == "md" => Self::Unknown,
             None if first_words().find(|word| !word.starts_with('#')).is_some_and(off::is_keyword) => Self::Off,
             None if (has_line("v") || has_line("mtllib")) && !start.contains('\0') => Self::Obj,

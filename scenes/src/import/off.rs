@@ -59,8 +59,8 @@ pub fn read(path: &str, bytes: &[u8], import: &mut Import<'_>) -> Result<Graph> 
         let own = |is_given: bool| if is_given { corner.position } else { ABSENT };
         (corner.uv, corner.normal) = (own(layout.has_uvs), own(layout.has_normals));
     }
-    if face_colors.iter().any(Option::is_some) {
-        let mut given = Vec::from_iter(face_colors.iter().flatten().copied());
+    let mut given = Vec::from_iter(face_colors.iter().flatten().copied());
+    if !given.is_empty() && (colors::are_unpainted(&polygons.colors) || !colors::are_unpainted(&given)) {
         colors::to_fractions(&mut given, 1.0);
         colors::to_fractions(&mut polygons.colors, 1.0);
         let mut given = given.into_iter();

@@ -14,7 +14,7 @@ use crate::{Bounds, Material, Mesh, Topology, Vertices, linear_from_srgb};
 /// Cutting a concave polygon into triangles can take time quadratic in its corners.
 const MAX_CORNERS: usize = 20_000;
 
-/// Gives the skin and morph targets of a mesh, from the number of each of its vertices' positions.
+/// Gives the skin and morph targets of a mesh, from the file's number for each of its vertices.
 pub type Deformer<'a> = &'a dyn Fn(&[u32]) -> Deformation;
 
 /// The numbers of an object's elements, by material and kind.
@@ -83,8 +83,8 @@ impl Polygons {
                     material = Arc::new(Material { unlit: true, ..Material::clone(&material) });
                 }
                 elements.extend(members.iter().map(|element| (*element, primitives.len() as u32)));
-                for (mesh, positions) in polygons.meshes(corners, *topology, &material, reach) {
-                    let deformation = Arc::new(deformer.map(|deformer| deformer(&positions)).unwrap_or_default());
+                for (mesh, vertices) in polygons.meshes(corners, *topology, &material, reach) {
+                    let deformation = Arc::new(deformer.map(|deformer| deformer(&vertices)).unwrap_or_default());
                     primitives.push(Primitive { deformation, ..Primitive::rigid(mesh, material.clone()) });
                 }
             }
@@ -123,14 +123,14 @@ impl Polygons {
         drawn
     }
 
-    /// Gives each distinct corner a vertex of its own, as a GPU wants. Each mesh comes with its vertices' positions' numbers.
+    /// Gives each distinct corner a vertex of its own, as a GPU wants. Each mesh comes with the file's numbers for those.
     fn meshes(
         &self,
         corners: Vec<Corner>,
         topology: Topology,
         material: &Material,
         reach: Option<f32>,
-    ) -> impl Iterator<Item = (Mesh, Vec<u32>)> + use<> {
+    ) -> impl Iterator<Item = (Mesh, Vec<u32>)> {
         let (mut distinct, mut numbers) = (Vec::new(), FxHashMap::default());
         let number = |corner: Corner| {
             *numbers.entry(corner).or_insert_with(|| {
@@ -154,7 +154,10 @@ impl Polygons {
             reach,
         };
         Mesh::build(vertices, topology, &indices, material.tangent_uv_set()).into_iter().map(move |(mesh, sources)| {
-            (mesh.without_authored_order(), sources.iter().map(|source| distinct[*source as usize].position).collect())
+            (
+                mesh.without_authored_order(),
+                sources.iter().map(|source| self.vertex(distinct[*source as usize])).collect(),
+            )
         })
     }
 }

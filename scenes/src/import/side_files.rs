@@ -1,6 +1,7 @@
 //! Notes, metadata and other programs' JSON can look a little like a model. Among other files that is not enough.
 
-use farlight_protocol::{Message, SceneDocument, text};
+use farlight_protocol::{Message, SceneDocument, schema, text};
+use serde_json::{Value, json};
 
 use super::format::Format;
 use super::numbers::{float, lines};
@@ -17,9 +18,15 @@ pub fn is_side_file(format: Format, path: &str, bytes: &[u8], files: &Files) -> 
     let has_other_model = || files.iter().any(is_named_as_model);
     match format {
         // An example in a README.
-        Format::Document if !matches!(ending.as_str(), "json" | "jsonc" | "") && has_other_model() => true,
-        // A faulty one that places a file is still meant as a document.
-        Format::Document => !has_strings(bytes, ["type", "mesh", "file"]) && !places_objects(bytes),
+        Format::Document
+            if !matches!(ending.as_str(), "json" | "jsonc" | "") && has_fence(bytes) && has_other_model() =>
+        {
+            true
+        }
+        Format::Document => !is_meant_as_document(bytes),
+        Format::Ply => {
+            !lines(&text::decode(&bytes[..bytes.len().min(4096)])).any(|(_, line)| line.starts_with("format "))
+        }
         Format::Gltf => !has_strings(bytes, ["meshes", "primitives", "accessors"]),
         Format::Obj => has_other_model() || !lines(&text::decode(bytes)).any(|(_, line)| is_vertex(line)),
         Format::Off => has_other_model(),
@@ -32,8 +39,18 @@ fn has_strings(json: &[u8], strings: [&str; 3]) -> bool {
     strings.iter().all(|string| text.contains(&format!("\"{string}\"")))
 }
 
-fn places_objects(json: &[u8]) -> bool {
-    json.len() <= super::MAX_DOCUMENT_BYTES && SceneDocument::from_json(json).is_ok_and(|own| !own.objects.is_empty())
+fn has_fence(bytes: &[u8]) -> bool {
+    lines(&text::decode(bytes)).any(|(_, line)| schema::is_fence(line))
+}
+
+/// A faulty one that places a file still is, unless it is foreign both in its objects and around them.
+fn is_meant_as_document(bytes: &[u8]) -> bool {
+    let places_file = || has_strings(bytes, ["type", "mesh", "file"]);
+    let parsed = (bytes.len() <= super::MAX_DOCUMENT_BYTES).then(|| schema::parse_loose_json(bytes).ok()).flatten();
+    let Some(Value::Object(mut around)) = parsed else { return places_file() };
+    let objects = around.insert("objects".into(), json!([])).filter(|objects| *objects != json!([]));
+    let is_valid = |document: Value| SceneDocument::from_value(document).is_ok();
+    objects.is_some_and(|objects| is_valid(json!({"objects": objects})) || (places_file() && is_valid(around.into())))
 }
 
 fn is_vertex(line: &str) -> bool {

@@ -7,21 +7,19 @@ use rustc_hash::FxHashMap;
 use super::mending::{Draft, colors};
 use super::numbers::{coordinate, lines};
 use super::{Import, ImportError, Result};
-use crate::Topology;
 use crate::graph::Graph;
 use crate::model::polygons::{Corner, Style};
+use crate::{LocalOrigin, Topology};
 
 const HEADER_BYTES: usize = 84;
 const FACET_BYTES: usize = 50;
-/// Coarse enough that a printed part in millimetres has its anchor at zero.
-const ANCHOR_GRID: f64 = 16384.0;
 
 /// STL repeats each corner for every facet; joining equal ones lets the surface be smoothed.
 #[derive(Default)]
 struct Welder {
     draft: Draft,
-    /// Corners are compared as floats about a place near the first.
-    anchor: Option<DVec3>,
+    /// Corners are compared as floats about it.
+    origin: LocalOrigin,
     numbers: FxHashMap<([u32; 3], u16), u32>,
 }
 
@@ -76,6 +74,7 @@ impl Welder {
     fn read_text(&mut self, text: &str, import: &Import<'_>) -> Result<()> {
         let mut words = lines(text).flat_map(|(line, text)| text.split_whitespace().map(move |word| (line, word)));
         let (mut style, mut open_corners, mut last_line) = (Style::default(), 0, 1);
+        let mut corners = Vec::new();
         while let Some((line, word)) = words.next() {
             last_line = line;
             if word.eq_ignore_ascii_case("vertex") {
@@ -84,10 +83,8 @@ impl Welder {
                     let word = words.next().map_or("", |(_, word)| word);
                     *slot = coordinate(word, import).map_err(|error| error.at_line(line))?;
                 }
-                if import.mends() && self.anchor.is_none() && DVec3::from(position).is_finite() {
-                    self.anchor = Some((DVec3::from(position) / ANCHOR_GRID).trunc() * ANCHOR_GRID);
-                }
-                self.push_corner(position, 0);
+                self.draft.polygons.corners.push(Corner::at(0));
+                corners.push(position);
                 open_corners += 1;
             } else if word.eq_ignore_ascii_case("endloop") {
                 if std::mem::take(&mut open_corners) < 3 {
@@ -102,17 +99,21 @@ impl Welder {
                 style.object += 1;
             }
         }
-        match open_corners {
-            0 => Ok(()),
-            _ => Err(ImportError::broken("the file ends in the middle of a facet").at_line(last_line)),
+        if open_corners > 0 {
+            return Err(ImportError::broken("the file ends in the middle of a facet").at_line(last_line));
         }
+        // Only now is it known whether the model is far.
+        self.origin = LocalOrigin::amid(corners.iter().filter(|_| import.mends()).map(|corner| DVec3::from(*corner)));
+        self.draft.polygons.corners.clear();
+        corners.into_iter().for_each(|position| _ = self.push_corner(position, 0));
+        Ok(())
     }
 
     /// Says whether the position is a new one.
     fn push_corner(&mut self, position: [f64; 3], color: u16) -> bool {
         let next = self.draft.points.len() as u32;
         // Adding zero turns −0 into +0.
-        let rounded = (DVec3::from(position) - self.anchor.unwrap_or_default()).as_vec3() + 0.0;
+        let rounded = (DVec3::from(position) - self.origin.0).as_vec3() + 0.0;
         let number = *self.numbers.entry((rounded.to_array().map(f32::to_bits), color)).or_insert(next);
         if number == next {
             self.draft.points.push(position);

@@ -2,8 +2,8 @@
 
 use glam::{DAffine3, DMat3, DVec3};
 
-use super::mending::Mended;
 use super::mending::far::{self, Precise};
+use super::mending::{Mended, sides};
 use super::{Import, ImportError, Result};
 use crate::graph::{Graph, Node, NodePose};
 
@@ -72,6 +72,7 @@ impl Tree {
             return Err(ImportError::broken("the file's scene holds no mesh"));
         }
         far::bring_near(&mut self.graph, &self.precise);
+        sides::show_one_each_among(&mut self.graph);
         Ok(self.graph)
     }
 }

@@ -75,8 +75,10 @@ pub fn describe_upload(
                 others.join("`, `")
             ));
         }
-        let mesh =
-            Geometry::Mesh { file: Some(path.clone()), scene: None, up: options.up, scene_index: options.scene_index };
+        // These say themselves which axis is up.
+        let up =
+            options.up.filter(|_| !matches!(format, Format::Fbx | Format::Usd | Format::Collada | Format::ThreeMf));
+        let mesh = Geometry::Mesh { file: Some(path.clone()), scene: None, up, scene_index: options.scene_index };
         let is_texture = |path: &str| radiance::is_exr(contents(files, path)) && files.mention(path);
         let panorama = found.iter().find(|(format, path)| *format == Format::Panorama && !is_texture(path));
         let environment =

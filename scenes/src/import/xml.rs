@@ -1,6 +1,7 @@
 //! XML as a stream of tags, and as a tree. No entity but the built-in ones is expanded.
 
 use std::borrow::Cow;
+use std::cell::OnceCell;
 
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion, escape};
@@ -79,6 +80,8 @@ pub struct Element {
     pub name: String,
     attributes: Vec<(String, String)>,
     text: String,
+    /// Many others may refer to one element, so its text is parsed once.
+    numbers: OnceCell<Result<Vec<f64>>>,
     pub children: Vec<Element>,
 }
 
@@ -133,8 +136,9 @@ impl Element {
         self.text.trim()
     }
 
-    pub fn numbers(&self) -> Result<Vec<f64>> {
-        self.text.split_whitespace().map(double).collect::<Result<_>>().map_err(|error| error.at(self))
+    pub fn numbers(&self) -> Result<&[f64]> {
+        let numbers = self.numbers.get_or_init(|| self.text.split_whitespace().map(double).collect());
+        numbers.as_deref().map_err(|error| error.clone().at(self))
     }
 }
 

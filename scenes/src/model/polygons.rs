@@ -15,6 +15,8 @@ pub const ABSENT: u32 = u32::MAX;
 #[derive(Debug, Default)]
 pub struct Polygons {
     pub positions: Vec<[f32; 3]>,
+    /// The last so many positions are copies that give a vertex a further colour. These are their vertices.
+    pub originals: Vec<u32>,
     /// For each position, in sRGB from 0 to 1; or empty.
     pub colors: Vec<[f32; 4]>,
     /// V runs up the picture.
@@ -86,6 +88,15 @@ impl Element {
 impl Polygons {
     pub fn corners_of(&self, element: &Element) -> &[Corner] {
         &self.corners[element.span()]
+    }
+
+    pub fn vertex_count(&self) -> u32 {
+        (self.positions.len() - self.originals.len()) as u32
+    }
+
+    /// As the file numbers it.
+    pub fn vertex(&self, corner: Corner) -> u32 {
+        corner.position.checked_sub(self.vertex_count()).map_or(corner.position, |copy| self.originals[copy as usize])
     }
 
     pub fn position(&self, corner: Corner) -> Vec3 {

@@ -8,6 +8,8 @@ use crate::{Bounds, Instance, Model};
 /// Illuminances, in lux.
 const BURNT_OUT: f32 = 100.0;
 const PLEASANT: f32 = 4.0;
+/// What is nearer to a lamp than this is its own bulb or shade, and is meant to be bright.
+const FIXTURE: f32 = 1.0;
 const DIRECTIONS: usize = 64;
 
 /// What the model's lights must be multiplied by. Format version 1 did not `look_around`.
@@ -22,7 +24,7 @@ pub(super) fn light_scale(model: &Model, look_around: bool) -> f32 {
         let distances = if look_around { distances_around(position, &boxes) } else { Vec::new() };
         let [near, typical] = [4, 2].map(|part| {
             let distance = distances.get(distances.len() / part).map_or(farthest, |distance| distance.min(farthest));
-            light.intensity / distance.max(1.0).powi(2)
+            light.intensity / distance.max(FIXTURE).powi(2)
         });
         // A bright patch beside a lamp is natural, so it counts only if the rest is burnt out too.
         if typical > BURNT_OUT { near } else { typical }
@@ -40,7 +42,8 @@ fn distances_around(lamp: Vec3, boxes: &[Bounds]) -> Vec<f32> {
         let aside = glam::Vec2::from_angle(number as f32 * golden_angle) * (1.0 - up * up).sqrt();
         let stretches = boxes.iter().filter_map(|bounds| bounds.clip_ray(lamp, Vec3::new(aside.x, up, aside.y)));
         // From within a room, its far side is lit.
-        stretches.map(|(enter, leave)| if enter > 0.0 { enter } else { leave }).reduce(f32::min)
+        let distances = stretches.map(|(enter, leave)| if enter > 0.0 { enter } else { leave });
+        distances.filter(|distance| *distance >= FIXTURE).reduce(f32::min)
     };
     let mut distances = Vec::from_iter((0..DIRECTIONS).filter_map(nearest));
     distances.sort_by(f32::total_cmp);

@@ -44,6 +44,7 @@ impl Scene {
         for (index, edit) in edits.iter().enumerate() {
             results.push(workpiece.apply(edit, limits, load).map_err(|fault| fault.within(format!("edits[{index}]")))?);
         }
+        workpiece.settle_origin();
         workpiece.is_edited = true;
         let mut earlier = self.earlier.clone();
         earlier.push((!Arc::ptr_eq(&self.state, &self.base.opened)).then(|| self.state.workpiece().clone()));

@@ -31,11 +31,11 @@ impl PolyMesh {
         let used = || {
             source.elements.iter().flat_map(|(element, _)| polygons.corners_of(&polygons.elements[*element as usize]))
         };
-        let (first, last) =
-            used().fold((u32::MAX, 0), |(first, last), corner| (first.min(corner.position), last.max(corner.position)));
+        let vertices = used().map(|corner| polygons.vertex(*corner));
+        let (first, last) = vertices.fold((u32::MAX, 0), |(first, last), vertex| (first.min(vertex), last.max(vertex)));
         // New vertices must not take the ids of those that the file lists and does not use.
         let is_alone = source.elements.len() == polygons.elements.len();
-        let last = if is_alone { polygons.positions.len() as u32 - 1 } else { last };
+        let last = if is_alone { polygons.vertex_count() - 1 } else { last };
         let positions =
             polygons.positions[first as usize..=last as usize].iter().map(|position| Vec3::from(*position)).collect();
         let (mut draft, mut numbers) =
@@ -50,7 +50,7 @@ impl PolyMesh {
                         let color =
                             polygons.colors.get(corner.position as usize).map_or(Vec4::ONE, |color| Vec4::from(*color));
                         draft.looks.push(Look {
-                            vertex: corner.position,
+                            vertex: polygons.vertex(*corner),
                             normal: polygons
                                 .normals
                                 .get(corner.normal as usize)

@@ -14,6 +14,7 @@ mod motion;
 mod moves;
 mod object;
 mod operations;
+mod origin;
 mod posing;
 pub(crate) mod stored;
 mod subdivide;
@@ -35,7 +36,7 @@ pub struct Workpiece {
     /// By id. A removed object leaves a gap.
     objects: Vec<Option<Arc<Object>>>,
     latecomers: Vec<Latecomer>,
-    /// All its objects have the same.
+    /// Between batches of edits, all its objects have the same.
     pub(crate) local_origin: LocalOrigin,
     lights: Vec<Light>,
     cameras: Vec<Camera>,
@@ -66,16 +67,7 @@ impl Workpiece {
     }
 
     /// Gives the id of the first.
-    fn add_objects(&mut self, mut added: Self) -> u32 {
-        if self.cast().next().is_none() && self.rigs().next().is_none() {
-            self.local_origin = added.local_origin;
-        }
-        if added.local_origin != self.local_origin {
-            let late = added.latecomers.iter_mut().map(|late| &mut late.object);
-            for object in added.objects.iter_mut().flatten().chain(late) {
-                Arc::make_mut(object).draw_about(self.local_origin);
-            }
-        }
+    fn add_objects(&mut self, added: Self) -> u32 {
         let first = self.objects.len() as u32;
         self.objects.extend(added.objects.into_iter().filter(Option::is_some));
         let family = first..self.objects.len() as u32;

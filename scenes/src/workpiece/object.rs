@@ -125,12 +125,6 @@ impl Object {
         }
     }
 
-    /// It stays in its place in the files' coordinates.
-    pub(super) fn draw_about(&mut self, origin: LocalOrigin) {
-        self.move_whole(Affine3A::from_translation((self.local_origin.0 - origin.0).as_vec3()));
-        self.local_origin = origin;
-    }
-
     pub fn loose_material(&self) -> Arc<Material> {
         self.material(LOOSE)
     }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use farlight_protocol::{Edit, Invalid, MaterialOverride, ObjectSelection, SceneObject, Selection, Vector};
-use glam::{Affine3A, Vec3};
+use glam::{Affine3A, DAffine3, Vec3};
 
 use super::{Look, Object, Workpiece};
 use crate::{Limits, Topology};
@@ -95,18 +95,23 @@ impl Object {
         let point = |in_file: &Vector| origin.local(*in_file);
         Ok(match edit {
             Edit::Translate { selection, by, .. } => {
-                self.transform(selection, Some(Vec3::ZERO), Affine3A::from_translation(plain(by)))?
+                let (rounded, precise) =
+                    (Affine3A::from_translation(plain(by)), DAffine3::from_translation(by.doubles().into()));
+                self.transform(selection, Some(origin.in_file(Vec3::ZERO)), rounded, precise)?
             }
             Edit::Rotate { selection, axis, angle, pivot, .. } => {
-                let axis = plain(axis).as_dvec3().normalize().as_vec3();
+                let axis = plain(axis).as_dvec3().normalize();
+                let rounded = Affine3A::from_axis_angle(axis.as_vec3(), angle.to_radians());
                 self.transform(
                     selection,
-                    pivot.as_ref().map(point),
-                    Affine3A::from_axis_angle(axis, angle.to_radians()),
+                    *pivot,
+                    rounded,
+                    DAffine3::from_axis_angle(axis, f64::from(*angle).to_radians()),
                 )?
             }
             Edit::Scale { selection, by, pivot, .. } => {
-                self.transform(selection, pivot.as_ref().map(point), Affine3A::from_scale(plain(by)))?
+                let scaling = Affine3A::from_scale(plain(by));
+                self.transform(selection, *pivot, scaling, scaling.as_daffine3())?
             }
             Edit::SetVertex { vertex, position, .. } => {
                 let (vertex, position) = (
@@ -162,11 +167,13 @@ impl Object {
             .ok_or_else(|| Invalid::new("object", "is scaled flat, so its vertices cannot be placed"))
     }
 
+    /// `precise` is `by` in doubles.
     fn transform(
         &mut self,
         selection: &Option<Selection>,
-        pivot: Option<Vec3>,
+        pivot: Option<Vector>,
         by: Affine3A,
+        precise: DAffine3,
     ) -> Result<Selection, Invalid> {
         let selection = selection.as_ref().map(|selection| self.mesh().checked(selection)).transpose()?;
         let vertices = selection.as_ref().map(|selection| self.mesh().vertices_in(selection));
@@ -176,9 +183,13 @@ impl Object {
                 .map_or_else(|| self.bounds(), |vertices| self.bounds_of(vertices.iter().copied()))
                 .center()
         };
-        let pivot = Some(pivot.unwrap_or_else(middle)).filter(|pivot| pivot.is_finite()).unwrap_or_default();
+        let origin = self.local_origin;
+        let middle = || origin.in_file(Some(middle()).filter(|middle| middle.is_finite()).unwrap_or_default());
+        let in_file = pivot.unwrap_or_else(middle);
+        let (pivot, to_pivot) = (origin.local(in_file), DAffine3::from_translation(in_file.doubles().into()));
         let in_world = Affine3A::from_translation(pivot) * by * Affine3A::from_translation(-pivot);
         match vertices {
+            None if self.carry_far(to_pivot * precise * to_pivot.inverse()) => {}
             None => self.move_whole(in_world),
             Some(vertices) => {
                 let in_object = self.local_from_world()? * in_world * self.world_from_local;

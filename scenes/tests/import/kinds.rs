@@ -189,6 +189,8 @@ fn side_files_are_never_taken_for_the_model() {
         ("notes.txt", "V 1.0\nv 1 2 3 is the pivot\n"),
         ("tileset.json", r#"{"asset": {"version": "1.0"}, "root": {}}"#),
         ("slicer.json", r#"{"objects": [{"name": "part", "file": "b.off", "mass": 3}]}"#),
+        ("formats.txt", "PLY and STL exports\n"),
+        ("list.json", r#"{"generator": "x", "objects": [{"type": "mesh", "file": "a.stl", "faces": 2}]}"#),
         ("empty.json", r#"{"objects": []}"#),
         ("README.md", "Use it so:\n```json\n{\"objects\": [{\"type\": \"box\"}]}\n```\n"),
         ("log", "OFF\nfor the night\n"),
@@ -210,6 +212,7 @@ fn a_document_may_have_comments_trailing_commas_and_a_fence() {
     for text in [
         document.into(),
         format!("```json\n{document}\n```"),
+        format!("~~~sh\nls\n~~~\n~~~\n{document}\n~~~"),
         format!("Here it is:\r\n\r\n```\r\n{document}\r\n```\r\nEnjoy!"),
     ] {
         for name in ["scene.json", "scene.md", "model"] {
@@ -223,8 +226,10 @@ fn a_document_may_have_comments_trailing_commas_and_a_fence() {
 #[test]
 fn a_lamp_is_dimmed_alike_over_any_floor() {
     let intensities = [8.0, 30.0, 40.0, 1000.0].map(|side: f32| {
+        let shade = json!({"mesh": 0, "translation": [-0.5, -0.5, 6.05]});
         let lamp = json!({"translation": [0, 0, 6], "extensions": {"KHR_lights_punctual": {"light": 0}}});
-        let nodes = json!([{"mesh": 0, "scale": [side, side, 1], "translation": [-side / 2.0, -side / 2.0, 0]}, lamp]);
+        let nodes =
+            json!([{"mesh": 0, "scale": [side, side, 1], "translation": [-side / 2.0, -side / 2.0, 0]}, lamp, shade]);
         let lights = json!({"KHR_lights_punctual": {"lights": [{"type": "point", "intensity": 54351}]}});
         Gltf::square().with("nodes", nodes).with("extensions", lights).load().unwrap().model().lights[0].intensity
     });
@@ -256,4 +261,77 @@ fn hidden_nodes_keep_their_numbers() {
         Gltf::square().with("nodes", json!([hidden, {"mesh": 0, "scale": [9, 9, 9]}, {"mesh": 0}])).load().unwrap();
     assert_unit_square(&scene);
     assert_eq!(Vec::from_iter(scene.workpiece().objects().map(|(id, _)| id)), [1]);
+}
+
+#[test]
+fn a_materials_bytes_are_srgb_and_one_wild_value_changes_no_other() {
+    let with_factor = |factor| {
+        let mut gltf = Gltf::square().with("materials", json!([{"pbrMetallicRoughness": {"baseColorFactor": factor}}]));
+        gltf.primitive()["material"] = json!(0);
+        colors(&gltf.load().unwrap())
+    };
+    assert_eq!(
+        (with_factor(json!([200, 120, 40, 255])), with_factor(json!([2.2, 0, 0, 1]))),
+        (vec![OCHRE; 2], vec![RED; 2])
+    );
+    let inherited = format!(
+        "def Xform \"A\" {{\ncolor3f[] primvars:displayColor = [(200, 120, 40)]\n{}}}",
+        usd_mesh("B", &SQUARE, &HALVES, "")
+    );
+    let named = usd_mesh("B", &SQUARE, &HALVES, "color4f[] primvars:Col = [(200, 120, 40, 1), (200, 120, 40, 1)]");
+    let wild = VERTICES.replace('\n', " 0.7843 0.4706 0.1569\n") + "v 0 0 0 255 255 255\nf 1 2 3 4";
+    for text in [usda(&inherited), usda(&named), wild] {
+        assert_eq!(colors(&load(&text).unwrap()), [OCHRE; 2], "{text}");
+    }
+}
+
+#[test]
+fn a_pivot_that_is_far_from_what_it_turns_stays_where_it_is() {
+    let mut gltf = Gltf::square().with("nodes", json!([{"children": [1]}, {"mesh": 0, "translation": [2000, 0, 0]}]));
+    let (times, turns) = (gltf.floats("SCALAR", &[0., 1.]), gltf.floats("VEC4", &[0., 0., 0., 1., 0., 0., 1., 0.]));
+    let channel = json!({"sampler": 0, "target": {"node": 0, "path": "rotation"}});
+    let gltf =
+        gltf.with("animations", json!([{"samplers": [{"input": times, "output": turns}], "channels": [channel]}]));
+    let model = posed(&gltf.load().unwrap(), json!({"time": 1}));
+    assert_eq!(model.local_origin.in_file(model.bounds.min).0, [-2001., -1., 0.]);
+}
+
+#[test]
+fn meshes_are_mended_together_and_lost_apart() {
+    let (back, lost) = (HALVES.map(|[a, b, c]| [c, b, a]), [[f64::NAN; 3]; 4]);
+    let meshes =
+        [usd_mesh("A", &SQUARE, &HALVES, ""), usd_mesh("B", &SQUARE, &back, ""), usd_mesh("C", &lost, &HALVES, "")];
+    let scene = load(usda(&meshes.concat())).unwrap();
+    assert_eq!(Vec::from_iter(scene.model().instances.iter().map(|own| own.material.double_sided)), [false; 2]);
+}
+
+#[test]
+fn copies_that_carry_a_colour_take_no_vertexs_id() {
+    let painted = VERTICES.replace('\n', " 1 0 0\n");
+    let obj = format!("mtllib a.mtl\n{painted}vt 0 0\no a\nusemtl m\nf 1/1 2/1 3/1\no b\nusemtl\nf 1 3 4");
+    let scene =
+        load_all(&[("a.obj", obj.as_bytes()), ("a.mtl", b"newmtl m\nmap_Kd t.png"), ("t.png", &png([0, 0, 255, 255]))])
+            .unwrap();
+    assert_eq!(colors(&scene), [BLUE, RED]);
+    assert_eq!(Vec::from_iter(scene.workpiece().object(1).unwrap().mesh().face(0).vertices()), [0, 2, 3]);
+}
+
+#[test]
+fn a_far_model_can_be_carried_to_the_origin_and_back() {
+    let carried = |scene: &Scene, by: DVec3| {
+        let batch =
+            farlight_protocol::EditBatch::from_value(json!({"edits": [{"op": "translate", "object": 0, "by": by}]}));
+        scene.with_edits(&batch.unwrap().edits, &Limits::default(), &mut |_| unreachable!()).unwrap().0
+    };
+    let home = carried(&load(every_format(&far_square(), &HALVES).remove(0).1).unwrap(), -UTM);
+    assert_square_at(&home, DVec3::ZERO, "at the origin");
+    assert_square_at(&carried(&home, UTM), UTM, "back");
+}
+
+#[test]
+fn a_format_that_says_which_axis_is_up_is_not_turned_again() {
+    let options = UploadOptions { up: Some(farlight_protocol::UpAxis::Z), ..UploadOptions::default() };
+    for (name, contents) in every_format(&SQUARE, &HALVES).into_iter().skip(4) {
+        assert_square_at(&load_with(&[(name, &contents)], &options, &Limits::default()).unwrap(), DVec3::ZERO, name);
+    }
 }

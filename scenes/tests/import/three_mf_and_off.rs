@@ -39,6 +39,10 @@ fn materials_colours_and_textures_show_as_in_the_file() {
         r#"{bases}{texture}<m:multiproperties id="9" pids="5 8"><m:multi pindices="1 0"/></m:multiproperties>"#
     );
     assert_eq!(colors(&painted(&layers, r#"pid="9" p1="0""#)), [RED; 2]);
+    let decal = three_mf_model(&(layers + &three_mf_object(&SQUARE, &HALVES, r#"pid="9" p1="0""#)), FIRST);
+    let scene = load(three_mf(&[(MAIN, &decal), ("3D/Textures/t.png", &png([255, 0, 0, 0]))])).unwrap();
+    assert_eq!((colors(&scene), first(&scene).material.alpha_mode), (vec![OCHRE; 2], AlphaMode::Opaque));
+    assert_warns(&painted(r#"<slicestack id="2"><slice><vertex x="1" y="2"/></slice></slicestack>"#, ""), "slices");
 }
 
 #[test]

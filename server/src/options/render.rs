@@ -20,7 +20,7 @@ Exit codes: 0 done; 1 any other failure; 2 wrong usage; 3 a model or the request
 #[derive(Args)]
 #[command(after_help = AFTER_HELP)]
 pub struct RenderOptions {
-    /// A glTF, GLB, OBJ, STL or PLY file, a scene document, a zip, or a folder of these
+    /// A glTF, GLB, OBJ, STL, PLY, FBX, USD, 3MF, COLLADA or OFF file, a scene document, a zip, or a folder of these
     pub model: PathBuf,
     /// The picture, whose ending chooses the format, or `-` for standard output; for a folder of models, a folder
     /// [default: the model's name in the current folder]

@@ -7,7 +7,7 @@ use glam::{Vec3, Vec4};
 use super::Reader;
 use crate::import::Result;
 use crate::import::maps::{self, Gauge, Maps};
-use crate::import::mending::colors::to_fractions;
+use crate::import::mending::colors::as_linear_fractions;
 use crate::import::pictures::Content;
 use crate::import::xml::Element;
 use crate::{LUMINANCE, Material, Sampling, Texture, Wrap};
@@ -43,9 +43,7 @@ impl<'a> Effect<'a> {
     }
 
     fn color(self, name: &str) -> Option<Vec4> {
-        let mut colors = [self.value(name)?.into()];
-        to_fractions(&mut colors, 1.0);
-        Some(colors[0].into())
+        self.value(name).map(as_linear_fractions)
     }
 
     fn parameter(self, name: &str) -> Option<&'a Element> {
@@ -87,11 +85,11 @@ impl<'a> Reader<'a, '_> {
             Some(binding) => self.follow(binding, "target", "material"),
             None => symbol.and_then(|id| self.find("material", id)),
         };
-        let Some((id, element)) = found.and_then(|element| Some((element.get("id")?, element))) else {
-            return Ok(None);
-        };
+        let Some(material) = found else { return Ok(None) };
+        let effect = material.child("instance_effect").and_then(|instance| self.follow(instance, "url", "effect"));
+        let id = effect.and_then(|effect| effect.get("id")).unwrap_or_default();
         if !self.appearances.contains_key(id) {
-            let appearance = self.appearance(element)?;
+            let appearance = self.appearance(effect)?;
             self.appearances.insert(id, appearance);
         }
         let Appearance { material, uv_name } = self.appearances[id].clone();
@@ -101,8 +99,7 @@ impl<'a> Reader<'a, '_> {
         Ok(Some((material, uv_set)))
     }
 
-    fn appearance(&mut self, element: &'a Element) -> Result<Appearance<'a>> {
-        let whole = element.child("instance_effect").and_then(|instance| self.follow(instance, "url", "effect"));
+    fn appearance(&mut self, whole: Option<&'a Element>) -> Result<Appearance<'a>> {
         let is_model = |own: &&Element| matches!(own.name.as_str(), "phong" | "blinn" | "lambert" | "constant");
         let model = whole.and_then(|whole| whole.child("profile_COMMON/technique")?.children.iter().find(is_model));
         let Some(effect) = whole.zip(model).map(|(whole, model)| Effect { whole, model }) else {

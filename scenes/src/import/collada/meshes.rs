@@ -90,9 +90,9 @@ impl<'a> Reader<'a, '_> {
         let counts = element.child("vcount").map(Element::numbers).transpose()?.unwrap_or_default();
         for list in element.all("p").chain(element.all("ph").flat_map(|holed| holed.all("p"))) {
             let numbers = list.numbers()?;
-            self.import.reserve_geometry(numbers.len() as u64 * 4)?;
+            self.import.reserve_geometry((numbers.len() + counts.len()) as u64 * 4)?;
             let rows = Vec::from_iter(numbers.chunks_exact(width));
-            for corners in elements(&element.name, rows.len(), &counts).filter(|own| own.len() >= topology.corners()) {
+            for corners in elements(&element.name, rows.len(), counts).filter(|own| own.len() >= topology.corners()) {
                 for row in corners.into_iter().map(|corner| rows[corner]) {
                     let index = |input: &Input| {
                         input.stretch.clone().nth(row[input.offset] as usize).filter(|_| row[input.offset] >= 0.0)

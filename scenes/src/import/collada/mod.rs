@@ -29,6 +29,7 @@ struct Reader<'a, 'files> {
     tree: Tree,
     /// By the geometry's id and the materials that are bound to it.
     meshes: HashMap<(&'a str, Vec<[Option<&'a str>; 2]>), Mended>,
+    /// By their effects' ids.
     appearances: HashMap<&'a str, Appearance<'a>>,
 }
 
@@ -181,6 +182,6 @@ fn transform(element: &Element) -> Result<DAffine3> {
             let right = vector(2).cross(back).normalize_or(DVec3::X);
             DAffine3::from_cols(right, back.cross(right), back, vector(0))
         }
-        _ => DAffine3::from_mat4(DMat4::from_cols_slice(&numbers).transpose()),
+        _ => DAffine3::from_mat4(DMat4::from_cols_slice(numbers).transpose()),
     })
 }

@@ -9,7 +9,7 @@ use ufbx::{MaterialMap, ShaderType, WrapMode};
 use super::{Reader, finite_or};
 use crate::import::Result;
 use crate::import::maps::{Gauge, Maps};
-use crate::import::mending::colors::full_scale;
+use crate::import::mending::colors::as_linear_fractions;
 use crate::import::pictures::Content;
 use crate::{Material, Sampling, Texture, Wrap};
 
@@ -62,7 +62,7 @@ impl Reader<'_, '_> {
         // A texture takes the place of its colour.
         let tint = |map: &Option<Texture>, own| map.as_ref().map(|_| Vec3::ONE).or(color(own));
         let base = tint(&maps.color, &pbr.base_color)
-            .map_or(default.base_color.truncate(), |own| own / full_scale(own.to_array()));
+            .map_or(default.base_color.truncate(), |own| as_linear_fractions(own.extend(1.0)).truncate());
         // Maya's factor of 0.8 belongs to its own lighting, and is no part of a texture's colour.
         let base = base * if maps.color.is_some() { 1.0 } else { fraction(&pbr.base_factor).unwrap_or(1.0) };
         // Without the map that says where it glows, it would glow all over.
@@ -138,6 +138,9 @@ impl Reader<'_, '_> {
         let ufbx::Matrix { m00, m10, m01, m11, m03, m13, .. } = source.texture_to_uv;
         let [across, up, offset] =
             [[m00, m10], [m01, m11], [m03, m13]].map(|column| Vec2::from(column.map(|own| own as f32)));
+        // Blender writes the size of a tile, and others how often it repeats.
+        let is_inverse = self.scene.metadata.exporter == ufbx::Exporter::BlenderBinary;
+        let [across, up] = [across, up].map(|axis| if is_inverse { axis / axis.length_squared() } else { axis });
         let moved =
             Some(Affine2::from_cols(across, up, offset)).filter(|own| source.has_uv_transform && own.is_finite());
         Ok(texture

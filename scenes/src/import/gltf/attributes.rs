@@ -2,6 +2,9 @@
 
 use std::sync::Arc;
 
+use gltf::json::accessor::ComponentType;
+
+use super::accessors::shape;
 use super::draco::Draco;
 use super::json::Json;
 use super::{Reader, item};
@@ -27,7 +30,12 @@ impl<'a> Reader<'a, '_> {
         if colors::average_out(&mut colors) {
             self.import.warn(format!("{}: colours that are not finite numbers are replaced by the average", self.path));
         }
-        colors::to_fractions(&mut colors, 1.0);
+        // Integers are linear, and only lack their `normalized`.
+        let accessor = source.attributes.get("COLOR_0").index()?.and_then(|index| self.root.accessors.get(index));
+        match accessor.map(shape).transpose()? {
+            Some((_, ComponentType::F32)) => colors::to_linear_fractions(&mut colors),
+            _ => _ = colors::to_fractions(&mut colors, 1.0),
+        }
         Ok(colors)
     }
 

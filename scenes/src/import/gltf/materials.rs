@@ -8,7 +8,7 @@ use super::json::Json;
 use super::textures::{placing, uv_sets};
 use super::{Reader, item};
 use crate::import::Result;
-use crate::import::mending::colors::to_fractions;
+use crate::import::mending::colors::as_linear_fractions;
 use crate::{AlphaMode, Animated, Material, Pixels, Slot, Texture};
 
 impl<'a> Reader<'a, '_> {
@@ -143,9 +143,7 @@ impl<'a> Reader<'a, '_> {
 }
 
 fn fractions(color: &Json<'_>) -> Result<Vec4> {
-    let mut colors = [color.numbers_or([1.0; 4])?];
-    to_fractions(&mut colors, 1.0);
-    Ok(colors[0].into())
+    Ok(as_linear_fractions(color.numbers_or([1.0; 4])?.into()))
 }
 
 /// An index of refraction whose reflectance is 1 to within rounding.

@@ -41,7 +41,6 @@ impl<'a> Reader<'a, '_> {
             let Valid(mode) = typed.mode else { return Err(json.get("mode").fault("must be from 0 to 6")) };
             primitives.append(&mut self.primitive(&json, mode, reach)?);
         }
-        sides::show_one_each_among(&mut primitives);
         Ok(primitives.into())
     }
 

@@ -24,6 +24,7 @@ use farlight_protocol::{Message, SceneDocument};
 use gltf::json::Root;
 
 use self::json::Json;
+use super::mending::sides;
 use super::{Import, ImportError, Result};
 use crate::graph::Graph;
 use crate::{Image, Material};
@@ -102,6 +103,7 @@ pub fn read(path: &str, bytes: &Bytes, scene_index: Option<u32>, import: &mut Im
     if reader.import.mends() {
         reader.hide_nodes(&mut graph);
         placing::bring_near(&mut graph, &value);
+        sides::show_one_each_among(&mut graph);
     }
     let variants = reader.json.extension("KHR_materials_variants").get("variants").items();
     graph.variants = variants

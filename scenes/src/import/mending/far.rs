@@ -1,6 +1,6 @@
 //! Moves the frames of a tree of nodes to where its content is, so that 32-bit floats are fine enough for all of it.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use glam::{Affine3A, DAffine3, DVec3, Mat4};
@@ -29,12 +29,16 @@ pub fn bring_near(graph: &mut Graph, precise: &[Precise]) {
     };
     let (origin, (_, reach)) = (LocalOrigin::amid(corners()).0, LocalOrigin::center_and_reach(corners()));
 
-    // Each frame that lies far from the content is shifted to it. A light or a camera is where its frame is.
-    let shift = |(node, place): (&Node, &DAffine3)| {
-        let is_free = node.light.is_none() && node.camera.is_none() && place.translation.distance(origin) > reach;
+    // Each frame that lies far from the content is shifted to it, unless it is a light's, a camera's or a pivot.
+    let channels = graph.animations.iter().flat_map(|animation| &animation.channels);
+    let turning = channels.filter(|channel| matches!(channel.property, Property::Rotation | Property::Scale));
+    let pivots: HashSet<usize> = turning.map(|channel| channel.node).collect();
+    let shift = |(index, (node, place)): (usize, (&Node, &DAffine3))| {
+        let is_bound = node.light.is_some() || node.camera.is_some() || pivots.contains(&index);
+        let is_free = !is_bound && place.translation.distance(origin) > reach;
         is_free.then(|| place.inverse().transform_point3(origin)).filter(|shift| shift.is_finite()).unwrap_or_default()
     };
-    let shifts = Vec::from_iter(graph.nodes.iter().zip(&file_from_node).map(shift));
+    let shifts = Vec::from_iter(graph.nodes.iter().zip(&file_from_node).enumerate().map(shift));
     let (mut moves, mut recentred) = (vec![DVec3::ZERO; precise.len()], HashMap::new());
     for (index, node) in graph.nodes.iter_mut().enumerate() {
         let Precise { parent_from_node, mut mesh_offset } = precise[index];

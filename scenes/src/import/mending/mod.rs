@@ -35,9 +35,11 @@ pub struct Mended {
 impl Draft {
     /// For a file that is all one draft.
     pub fn into_graph(self, path: &str, materials: &[Arc<Material>], import: &mut Import<'_>) -> Result<Graph> {
+        let was_empty = self.polygons.corners.is_empty();
         let Mended { nodes, offset } = self.mend(path, materials, None, import)?;
         match nodes.is_empty() {
-            true => Err(ImportError::broken("the file holds no faces, lines or points")),
+            true if was_empty => Err(ImportError::broken("the file holds no faces, lines or points")),
+            true => Err(ImportError::broken("every face, line and point has a vertex that is not a finite number")),
             false => Ok(Graph { offset, ..Graph::of_objects(nodes) }),
         }
     }
@@ -50,7 +52,7 @@ impl Draft {
         deformer: Option<Deformer<'_>>,
         import: &mut Import<'_>,
     ) -> Result<Mended> {
-        not_finite::leave_out(&mut self, path, import)?;
+        not_finite::leave_out(&mut self, path, import);
         let Self { mut polygons, points, corner_colors } = self;
         // A skin's matrices are for the vertices where they are.
         let is_movable = import.mends() && deformer.is_none();
@@ -61,14 +63,8 @@ impl Draft {
 
         let sides = if import.mends() { sides::turn_normals_and_find(&mut polygons) } else { Vec::new() };
         normals::complete(&mut polygons, &sides);
-        let originals = colors::settle(&mut polygons, corner_colors, materials);
+        colors::settle(&mut polygons, corner_colors, materials);
         let materials = sides::show_one_each(&mut polygons, &sides, materials);
-
-        let by_originals = |positions: &[u32]| {
-            let original = |position: &u32| originals.get(*position as usize).copied().unwrap_or(*position);
-            deformer.map(|deformer| deformer(&Vec::from_iter(positions.iter().map(original)))).unwrap_or_default()
-        };
-        let deformer = deformer.map(|_| &by_originals as Deformer<'_>);
         Ok(Mended { nodes: polygons.into_nodes(&materials, deformer, import)?, offset: origin.0 })
     }
 }

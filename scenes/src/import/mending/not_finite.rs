@@ -2,14 +2,14 @@
 
 use super::Draft;
 use crate::Topology;
-use crate::import::{Import, ImportError, Result};
+use crate::import::Import;
 use crate::model::polygons::{Element, Polygons};
 
 fn is_finite<const N: usize>(numbers: &[f32; N]) -> bool {
     numbers.iter().all(|number| number.is_finite())
 }
 
-pub(super) fn leave_out(draft: &mut Draft, path: &str, import: &mut Import<'_>) -> Result<()> {
+pub(super) fn leave_out(draft: &mut Draft, path: &str, import: &mut Import<'_>) {
     let mut warn = |is_due: bool, what: &str, remedy: &str| {
         if is_due {
             import.warn(format!("{path}: {what} that are not finite numbers {remedy}"));
@@ -21,15 +21,9 @@ pub(super) fn leave_out(draft: &mut Draft, path: &str, import: &mut Import<'_>) 
     warn(zero_out(uvs), "texture coordinates", "are taken as 0");
 
     let is_usable = Vec::from_iter(draft.points.iter().map(|point| is_finite(&point.map(|number| number as f32))));
-    if !is_usable.contains(&false) {
-        return Ok(());
-    }
-    let was_empty = draft.polygons.corners.is_empty();
-    warn(true, "vertices", "are left out, with the faces and lines that use them");
-    keep_elements_among(draft, &is_usable);
-    match draft.polygons.corners.is_empty() && !was_empty {
-        true => Err(ImportError::broken("every face, line and point has a vertex that is not a finite number")),
-        false => Ok(()),
+    if is_usable.contains(&false) {
+        warn(true, "vertices", "are left out, with the faces and lines that use them");
+        keep_elements_among(draft, &is_usable);
     }
 }
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use glam::Vec3;
 use rustc_hash::FxHashMap;
 
-use crate::graph::Primitive;
+use crate::graph::{Graph, Pose, Primitive};
 use crate::model::polygons::Polygons;
 use crate::polygon::area_vector;
 use crate::{Material, Topology};
@@ -111,15 +111,38 @@ pub(super) fn show_one_each(polygons: &mut Polygons, sides: &[Side], given: &[Ar
     materials
 }
 
-/// The same for a mesh that came as primitives, of which each has one material for all its faces.
-pub fn show_one_each_among(primitives: &mut [Primitive]) {
-    let is_surface = |primitive: &&mut Primitive| primitive.mesh.topology == Topology::Triangles;
-    let mut surfaces = Vec::from_iter(primitives.iter_mut().filter(is_surface));
-    if !surfaces.iter().any(|primitive| primitive.material.double_sided) {
-        return;
+/// The same among the meshes that a graph has in one place. A mesh has one material for all its faces, so it becomes
+/// one-sided only if none of them is alone.
+pub fn show_one_each_among(graph: &mut Graph) {
+    let stance = graph.rig().stance(&Pose { is_rest: true, ..Pose::default() });
+    let mut places: FxHashMap<_, Vec<usize>> = FxHashMap::default();
+    for (index, node) in
+        graph.nodes.iter().enumerate().filter(|(_, node)| !node.primitives.is_empty() && !node.is_hidden)
+    {
+        let place = stance.graph_from_node[index] * node.copies.first().copied().unwrap_or_default();
+        places.entry(place.to_cols_array().map(|number| (number + 0.0).to_bits())).or_default().push(index);
+    }
+    // By the addresses of the nodes' primitives, which are kept so that no others take those.
+    let mut known = HashMap::new();
+    for members in places.into_values() {
+        let all = Vec::from_iter(members.iter().map(|index| graph.nodes[*index].primitives.clone()));
+        // Its polygons have been mended.
+        if members.len() == 1 && graph.nodes[members[0]].polygons.is_some() {
+            continue;
+        }
+        let key = Vec::from_iter(all.iter().map(|primitives| Arc::as_ptr(primitives).addr()));
+        let (mended, _) = known.entry(key).or_insert_with(|| (with_one_side_each(&all), all));
+        members.iter().zip(mended).for_each(|(index, primitives)| graph.nodes[*index].primitives = primitives.clone());
+    }
+}
+
+fn with_one_side_each(all: &[Arc<[Primitive]>]) -> Vec<Arc<[Primitive]>> {
+    let primitives = || all.iter().flat_map(|own| own.iter());
+    if !primitives().any(|primitive| primitive.material.double_sided) {
+        return all.to_vec();
     }
     let (mut positions, mut triangles, mut normals) = (Vec::new(), Vec::new(), Vec::new());
-    for mesh in surfaces.iter().map(|primitive| &primitive.mesh) {
+    for mesh in primitives().map(|primitive| &primitive.mesh) {
         let first = positions.len() as u32;
         positions.extend_from_slice(&mesh.positions);
         triangles.extend(mesh.triangles().iter().map(|triangle| triangle.map(|vertex| first + vertex)));
@@ -127,11 +150,12 @@ pub fn show_one_each_among(primitives: &mut [Primitive]) {
     }
     let sides = find(positions.into_iter(), &normals, |face| triangles[face].into_iter());
     let mut faces = sides.iter().zip(&normals);
-    for primitive in &mut surfaces {
+    let mut mend = |primitive: &Primitive| {
         let own = faces.by_ref().take(primitive.mesh.triangle_count());
         let lone = own.filter(|(side, normal)| **side == Side::Only && **normal != Vec3::ZERO).count();
-        if lone == 0 && primitive.material.double_sided {
-            primitive.material = one_sided(&primitive.material);
-        }
-    }
+        let is_paired = lone == 0 && primitive.mesh.topology == Topology::Triangles && primitive.material.double_sided;
+        let material = if is_paired { one_sided(&primitive.material) } else { primitive.material.clone() };
+        Primitive { material, ..primitive.clone() }
+    };
+    all.iter().map(|primitives| primitives.iter().map(&mut mend).collect()).collect()
 }

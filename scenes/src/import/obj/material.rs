@@ -11,11 +11,11 @@ use super::mtl::{self, Definition, Map};
 use crate::files::extension;
 use crate::import::format::Format;
 use crate::import::maps::{self, Gauge, Maps};
-use crate::import::mending::colors::full_scale;
+use crate::import::mending::colors::as_linear_fractions;
 use crate::import::pictures::Content;
 use crate::import::{Import, Result};
 use crate::model::polygons::Polygons;
-use crate::{Material, Sampling, Texture, Wrap, linear_from_srgb};
+use crate::{Material, Sampling, Texture, Wrap};
 
 const BUMP: [&str; 4] = ["norm", "map_kn", "map_bump", "bump"];
 
@@ -109,12 +109,7 @@ fn loose_texture(path: &str, import: &mut Import<'_>) -> Result<Option<Arc<Mater
 
 fn convert(definition: &Definition, import: &mut Import<'_>) -> Result<Material> {
     let fraction = |keyword| definition.number(keyword).map(|number| number.clamp(0.0, 1.0));
-    // Whoever writes a colour in bytes has read it off a screen.
-    let as_fractions = |color: Vec3| match full_scale(color.to_array()) {
-        1.0 => color,
-        full => (color / full).map(linear_from_srgb),
-    };
-    let color = |keyword| definition.color(keyword).map(|color| as_fractions(color).clamp(Vec3::ZERO, Vec3::ONE));
+    let color = |keyword| Some(as_linear_fractions(definition.color(keyword)?.extend(1.0)).truncate());
     let mut material = Material::default();
     let (diffuse, specular) = (color("kd").unwrap_or(material.base_color.truncate()), color("ks"));
     // Exporters disagree on which way `Tr` runs, but none means a wholly invisible material.

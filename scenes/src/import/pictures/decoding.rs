@@ -3,8 +3,8 @@
 use std::io::Cursor;
 
 use image::{ImageDecoder, ImageFormat, ImageReader, imageops};
-use image_dds::SurfaceRgba8;
 use image_dds::ddsfile::Dds;
+use image_dds::{ImageFormat as DdsFormat, SurfaceRgba8};
 
 use crate::{Pixels, radiance, srgb_from_linear};
 
@@ -93,7 +93,16 @@ fn transcode_basis(bytes: &[u8]) -> Result<Option<Pixels>, basisu::Error> {
 fn decode_dds(bytes: &[u8]) -> Result<Option<Pixels>, Box<dyn std::error::Error>> {
     let file = Dds::read(bytes)?;
     let surface = SurfaceRgba8::decode_layers_mipmaps_dds(&file, 0..1, 0..1)?;
-    Ok(surface.get(0, 0, 0).and_then(|pixels| Pixels::from_raw(surface.width, surface.height, pixels.to_vec())))
+    let mut pixels =
+        surface.get(0, 0, 0).and_then(|pixels| Pixels::from_raw(surface.width, surface.height, pixels.to_vec()));
+    // Two channels are a normal's X and Y.
+    if matches!(image_dds::dds_image_format(&file), Ok(DdsFormat::BC5RgUnorm | DdsFormat::BC5RgSnorm)) {
+        for pixel in pixels.iter_mut().flat_map(|pixels| pixels.pixels_mut()) {
+            let [x, y] = [pixel[0], pixel[1]].map(|channel| f32::from(channel) / 127.5 - 1.0);
+            pixel[2] = (((1.0 - x * x - y * y).max(0.0).sqrt() + 1.0) * 127.5) as u8;
+        }
+    }
+    Ok(pixels)
 }
 
 fn decode_linear(bytes: &[u8], content: Content) -> Result<Pixels, String> {

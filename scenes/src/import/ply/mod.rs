@@ -237,7 +237,8 @@ impl Reader {
                 // Colours that looked the same to format version 1 shared their positions.
                 let seen = |color: &[f32; 4]| color.map(|own| if import.mends() { own } else { own.clamp(0.0, 1.0) });
                 color_by_face(&mut draft, &Vec::from_iter(face_colors.iter().map(seen)));
-            } else if is_unpainted(&polygons.colors) && (polygons.colors[0] == [1.0; 4] || !is_unpainted(&face_colors))
+            } else if colors::are_unpainted(&polygons.colors)
+                && (polygons.colors[0] == [1.0; 4] || !colors::are_unpainted(&face_colors))
             {
                 let corners = polygons.elements.iter().zip(face_colors);
                 corner_colors.extend(corners.flat_map(|(face, color)| face.span().map(move |_| color)));
@@ -245,11 +246,6 @@ impl Reader {
         }
         Ok(draft)
     }
-}
-
-/// Programs write both kinds of colour, and leave the one that is not shown all white, grey or black.
-fn is_unpainted(colors: &[[f32; 4]]) -> bool {
-    colors.iter().all(|[red, green, blue, _]| [*red, *green, *blue] == [colors[0][0]; 3])
 }
 
 /// Faces of different colours get positions of their own. Stored scenes know their vertices by these numbers.

@@ -23,6 +23,8 @@ pub struct Part {
     build: Vec<Component>,
     /// The id of the latest object or group.
     current: u32,
+    /// Slices have vertices too.
+    is_in_slices: bool,
     triangles: u64,
 }
 
@@ -85,6 +87,7 @@ impl Part {
     fn open(&mut self, tag: &Tag<'_>, import: &Import<'_>) -> Result<()> {
         let text = |name| tag.get(name).unwrap_or_default().into_owned();
         match tag.name() {
+            "vertex" if self.is_in_slices => {}
             "vertex" => {
                 let point = numbers(tag, ["x", "y", "z"])?;
                 self.object()?.points.push(point);
@@ -118,7 +121,11 @@ impl Part {
             }
             "compositematerials" => _ = self.unread.insert("composite materials"),
             "beamlattice" => _ = self.unread.insert("beam lattices"),
-            "slicestack" => _ = self.unread.insert("slices"),
+            "slicestack" => {
+                self.is_in_slices = true;
+                self.unread.insert("slices");
+            }
+            "mesh" => self.is_in_slices = false,
             "booleanshape" => _ = self.unread.insert("boolean shapes"),
             "displacementmesh" => _ = self.unread.insert("displacements"),
             name if name.ends_with("displayproperties") => _ = self.unread.insert("display properties"),

@@ -7,12 +7,12 @@ use std::sync::Arc;
 use glam::Vec4;
 
 use super::part::{Group, Object, Part, Triangle};
-use crate::import::maps::{self, Maps};
+use crate::import::maps::Maps;
 use crate::import::mending::{Draft, Mended};
 use crate::import::pictures::Content;
 use crate::import::{Import, ImportError, Result};
 use crate::model::polygons::{Corner, Style};
-use crate::{Material, Sampling, Texture, Topology, Wrap, linear_from_srgb};
+use crate::{Material, Pixels, Sampling, Slot, Texture, Topology, Wrap, linear_from_srgb};
 
 /// What needs a material of its own.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -21,7 +21,8 @@ enum Finish {
     /// The bits of a colour.
     Plain([u32; 4]),
     Painted,
-    Textured(u32),
+    /// With the bits of the colour beneath, if it is a layer.
+    Textured(u32, Option<[u32; 4]>),
 }
 
 impl Part {
@@ -48,7 +49,7 @@ impl Part {
                         corner.uv = draft.polygons.uvs.len() as u32;
                         draft.polygons.uvs.push(uvs.get(place).copied().unwrap_or_default());
                     }
-                    Finish::Textured(*texture)
+                    Finish::Textured(*texture, self.lowest_layer(triangle).map(|color| color.map(f32::to_bits)))
                 }
                 _ => Finish::Bare,
             };
@@ -66,13 +67,20 @@ impl Part {
         draft.mend(path, &materials, None, import)
     }
 
-    /// The triangle's group and its corners' places in it. Of several layers, only the one on top is shown.
+    /// The triangle's group and its corners' places in it. Of several layers, it is the one on top.
     fn top_layer(&self, Triangle { group, places, .. }: &Triangle) -> Option<(&Group, [usize; 3])> {
         let (group, places) = (self.groups.get(group)?, places.map(|place| place as usize));
         let Group::Layers { groups, entries } = group else { return Some((group, places)) };
         let on_top =
             |place: usize| entries.get(place).and_then(|own| own.get(groups.len() - 1)).map_or(0, |own| *own as usize);
         Some((self.groups.get(groups.last()?)?, places.map(on_top)))
+    }
+
+    /// Its colour, if the triangle has several layers and that one is plain.
+    fn lowest_layer(&self, triangle: &Triangle) -> Option<[f32; 4]> {
+        let Group::Layers { groups, entries } = self.groups.get(&triangle.group)? else { return None };
+        let (Group::Materials(colors) | Group::Colors(colors)) = self.groups.get(groups.first()?)? else { return None };
+        colors.get(*entries.get(triangle.places[0] as usize)?.first()? as usize).copied()
     }
 
     fn paint(&self, triangle: &Triangle) -> Option<[[f32; 4]; 3]> {
@@ -88,8 +96,15 @@ impl Part {
                 let color = Vec4::from(bits.map(f32::from_bits));
                 Material { base_color: color.truncate().map(linear_from_srgb).extend(color.w), ..Material::default() }
             }
-            Finish::Textured(id) => match self.texture(id, path, import)? {
-                Some(texture) => return maps::wearing(texture, import),
+            Finish::Textured(id, beneath) => match self.texture(id, path, import)? {
+                Some(mut texture) => {
+                    if let Some(beneath) = beneath.map(|bits| bits.map(f32::from_bits)) {
+                        texture.image = import
+                            .combine_pictures([Some(texture.image)], move |[top], into| lay(top, beneath, into))?;
+                    }
+                    // A texture's alpha never makes a print see-through.
+                    Material { textures: [(Slot::BaseColor, texture)].into(), ..Material::white() }
+                }
                 None => Material::default(),
             },
         };
@@ -105,5 +120,14 @@ impl Part {
         });
         let texture = import.texture_file(name, &format!("{path}/"), Content::Colors)?;
         Ok(texture.map(|texture| Texture { sampling: Sampling { wrap, nearest: false }, ..texture }))
+    }
+}
+
+/// Lays a picture over a colour.
+fn lay(top: Option<&Pixels>, beneath: [f32; 4], into: &mut Pixels) {
+    for (pixel, top) in into.pixels_mut().zip(top.into_iter().flat_map(Pixels::pixels)) {
+        let top = Vec4::from(top.0.map(f32::from));
+        let mixed = (Vec4::from(beneath) * 255.0).lerp(top, top.w / 255.0).with_w(255.0);
+        pixel.0 = mixed.round().to_array().map(|channel| channel as u8);
     }
 }

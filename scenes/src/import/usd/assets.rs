@@ -78,7 +78,8 @@ impl Resolver for Assets {
     fn open_asset(&self, path: &ResolvedPath) -> io::Result<Box<dyn Asset>> {
         let (_, bytes) = self.find(&path.to_string(), "").ok_or(io::ErrorKind::NotFound)?;
         // The library knows only UTF-8, and ends a comment only at a line feed.
-        let as_text = || String::from_iter(lines(text::decode(bytes).trim_start()).flat_map(|(_, line)| [line, "\n"]));
+        let as_text =
+            || String::from_iter(lines(text::decode(bytes).trim_start()).flat_map(|(_, line)| [line.trim_end(), "\n"]));
         Ok(Box::new(Cursor::new(if bytes.starts_with(BINARY_MAGIC) { bytes.to_vec() } else { as_text().into_bytes() })))
     }
 

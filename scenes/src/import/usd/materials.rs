@@ -4,24 +4,28 @@ use std::sync::Arc;
 
 use glam::{Affine2, Vec2, Vec3};
 use openusd::sdf::{Path, Value};
+use openusd::tf::Token;
 use openusd::usd::Prim;
 
 use super::values::{numbers, text};
 use super::{Reader, shared_path};
 use crate::import::Result;
 use crate::import::maps::{Gauge, Maps, Reading};
+use crate::import::mending::colors::as_linear_fractions;
 use crate::import::pictures::Content;
 use crate::{AlphaMode, Material, Sampling, Texture, Wrap};
 
 /// Connections may run in a circle.
 const MOST_HOPS: usize = 16;
+const DISPLAY_COLOR: &str = "primvars:displayColor";
 
 #[derive(Clone)]
 pub struct Appearance {
     pub material: Arc<Material>,
     /// The primvar that its main texture reads.
     pub uv_name: Option<String>,
-    pub shows_display_color: bool,
+    /// The primvar that colours it, if one does.
+    pub color_name: Option<String>,
 }
 
 /// Where an input gets its value from.
@@ -36,6 +40,18 @@ pub(super) fn binding(prim: &Prim) -> Option<Path> {
     names.into_iter().find_map(|name| prim.relationship(name).targets().ok()?.into_iter().next())
 }
 
+/// Blender names a mesh's colours as its user did.
+fn first_color_name(mesh: &Prim) -> String {
+    let is_color =
+        |name: &Token| mesh.attribute(name).type_name().ok().flatten().is_some_and(|kind| kind.starts_with("color"));
+    let names = mesh
+        .property_names()
+        .unwrap_or_default()
+        .into_iter()
+        .filter(|name| name.starts_with("primvars:") && is_color(name));
+    names.min_by_key(|name| *name != DISPLAY_COLOR).map_or(DISPLAY_COLOR.into(), String::from)
+}
+
 impl Reader<'_, '_> {
     /// A `mesh` with no usable material shows its display colour.
     pub(super) fn appearance(&mut self, material: Option<&Path>, mesh: &Prim) -> Result<Appearance> {
@@ -48,20 +64,22 @@ impl Reader<'_, '_> {
             }
             bound = self.appearances[&key].clone();
         }
-        let bare = || Appearance { material: Arc::default(), uv_name: None, shows_display_color: true };
+        let bare = || Appearance { material: Arc::default(), uv_name: None, color_name: Some(first_color_name(mesh)) };
         let mut appearance = bound.unwrap_or_else(bare);
-        if appearance.shows_display_color {
+        if let Some(name) = &appearance.color_name {
             let mut material = Material::clone(&appearance.material);
-            let opacity = match *self.values.numbers(mesh, "primvars:displayOpacity") {
+            // A primvar of one value also holds for all below its prim.
+            let lineage = || mesh.path().ancestors_below_root().map(|path| self.stage.prim(path));
+            let colors = lineage().map(|prim| self.values.colors(&prim, name)).find(|colors| !colors.is_empty());
+            let color = match colors.as_deref() {
+                None => material.base_color.truncate(),
+                Some([[red, green, blue, _]]) => Vec3::new(*red, *green, *blue),
+                Some(_) => Vec3::ONE,
+            };
+            material.base_color = color.extend(match *self.values.numbers(mesh, "primvars:displayOpacity") {
                 [opacity] if (0.0..1.0).contains(&opacity) => opacity as f32,
                 _ => material.base_color.w,
-            };
-            material.base_color = match *self.values.numbers(mesh, "primvars:displayColor") {
-                [] => material.base_color.truncate(),
-                [red, green, blue] => Vec3::new(red as f32, green as f32, blue as f32).max(Vec3::ZERO).min(Vec3::ONE),
-                _ => Vec3::ONE,
-            }
-            .extend(opacity);
+            });
             appearance.material = Arc::new(Maps::default().onto(material, self.import)?);
         }
         Ok(appearance)
@@ -136,7 +154,9 @@ impl Reader<'_, '_> {
         };
         let cutoff = fraction("opacityThreshold", 0.0);
         let material = Material {
-            base_color: tint("diffuseColor", &color, &maps.color, 0.18).min(Vec3::ONE).extend(fraction("opacity", 1.0)),
+            base_color: as_linear_fractions(
+                tint("diffuseColor", &color, &maps.color, 0.18).extend(fraction("opacity", 1.0)),
+            ),
             emissive: tint("emissiveColor", &emissive, &maps.emissive, 0.0),
             metallic: fraction("metallic", 0.0),
             roughness: fraction("roughness", 0.5),
@@ -148,8 +168,10 @@ impl Reader<'_, '_> {
         };
         let uv_name =
             [&color, &normal, &emissive].into_iter().flatten().find_map(|texture| self.coordinates(texture).0);
-        let shows_display_color = color.is_some_and(|reader| self.is(&reader, "UsdPrimvarReader"));
-        Ok(Appearance { material: Arc::new(maps.onto(material, self.import)?), uv_name, shows_display_color })
+        let reader = color.filter(|reader| self.is(reader, "UsdPrimvarReader"));
+        let color_name =
+            reader.and_then(|reader| text(self.input(&reader, "varname")?)).map(|name| format!("primvars:{name}"));
+        Ok(Appearance { material: Arc::new(maps.onto(material, self.import)?), uv_name, color_name })
     }
 
     /// The primvar that a texture reads, and how that is moved first.

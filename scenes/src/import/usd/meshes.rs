@@ -24,10 +24,13 @@ struct Primvar<const N: usize> {
 }
 
 impl<const N: usize> Primvar<N> {
-    /// A file that does not say what its values are for is judged by their number, with the mesh's `counts` of each.
     fn read(values: Values, prim: &Prim, name: &str, counts: [usize; 3]) -> Option<Self> {
-        let own =
-            Vec::from_iter(values.numbers(prim, name).as_chunks().0.iter().map(|value| value.map(|own| own as f32)));
+        let own = values.numbers(prim, name).as_chunks().0.iter().map(|value| value.map(|own| own as f32)).collect();
+        Self::of(own, values, prim, name, counts)
+    }
+
+    /// A file that does not say what its values are for is judged by their number, with the mesh's `counts` of each.
+    fn of(own: Vec<[f32; N]>, values: Values, prim: &Prim, name: &str, counts: [usize; 3]) -> Option<Self> {
         let indices = values.numbers(prim, &format!("{name}:indices"));
         let count = if indices.is_empty() { own.len() } else { indices.len() };
         let fitting = ["vertex", "faceVarying", "uniform"].into_iter().zip(counts).find(|(_, fits)| *fits == count);
@@ -91,9 +94,9 @@ impl Reader<'_, '_> {
         let counts = [points.len(), vertices.len(), sizes.len()];
         let normals =
             ["primvars:normals", "normals"].iter().find_map(|name| Primvar::<3>::read(values, prim, name, counts));
-        let colors =
-            Primvar::<3>::read(values, prim, "primvars:displayColor", counts).filter(|own| own.values.len() > 1);
-        let colors = colors.filter(|_| appearances.iter().any(|appearance| appearance.shows_display_color));
+        let color_name = appearances.iter().find_map(|appearance| appearance.color_name.as_ref());
+        let colors = color_name.and_then(|name| Primvar::of(values.colors(prim, name), values, prim, name, counts));
+        let colors = colors.filter(|colors| colors.values.len() > 1);
         let mut draft = Draft { points, ..Draft::default() };
         // All sets of UVs go into one list, and a face takes the set that its material wants.
         let mut uv_sets = std::collections::HashMap::new();
@@ -132,8 +135,8 @@ impl Reader<'_, '_> {
                     .map(|own| own.map_or(ABSENT, |own| own as u32));
                 draft.polygons.corners.push(Corner { position: at[0] as u32, uv, normal });
                 draft.corner_colors.extend(colors.as_ref().map(|colors| {
-                    let color = colors.place(at).filter(|_| appearance.shows_display_color).map(|at| colors.values[at]);
-                    color.map_or([1.0; 4], |[red, green, blue]| [red, green, blue, 1.0].map(srgb_from_linear))
+                    let color = colors.place(at).filter(|_| appearance.color_name.is_some());
+                    color.map_or([1.0; 4], |at| colors.values[at].map(srgb_from_linear))
                 }));
             }
             draft.polygons.close(topology, Style { material: Some(numbers[face]), ..Style::default() }, self.import)?;

@@ -8,6 +8,7 @@ use openusd::usd::{Attribute, Prim, SchemaBase, SchemaKind, TimeCode};
 
 use super::assets::plain;
 use crate::ImportError;
+use crate::import::mending::colors;
 
 pub fn fault(error: impl std::fmt::Display) -> ImportError {
     let reason = String::from_iter(plain(&format!("{error:#}")).chars().take(400));
@@ -35,6 +36,17 @@ impl Values {
 
     pub fn text(self, prim: &Prim, name: &str) -> Option<String> {
         self.of(&prim.attribute(name)).and_then(text)
+    }
+
+    /// Linear, from 0 to 1, and opaque.
+    pub fn colors(self, prim: &Prim, name: &str) -> Vec<[f32; 4]> {
+        let Some(value) = self.of(&prim.attribute(name)) else { return Vec::new() };
+        let width = if matches!(value, Value::Vec4f(_) | Value::Vec4fVec(_)) { 4 } else { 3 };
+        let color = |own: &[f64]| [own[0], own[1], own[2], 1.0].map(|channel| channel as f32);
+        let mut colors = Vec::from_iter(numbers(value).chunks_exact(width).map(color));
+        colors::average_out(&mut colors);
+        colors::to_linear_fractions(&mut colors);
+        colors
     }
 
     pub fn varies(self, prim: &Prim, name: &str) -> bool {
@@ -76,6 +88,7 @@ pub fn numbers(value: Value) -> Vec<f64> {
         Value::Vec3hVec(own) => flat::<f16>(&own),
         Value::Vec3fVec(own) => flat::<f32>(&own),
         Value::Vec3dVec(own) => flat::<f64>(&own),
+        Value::Vec4fVec(own) => flat::<f32>(&own),
         Value::QuathVec(own) => flat::<f16>(&own),
         Value::QuatfVec(own) => flat::<f32>(&own),
         _ => Vec::new(),

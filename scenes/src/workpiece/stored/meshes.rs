@@ -75,6 +75,8 @@ pub(super) struct PolygonsRecord {
     corners: List,
     /// The start and end of each one's corners, and its topology.
     elements: List,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    originals: Option<List>,
 }
 
 impl Shared for Shape {
@@ -227,6 +229,7 @@ impl Shared for Polygons {
             normals: writer.values(&self.normals),
             corners: writer.values(&self.corners),
             elements: writer.values(&Vec::from_iter(self.elements.iter().map(element))),
+            originals: (!self.originals.is_empty()).then(|| writer.values(&self.originals)),
         }
     }
 
@@ -243,6 +246,7 @@ impl Shared for Polygons {
             normals: reader.values(&record.normals)?,
             corners: reader.values(&record.corners)?,
             elements: reader.values(&record.elements)?.into_iter().map(element).collect(),
+            originals: record.originals.map(|list| reader.values(&list)).transpose()?.unwrap_or_default(),
             ..Self::default()
         })
     }
