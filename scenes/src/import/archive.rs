@@ -5,10 +5,9 @@ use std::io::{Cursor, Read};
 use farlight_protocol::text;
 
 use super::format::Format;
+use super::zip_index::MAX_ENTRIES;
 use super::{Import, ImportError, Result};
 use crate::Files;
-
-const MAX_ENTRIES: usize = 10_000;
 
 /// Replaces each archive by its files. `room` is how many more bytes may be unpacked.
 pub fn unpack_all(files: &Files, room: &mut u64) -> Result<Files> {
@@ -36,17 +35,6 @@ impl Import<'_> {
         self.packages[path].iter().for_each(|(path, bytes)| files.insert(path, bytes.clone()));
         Ok(self.packages[path].clone())
     }
-}
-
-pub fn is_zip(bytes: &[u8]) -> bool {
-    matches!(bytes, [b'P', b'K', 3 | 5, 4 | 6, ..])
-}
-
-/// In the archive's own order. Nothing if it cannot be read.
-pub fn names(bytes: &[u8]) -> Vec<String> {
-    let Ok(mut archive) = zip::ZipArchive::new(Cursor::new(bytes)) else { return Vec::new() };
-    let indices = 0..archive.len().min(MAX_ENTRIES);
-    indices.filter_map(|index| Some(text::decode(archive.by_index_raw(index).ok()?.name_raw()).into_owned())).collect()
 }
 
 fn unpack(bytes: &[u8], folder: &str, room: &mut u64, into: &mut Files) -> Result<()> {

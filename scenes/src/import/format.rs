@@ -2,7 +2,7 @@
 
 use farlight_protocol::{schema, text};
 
-use super::{archive, off, stl};
+use super::{off, stl, zip_index};
 use crate::files::extension;
 use crate::radiance;
 
@@ -37,7 +37,7 @@ impl Format {
         match bytes {
             _ if matches!(ending.as_str(), "bin" | "mtl") && !bytes.starts_with(b"glTF") => Self::Unknown,
             [b'g', b'l', b'T', b'F', ..] => Self::Gltf,
-            _ if archive::is_zip(bytes) => Self::of_zip(named, bytes),
+            _ if zip_index::is_zip(bytes) => Self::of_zip(named, bytes),
             _ if bytes.starts_with(b"#?RADIANCE") || bytes.starts_with(b"#?RGBE") => Self::Panorama,
             _ if radiance::is_exr(bytes) => match radiance::size(bytes) {
                 Ok([width, height]) if width / 2 == height => Self::Panorama,
@@ -89,11 +89,11 @@ impl Format {
         if let Some(package @ (Self::Usd | Self::Collada | Self::ThreeMf | Self::Foreign(_))) = named {
             return package;
         }
-        let names = archive::names(bytes);
+        let names = zip_index::names(bytes);
         let is_usd = |name: &String| Self::of_ending(&extension(name)) == Some(Self::Usd);
         if names.iter().any(|name| name.starts_with("3D/") && extension(name) == "model") {
             Self::ThreeMf
-        } else if named.is_none() && names.first().is_some_and(|first| is_usd(first) && extension(first) != "usdz") {
+        } else if named.is_none() && names.first().is_some_and(is_usd) && zip_index::is_aligned(bytes) {
             Self::Usd
         } else {
             Self::Zip

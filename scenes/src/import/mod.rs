@@ -24,6 +24,7 @@ mod trial_child;
 mod upload;
 mod usd;
 mod xml;
+mod zip_index;
 
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;

@@ -2,9 +2,8 @@
 
 use glam::Vec3;
 
-use super::mending::Side;
 use crate::Topology;
-use crate::model::polygons::{ABSENT, Polygons, Smoothing};
+use crate::model::polygons::{ABSENT, Polygons, Side, Smoothing};
 use crate::polygon::angle_between;
 
 /// Faces that meet at more than 40° keep a sharp edge, so that a ball is smooth and a cube is not.

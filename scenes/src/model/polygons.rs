@@ -73,6 +73,15 @@ pub enum Smoothing {
     Group(u32),
 }
 
+/// Of two faces back to back, the earlier is the front.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Side {
+    #[default]
+    Only,
+    Front,
+    Back,
+}
+
 impl Corner {
     pub fn at(position: u32) -> Self {
         Self { position, uv: ABSENT, normal: ABSENT }

@@ -29,8 +29,9 @@ fn references_and_instances_are_placed_upright_and_in_metres() {
     let stage = format!("#usda 1.0\n(\n upAxis = \"Z\"\n)\n{prims}def Camera \"Eye\" {{\n}}\n");
     let files: [(&str, &[u8]); 2] = [("z.usda", stage.as_bytes()), ("parts/a.usda", part.as_bytes())];
     let flat: [(&str, &[u8]); 2] = [("z.usda", stage.as_bytes()), ("a.usda", part.as_bytes())];
-    for scene in [load_all(&files), load_all(&flat), load(zip(&files)), load_all(&[("b.usdz", &zip(&files))])]
-        .map(Result::unwrap)
+    for scene in
+        [load_all(&files), load_all(&flat), load(zip(&[files[1], files[0]])), load_all(&[("b.usdz", &zip(&files))])]
+            .map(Result::unwrap)
     {
         assert_bounds(scene.model(), [[0., 0., -1.], [4., 0., 0.]]);
         assert!(std::sync::Arc::ptr_eq(&scene.model().instances[0].mesh, &scene.model().instances[1].mesh));

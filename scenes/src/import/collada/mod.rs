@@ -13,7 +13,7 @@ use self::materials::Appearance;
 use super::mending::Mended;
 use super::tree::{Tree, Y_FROM_Z_UP};
 use super::xml::Element;
-use super::{Import, ImportError, Result, archive};
+use super::{Import, ImportError, Result, zip_index};
 use crate::files::extension;
 use crate::graph::Graph;
 
@@ -34,7 +34,7 @@ struct Reader<'a, 'files> {
 }
 
 pub fn read(path: &str, bytes: &[u8], import: &mut Import<'_>) -> Result<Graph> {
-    if !archive::is_zip(bytes) {
+    if !zip_index::is_zip(bytes) {
         return read_document(path, bytes, import);
     }
     let contents = import.open_package(path, bytes, &mut Default::default())?;

@@ -9,7 +9,6 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
-pub use self::sides::Side;
 use super::polygons::Deformer;
 use super::{Import, ImportError, Result, normals};
 use crate::graph::{Graph, Node};

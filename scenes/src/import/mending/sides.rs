@@ -7,21 +7,12 @@ use glam::Vec3;
 use rustc_hash::FxHashMap;
 
 use crate::graph::{Graph, Pose, Primitive};
-use crate::model::polygons::Polygons;
+use crate::model::polygons::{Polygons, Side};
 use crate::polygon::area_vector;
 use crate::{Material, Topology};
 
 /// Within a quarter of a degree.
 const OPPOSITE_COSINE: f32 = -0.999_99;
-
-/// Of two faces back to back, the earlier is the front.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum Side {
-    #[default]
-    Only,
-    Front,
-    Back,
-}
 
 /// Turns the normals that oppose their face's winding, and gives each element's side.
 pub(super) fn turn_normals_and_find(polygons: &mut Polygons) -> Vec<Side> {

@@ -11,7 +11,7 @@ use crate::Files;
 use crate::files::extension;
 use crate::import::format::Format;
 use crate::import::numbers::lines;
-use crate::import::{Import, Result, archive};
+use crate::import::{Import, Result, zip_index};
 
 /// Packages within packages.
 const MAX_NESTING: usize = 4;
@@ -25,10 +25,10 @@ pub struct Assets(pub Files);
 pub fn with_packages_opened(path: &str, bytes: &[u8], import: &mut Import<'_>) -> Result<Files> {
     let packages_among = |files: &Files| files.only(|other| extension(other) == "usdz");
     let mut files = import.files.clone();
-    let mut closed = if archive::is_zip(bytes) { files.only(|other| other == path) } else { packages_among(&files) };
+    let mut closed = if zip_index::is_zip(bytes) { files.only(|other| other == path) } else { packages_among(&files) };
     for _ in 0..MAX_NESTING {
         let mut found = Files::default();
-        for (package, bytes) in closed.iter().filter(|(_, bytes)| archive::is_zip(bytes)) {
+        for (package, bytes) in closed.iter().filter(|(_, bytes)| zip_index::is_zip(bytes)) {
             let contents = import.open_package(package, bytes, &mut files)?;
             packages_among(&contents).iter().for_each(|(inner, bytes)| found.insert(inner, bytes.clone()));
         }
@@ -47,12 +47,12 @@ impl Assets {
     fn find(&self, reference: &str, from: &str) -> Option<(&str, &[u8])> {
         let within = reference.strip_suffix(']').map(|path| path.replace('[', "/").replace(']', ""));
         let (path, bytes) = self.0.find(&plain(within.as_deref().unwrap_or(reference)), from)?;
-        if !archive::is_zip(bytes) {
+        if !zip_index::is_zip(bytes) {
             return Some((path, bytes));
         }
         let is_layer =
             |name: &String| matches!(extension(name).as_str(), "usd" | "usda" | "usdc") && !name.contains("._");
-        let first = archive::names(bytes).into_iter().find(is_layer)?;
+        let first = zip_index::names(bytes).into_iter().find(is_layer)?;
         self.0.find(&first, &format!("{path}/")).map(|(path, bytes)| (path, bytes.as_ref()))
     }
 }
