@@ -2,6 +2,8 @@
 
 // A pixel is clean if it has no more error than one whose samples spread this much would have at the very end.
 const HARMLESS_SPREAD = 4.0 / 255.0;
+// With 4 samples or fewer, the error at edges is so great that more goes unnoticed elsewhere.
+const HARMLESS_SPREAD_OF_FEW = 20.0 / 255.0;
 
 var<workgroup> chosen_in_tile: atomic<u32>;
 var<workgroup> tile_start: u32;
@@ -39,7 +41,8 @@ fn choose_pixels(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_
     load_tracing();
     let pixel = own_pixel(group, lane);
     let total = f32(frame.sample_count);
-    let goes_on = pixel.z != 0u && worst_error_around(pixel.xy) + error_of_unseen_edge(pixel.xy) > square(HARMLESS_SPREAD) / (total * sqrt(total));
+    let harmless = select(HARMLESS_SPREAD, HARMLESS_SPREAD_OF_FEW, total <= 4.0);
+    let goes_on = pixel.z != 0u && worst_error_around(pixel.xy) + error_of_unseen_edge(pixel.xy) > square(harmless) / (total * sqrt(total));
     var place = 0u;
     if goes_on {
         place = atomicAdd(&chosen_in_tile, 1u);
