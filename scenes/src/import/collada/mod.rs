@@ -21,6 +21,9 @@ use crate::graph::Graph;
 const UNREAD: [(&str, &str); 3] =
     [("library_animations", "animations"), ("library_cameras", "cameras"), ("library_lights", "lights")];
 
+/// Each symbol with the material that stands for it.
+type Bindings<'a> = Vec<[Option<&'a str>; 2]>;
+
 struct Reader<'a, 'files> {
     path: &'a str,
     import: &'a mut Import<'files>,
@@ -28,7 +31,7 @@ struct Reader<'a, 'files> {
     by_id: HashMap<&'a str, HashMap<&'a str, &'a Element>>,
     tree: Tree,
     /// By the geometry's id and the materials that are bound to it.
-    meshes: HashMap<(&'a str, Vec<[Option<&'a str>; 2]>), Mended>,
+    meshes: HashMap<(&'a str, Bindings<'a>), Mended>,
     /// By their effects' ids.
     appearances: HashMap<&'a str, Appearance<'a>>,
 }
