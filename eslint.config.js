@@ -29,5 +29,8 @@ export default [
     },
   },
   // Tests run in Node, and hand functions to the page.
-  { files: ['tests/browser/**', 'scripts/**'], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
+  {
+    files: ['tests/browser/**', 'tests/benchmarks/**', 'scripts/**'],
+    languageOptions: { globals: { ...globals.node, ...globals.browser } },
+  },
 ];
