@@ -3,7 +3,7 @@
 // A pixel is clean if it has no more error than one whose samples spread this much would have at the very end.
 const HARMLESS_SPREAD = 4.0 / 255.0;
 // With 4 samples or fewer, the error at edges is so great that more goes unnoticed elsewhere.
-const HARMLESS_SPREAD_OF_FEW = 20.0 / 255.0;
+const HARMLESS_SPREAD_OF_FEW = 12.0 / 255.0;
 
 var<workgroup> chosen_in_tile: atomic<u32>;
 var<workgroup> tile_start: u32;
