@@ -225,3 +225,17 @@ fn a_files_own_camera_and_light_are_used() {
     assert_eq!(picture.coverage(), 0.25);
     assert!(picture.middle().abs_diff_eq(Vec4::new(2.0 / PI, 1.0 / PI, 2.0 / PI, 1.0), 2e-3), "{}", picture.middle());
 }
+
+#[test]
+fn the_far_side_of_a_bump_mirrors_no_lower_than_the_horizon() {
+    let material = json!({"normalTexture": {"index": 0}, "pbrMetallicRoughness": {"baseColorFactor": [0, 0, 0, 1], "metallicFactor": 0, "roughnessFactor": 0}});
+    // It leans 45° to the right, and is seen edge-on from 45° to the left.
+    let scene = square(material, &[solid([218, 128, 218, 255])]);
+    let camera = with(at_square(), json!({"position": [-1.5, 0.5, 2]}));
+    let fresnel = 0.04 + 0.96 * (1.0 - 67.5f32.to_radians().cos()).powi(5);
+    for technique in ["raster", "raytrace", "pathtrace"] {
+        let changes =
+            json!({"camera": camera, "shading": "pbr", "environment": "uniform", "occlusion": {"strength": 0}});
+        assert_close(look(&scene, technique, changes).middle().x, fresnel, 0.02, technique);
+    }
+}

@@ -179,6 +179,18 @@ fn towards_eye(normal: vec3f, v: vec3f) -> vec3f {
     return normalize(normal + v * max(0.01 - dot(normal, v), 0.0));
 }
 
+// A mapped normal can mirror the eye's ray into the surface. It is bent back until that ray just clears it, or the far
+// sides of bumps would shine as if seen at a grazing angle.
+fn reflecting_outwards(normal: vec3f, slot: u32, point: MeshPoint, v: vec3f) -> vec3f {
+    if !has_slot(slot) {
+        return towards_eye(normal, v);
+    }
+    let mirrored = reflect(-v, normal);
+    let sunk = min(0.01, 0.9 * dot(point.normal, v)) - dot(mirrored, point.normal);
+    let lifted = normalize_or(mirrored + point.normal * sunk, point.normal);
+    return towards_eye(select(normal, normalize_or(v + lifted, point.normal), sunk > 0.0), v);
+}
+
 // `v` is the unit vector to the eye.
 fn surface_at(material: Material, point: MeshPoint, v: vec3f, least_roughness: f32) -> Surface {
     var surface: Surface;
@@ -201,7 +213,7 @@ fn add_reflectance(surface: ptr<function, Surface>, material: Material, point: M
     let packed = texel(METALLIC_ROUGHNESS, point);
     surface.metallic = material.metallic * packed.b;
     surface.roughness = max(material.roughness * packed.g, least_roughness);
-    surface.normal = towards_eye(surface.normal, v);
+    surface.normal = reflecting_outwards(surface.normal, NORMAL, point, v);
 
     let specular = material.specular * texel(SPECULAR, point).a;
     let plain_f0 = f0_from_ior(material.ior);
@@ -225,7 +237,8 @@ fn add_reflectance(surface: ptr<function, Surface>, material: Material, point: M
     if uses(HAS_CLEARCOAT) {
         surface.clearcoat = material.clearcoat * texel(CLEARCOAT, point).r;
         surface.clearcoat_roughness = max(material.clearcoat_roughness * texel(CLEARCOAT_ROUGHNESS, point).g, least_roughness);
-        surface.clearcoat_normal = towards_eye(mapped_normal(CLEARCOAT_NORMAL, material.clearcoat_normal_scale, point), v);
+        let coat_normal = mapped_normal(CLEARCOAT_NORMAL, material.clearcoat_normal_scale, point);
+        surface.clearcoat_normal = reflecting_outwards(coat_normal, CLEARCOAT_NORMAL, point, v);
     }
     if uses(HAS_SHEEN) {
         surface.sheen_color = material.sheen_color * texel(SHEEN_COLOR, point).rgb;
