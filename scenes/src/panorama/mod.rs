@@ -42,7 +42,7 @@ impl Panorama {
     pub fn decode(bytes: &[u8]) -> Result<Self, ImportError> {
         if !radiance::is_hdr(bytes) && !radiance::is_exr(bytes) {
             return Err(ImportError::unsupported(
-                "not a Radiance or OpenEXR picture; save the panorama as .hdr or .exr",
+                "not a Radiance picture or an EXR; save the panorama as .hdr or .exr",
             ));
         }
         let (picture, _) = radiance::decode(bytes)?;

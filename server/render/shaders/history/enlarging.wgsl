@@ -8,8 +8,8 @@
 
 override HAS_ALPHA: bool = true;
 
-// How fast a sample's weight falls with the square of its distance in pixels.
-const SHARPNESS = 1.0;
+// How fast a sample's weight falls with the square of its distance in traced pixels, at first.
+const SHARPNESS = 1.5;
 
 fn traced_color(pixel: vec2i) -> vec4f {
     return textureLoad(new_values, clamp(pixel, vec2i(0), vec2i(reprojection.traced_size) - 1), 0);
@@ -64,7 +64,8 @@ fn enlarge(@builtin(position) position: vec4f) -> @location(0) vec4f {
     let own = seen_at(vec2i(round(among_samples)));
     let age = own.age - 1.0;
     // With no past, samples must fill the gaps between them. Later each need only reach its own large pixel.
-    let sharpness = SHARPNESS * mix(1.0, scale.x * scale.y, saturate(age / (0.6 * scale.x * scale.y)));
+    let area = scale.x * scale.y;
+    let sharpness = mix(SHARPNESS, max(SHARPNESS, area), saturate(age / area));
 
     let corner = vec2i(floor(among_samples));
     let shares = kinship(own, corner);
