@@ -182,13 +182,15 @@ fn towards_eye(normal: vec3f, v: vec3f) -> vec3f {
 // A mapped normal can mirror the eye's ray into the surface. It is bent back until that ray just clears it, or the far
 // sides of bumps would shine as if seen at a grazing angle.
 fn reflecting_outwards(normal: vec3f, slot: u32, point: MeshPoint, v: vec3f) -> vec3f {
+    let seen = towards_eye(normal, v);
     if !has_slot(slot) {
-        return towards_eye(normal, v);
+        return seen;
     }
-    let mirrored = reflect(-v, normal);
-    let sunk = min(0.01, 0.9 * dot(point.normal, v)) - dot(mirrored, point.normal);
-    let lifted = normalize_or(mirrored + point.normal * sunk, point.normal);
-    return towards_eye(select(normal, normalize_or(v + lifted, point.normal), sunk > 0.0), v);
+    let plain = towards_eye(point.normal, v);
+    let mirrored = reflect(-v, seen);
+    let sunk = 0.005 - dot(mirrored, plain);
+    let lifted = normalize_or(mirrored + plain * sunk, plain);
+    return select(seen, towards_eye(normalize_or(v + lifted, plain), v), sunk > 0.0);
 }
 
 // `v` is the unit vector to the eye.
